@@ -1,0 +1,189 @@
+// Plain fixed-size storage and the kernels on it. Eigen's matrices have no constexpr constructor,
+// so a solver that held them would need a guard when static; Eigen does the SIMD through maps.
+#pragma once
+
+#include "minty/detail/scalar.hpp"
+#include "minty/types.hpp"
+
+namespace minty::detail {
+
+template <class T, int N>
+struct Array {
+  T data[static_cast<unsigned>(N > 0 ? N : 1)];
+
+  constexpr T& operator[](int i) { return data[i]; }
+  constexpr const T& operator[](int i) const { return data[i]; }
+};
+
+/// A square matrix, column by column.
+template <class Scalar, int N>
+using Columns = Array<Array<Scalar, N>, N>;
+
+template <class Scalar, int N>
+Eigen::Map<Vector<Scalar, N>> view(Array<Scalar, N>& a) {
+  return Eigen::Map<Vector<Scalar, N>>(a.data);
+}
+template <class Scalar, int N>
+Eigen::Map<const Vector<Scalar, N>> view(const Array<Scalar, N>& a) {
+  return Eigen::Map<const Vector<Scalar, N>>(a.data);
+}
+
+template <class Scalar, int N>
+Vector<Scalar, N> to_vector(const Array<Scalar, N>& a) {
+  Vector<Scalar, N> vector;
+  std::memcpy(vector.data(), a.data, sizeof a.data);
+  return vector;
+}
+
+template <class Scalar, int N>
+Array<Scalar, N> to_array(const Vector<Scalar, N>& vector) {
+  Array<Scalar, N> a;
+  std::memcpy(a.data, vector.data(), sizeof a.data);
+  return a;
+}
+
+/// to = from, in a third of the flash that an inline copy takes.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void copy(Array<Scalar, N>& to, const Array<Scalar, N>& from) {
+  to = from;
+}
+
+template <int N, class Scalar>
+MINTY_DETAIL_KERNEL Scalar dot(const Scalar* a, const Scalar* b) {
+#ifdef EIGEN_VECTORIZE
+  using Map = Eigen::Map<const Vector<Scalar, N>>;
+  return Map(a).dot(Map(b));
+#else
+  // A chain fuses every product; Eigen's tree would not.
+  Scalar sum = a[0] * b[0];
+  MINTY_DETAIL_UNROLL
+  for (int i = 1; i < N; ++i) sum += a[i] * b[i];
+  return sum;
+#endif
+}
+
+/// y += factor x
+template <int N, class Scalar>
+MINTY_DETAIL_KERNEL void add_scaled(Scalar* y, Scalar factor, const Scalar* x) {
+#ifdef EIGEN_VECTORIZE
+  constexpr int block = 16;  // Eigen unrolls this much fully, and no more
+  MINTY_DETAIL_UNROLL
+  for (int i = 0; i + block <= N; i += block) {
+    Eigen::Map<Vector<Scalar, block>>(y + i) +=
+        factor * Eigen::Map<const Vector<Scalar, block>>(x + i);
+  }
+  if constexpr (constexpr int rest = N % block; rest > 0) {
+    Eigen::Map<Vector<Scalar, rest>>(y + N - rest) +=
+        factor * Eigen::Map<const Vector<Scalar, rest>>(x + N - rest);
+  }
+#else
+  MINTY_DETAIL_UNROLL
+  for (int i = 0; i < N; ++i) y[i] += factor * x[i];
+#endif
+}
+
+template <class Scalar, int N>
+EIGEN_ALWAYS_INLINE Scalar dot(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+  return dot<N>(a.data, b.data);
+}
+
+template <class Scalar, int N>
+EIGEN_ALWAYS_INLINE void add_scaled(Array<Scalar, N>& y, Scalar factor, const Array<Scalar, N>& x) {
+  add_scaled<N>(y.data, factor, x.data);
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Array<Scalar, N> scaled(Scalar factor, const Array<Scalar, N>& a) {
+  Array<Scalar, N> product;
+  for (int i = 0; i < N; ++i) product[i] = factor * a[i];
+  return product;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Array<Scalar, N> difference(const Array<Scalar, N>& a,
+                                                const Array<Scalar, N>& b) {
+  Array<Scalar, N> result;
+  for (int i = 0; i < N; ++i) result[i] = a[i] - b[i];
+  return result;
+}
+
+/// sum += matrix x, for a matrix stored column by column.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void add_product(Array<Scalar, N>& sum, const Columns<Scalar, N>& matrix,
+                                     const Array<Scalar, N>& x) {
+  Array<Scalar, N> local = sum;  // cannot alias, so it stays in registers
+  for (int j = 0; j < N; ++j) add_scaled(local, x[j], matrix[j]);
+  sum = local;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Scalar largest_magnitude(const Array<Scalar, N>& a) {
+#ifdef EIGEN_VECTORIZE
+  return view(a).cwiseAbs().maxCoeff();
+#else
+  Scalar largest = 0;
+  for (int i = 0; i < N; ++i) largest = larger(largest, magnitude(a[i]));
+  return largest;
+#endif
+}
+
+/// The sum of |a_i b_i|, which bounds the rounding of a . b.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Scalar dot_magnitude(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+  Scalar sum = 0;
+  for (int i = 0; i < N; ++i) sum += magnitude(a[i] * b[i]);
+  return sum;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Array<Scalar, N> clamped(const Array<Scalar, N>& a,
+                                             const Array<Scalar, N>& lower,
+                                             const Array<Scalar, N>& upper) {
+  Array<Scalar, N> result;
+  for (int i = 0; i < N; ++i) result[i] = clamped(a[i], lower[i], upper[i]);
+  return result;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL bool all_finite(const Array<Scalar, N>& a) {
+  using Bits = typename Precision<Scalar>::Bits;
+  Bits borrow = 0;  // its top bit is set by any entry from `huge` up
+  for (int i = 0; i < N; ++i) borrow |= Precision<Scalar>::huge_bits - 1 - magnitude_bits(a[i]);
+  return (borrow >> (8 * sizeof(Bits) - 1)) == 0;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL bool same(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+  for (int i = 0; i < N; ++i) {
+    if (a[i] != b[i]) return false;
+  }
+  return true;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_OUTLINE Scalar rescaled_norm(const Array<Scalar, N>& a) {
+  const Scalar largest = largest_magnitude(a);
+  if (largest < (std::numeric_limits<Scalar>::min)()) return largest;
+  const Array<Scalar, N> unit = scaled(1 / largest, a);
+  return largest * root(dot(unit, unit));
+}
+
+/// The Euclidean norm, safe from overflow and underflow of the squares.
+template <class Scalar, int N>
+EIGEN_ALWAYS_INLINE Scalar norm(const Array<Scalar, N>& a) {
+  if constexpr (favour_speed) {
+    const Scalar squares = dot(a, a);
+    if (is_finite(squares) && squares > 1 / huge<Scalar>) return root(squares);
+  }
+  return rescaled_norm(a);
+}
+
+/// Scales a to length 1 and returns the factor. A vector too short for that stays short.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Scalar normalise(Array<Scalar, N>& a) {
+  const Scalar factor = 1 / larger(norm(a), 1 / huge<Scalar>);
+  for (int i = 0; i < N; ++i) a[i] *= factor;
+  return factor;
+}
+
+}  // namespace minty::detail

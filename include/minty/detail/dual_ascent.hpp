@@ -1,0 +1,296 @@
+// Projection onto a box and halfspaces. The box is a Dykstra clamp. Then, as in Hildreth's method,
+// the multiplier of the most violated row rises until that row holds; but the multipliers of the
+// active face move with it, so rows that hold stay tight and each step is exact.
+#pragma once
+
+#include "minty/detail/face.hpp"
+#include "minty/detail/region.hpp"
+
+namespace minty::detail {
+
+/// Without WithUnits, the code for measuring in other units is left out.
+template <class Scalar, int N, bool WithUnits>
+class DualAscent {
+ public:
+  using Vec = Array<Scalar, N>;
+  using Constraints = Region<Scalar, N>;
+
+  /// The next projection starts cold.
+  void reset() { warm_ = false; }
+
+  /// Must be called when the normal of a row changes between projections.
+  MINTY_DETAIL_OUTLINE void forget_row(int row) {
+    if (const int position = warm_ ? face_.find(N + row) : -1; position >= 0) {
+      Split unused{};
+      face_.remove(position, unused, unused, multiplier_);
+    }
+  }
+
+  /// step = the point of the region nearest to target. Returns ok, empty_set or stalled.
+  /// With `units`, distance is measured in them.
+  MINTY_DETAIL_SHARED Status project(const Constraints& region, const Vec& target, Vec& step,
+                                     const Vec* units = nullptr) {
+    copy(step, clamped(target, region.lower, region.upper));
+    on_face_ = false;
+    unmet_ = 0;
+    widening_ = 0;
+    return region.rows == 0 ? ok : project_onto_rows(region, target, step, {units});
+  }
+
+  /// step = the point of the region that minimises d^T G d / 2 - pull . d. With G = L L^T,
+  /// metric.whiten(v) makes v into L^-1 v, and metric.restore(v) into L^-T v.
+  template <class Metric>
+  Status project_in_metric(const Constraints& region, const Metric& metric, const Vec& pull,
+                           Vec& step) {
+    warm_ = false;
+    widening_ = 0;
+    for (int attempt = 0;; ++attempt) {
+      face_.clear();
+      Split point{{}, pull};
+      metric.whiten(point.beyond);
+      const Status status = ascend(region, metric, point, step);
+      if (status != Status::empty_set || !widen(region, step, attempt)) return status;
+    }
+  }
+
+  /// The multiplier of a row in the last projection.
+  MINTY_DETAIL_SHARED Scalar row_multiplier(int row) const {
+    const int position = on_face_ ? face_.find(N + row) : -1;
+    if (position < 0) return 0;
+    return face_[position].flipped ? -multiplier_[position] : multiplier_[position];
+  }
+
+  /// After ok: how far the step may be off, from cancellation and from rows left as met.
+  Scalar rounding() const {
+    Scalar force = 0;
+    for (int i = 0; on_face_ && i < face_.size(); ++i) {
+      if (face_[i].constraint >= N) force = larger(force, magnitude(multiplier_[i]));
+    }
+    return unmet_ + widening_ + epsilon<Scalar> * force;
+  }
+
+  /// After empty_set: how far the constraints would all have to move to meet.
+  Scalar gap() const { return unmet_; }
+
+ private:
+  using Split = typename Face<Scalar, N>::Split;
+
+  struct Diagonal {
+    void whiten(Vec& v) const {
+      if (!WithUnits || units == nullptr) return;
+      for (int j = 0; j < N; ++j) v[j] *= (*units)[j];
+    }
+    void restore(Vec& v) const { whiten(v); }
+
+    const Vec* units;
+  };
+
+  struct Violation {
+    FaceMember member;
+    Scalar amount;  // 0 if nothing is violated
+  };
+
+  static constexpr Scalar noise = 4 * epsilon<Scalar>;
+
+  MINTY_DETAIL_SHARED Scalar offset_of(const Constraints& region, FaceMember member) const {
+    const int j = member.constraint;
+    if (j < N) return member.flipped ? -region.lower[j] : region.upper[j];
+    return widening_ + (member.flipped ? -region.row[j - N].offset : region.row[j - N].offset);
+  }
+
+  static void load_normal(const Constraints& region, FaceMember member, Vec& normal) {
+    const Scalar sign = member.flipped ? Scalar{-1} : Scalar{1};
+    if (member.constraint < N) {
+      normal[member.constraint] = sign;
+    } else {
+      add_scaled(normal, sign, *region.row[member.constraint - N].normal);
+    }
+  }
+
+  MINTY_DETAIL_OUTLINE Status project_onto_rows(const Constraints& region, const Vec& target,
+                                                Vec& step, Diagonal metric) {
+    if (most_violated(region, step).amount == 0) return ok;
+    const bool euclidean = !WithUnits || metric.units == nullptr;
+    if (!euclidean || !face_fits(region)) {
+      face_.clear();
+      if (favour_speed && euclidean) face_.start_from_bounds(target, step);
+    }
+    for (int attempt = 0;; ++attempt) {
+      Split goal{};
+      copy(goal.beyond, target);
+      for (int j = 0; !euclidean && j < N; ++j) goal.beyond[j] /= (*metric.units)[j];
+      Split point;
+      release_pulling_members(region, goal, point);
+      const Status status = ascend(region, metric, point, step);
+      warm_ = status == ok && widening_ == 0 && euclidean;
+      if (status != Status::empty_set || !widen(region, step, attempt)) return status;
+      face_.clear();
+    }
+  }
+
+  /// Rounding can empty a set that is a single point or has no interior. If it explains the gap,
+  /// every row gives way by that much: spread over all, the error stays at rounding level.
+  bool widen(const Constraints& region, const Vec& step, int attempt) {
+    Scalar terms = 0;
+    for (int i = 0; i < region.rows; ++i) {
+      terms = larger(terms, dot_magnitude(*region.row[i].normal, *region.origin));
+    }
+    const Scalar explained = noise * (terms + largest_magnitude(step)) + region.rounding;
+    if (attempt == 3 || widening_ + unmet_ > 4 * explained) return false;
+    widening_ = larger(2 * (widening_ + unmet_), explained / 16);
+    return true;
+  }
+
+  bool face_fits(const Constraints& region) const {
+    if (!warm_ || face_.removals() > 2 * N + 8) return false;
+    for (int i = 0; i < face_.size(); ++i) {
+      if (face_[i].constraint >= N + region.rows || is_absent(offset_of(region, face_[i]))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /// Projects onto the face, dropping members until no multiplier is negative: a dual start.
+  void release_pulling_members(const Constraints& region, Split& goal, Split& point) {
+    face_.split(goal);
+    for (int drops = 0; drops <= N; ++drops) {
+      copy(point.along, goal.along);
+      copy(point.beyond, goal.beyond);
+      for (int i = 0; i < face_.size(); ++i) {
+        face_.place(i, offset_of(region, face_[i]), point.along);
+      }
+      copy(multiplier_, difference(goal.along, point.along));
+      face_.solve(multiplier_);
+      int worst = -1;
+      for (int i = 0; i < face_.size(); ++i) {
+        if (!face_[i].permanent && multiplier_[i] < (worst < 0 ? 0 : multiplier_[worst])) worst = i;
+      }
+      if (worst < 0) break;
+      face_.remove(worst, goal, point, multiplier_);
+    }
+  }
+
+  MINTY_DETAIL_OUTLINE Violation most_violated(const Constraints& region, const Vec& step) const {
+    Violation worst{{}, 0};
+    Scalar threshold = noise * largest_magnitude(step);
+    // The clamp has already met the bounds.
+    for (int c = on_face_ ? 0 : N; c < N + region.rows; ++c) {
+      Scalar amount = 0;
+      bool flipped = false;
+      bool permanent = false;
+      if (c < N) {
+        flipped = step[c] < region.lower[c];
+        amount = flipped ? region.lower[c] - step[c] : step[c] - region.upper[c];
+      } else {
+        const typename Constraints::Row& row = region.row[c - N];
+        const Scalar excess = dot(*row.normal, step) - row.offset;
+        flipped = row.equality && excess < 0;
+        permanent = row.equality && widening_ == 0;
+        amount = (flipped ? -excess : excess) - widening_;
+      }
+      if (amount > threshold && !(on_face_ && face_.find(c) >= 0)) {
+        threshold = amount;
+        worst = {{static_cast<std::int16_t>(c), flipped, permanent}, amount};
+      }
+    }
+    return worst;
+  }
+
+  template <class Metric>
+  MINTY_DETAIL_OUTLINE Status ascend(const Constraints& region, const Metric& metric, Split& point,
+                                     Vec& step) {
+    on_face_ = true;
+    unmet_ = 0;
+    for (int entries = 0; entries < 4 * (N + region.rows) + 8; ++entries) {
+      face_.join(point, step);
+      metric.restore(step);
+      if (!all_finite(step)) break;
+      for (int i = 0; i < face_.size(); ++i) {
+        const int j = face_[i].constraint;
+        if (j < N) step[j] = face_[i].flipped ? region.lower[j] : region.upper[j];
+      }
+      const Violation violation = most_violated(region, step);
+      if (violation.amount > 0) {
+        Split normal{};
+        load_normal(region, violation.member, normal.beyond);
+        metric.whiten(normal.beyond);
+        face_.split(normal);
+        const Status status = enter(region, violation, step, normal, point);
+        if (status != ok) return status;
+      }
+      if (violation.amount == 0 || unmet_ > 0) {
+        copy(step, clamped(step, region.lower, region.upper));
+        return ok;
+      }
+    }
+    return Status::stalled;
+  }
+
+  /// Raises one multiplier until its constraint holds, dropping members whose own reach zero.
+  MINTY_DETAIL_OUTLINE Status enter(const Constraints& region, Violation violation, const Vec& step,
+                                    Split& normal, Split& point) {
+    Scalar raised = 0;
+    for (int drops = 0; drops <= N; ++drops) {
+      const int k = face_.size();
+      Vec rate;  // how fast each member's multiplier falls
+      copy(rate, normal.along);
+      face_.solve(rate);
+      Scalar total_rate = 1;
+      for (int i = 0; i < k; ++i) total_rate += magnitude(rate[i]);
+      // A combination of the members inherits their rounding, up to a point.
+      const Scalar doubt = noise * smaller(total_rate, 1 / Precision<Scalar>::fourth_root_epsilon);
+      const Scalar room = dot(normal.beyond, normal.beyond);
+      const bool independent = k < N && room > doubt * doubt * dot(normal.along, normal.along);
+
+      Scalar rise = independent ? violation.amount / room : unmeasured<Scalar>;
+      const int blocker = first_to_vanish(rate, noise * total_rate, rise);
+      if (!independent) {
+        // A swap on noise alone could cycle. With nobody to swap, the dual is unbounded along this
+        // ray, so the region is empty.
+        const bool met = violation.amount <= doubt * largest_magnitude(step);
+        if (met || blocker < 0) {
+          unmet_ = met ? violation.amount : violation.amount / total_rate;
+          return met ? ok : Status::empty_set;
+        }
+      } else {
+        add_scaled(point.beyond, -rise, normal.beyond);
+        violation.amount = larger(violation.amount - rise * room, Scalar{0});
+      }
+      raised += rise;
+      add_scaled(multiplier_, -rise, rate);
+      if (blocker < 0) {
+        face_.append(violation.member, normal, root(room));
+        face_.orthogonalise(point.beyond, rate);  // what it removes, place() finds exactly
+        face_.place(k, offset_of(region, violation.member), point.along);
+        multiplier_[k] = raised;
+        return ok;
+      }
+      face_.remove(blocker, normal, point, multiplier_);
+    }
+    return Status::stalled;
+  }
+
+  /// The ratio test: shortens `rise` to where a multiplier reaches zero, and returns whose, or -1.
+  int first_to_vanish(const Vec& rate, Scalar least_rate, Scalar& rise) {
+    int blocker = -1;
+    for (int i = 0; i < face_.size(); ++i) {
+      if (face_[i].permanent) continue;
+      multiplier_[i] = larger(multiplier_[i], Scalar{0});
+      if (rate[i] > least_rate && multiplier_[i] / rate[i] < rise) {
+        rise = multiplier_[i] / rate[i];
+        blocker = i;
+      }
+    }
+    return blocker;
+  }
+
+  bool warm_ = false;
+  bool on_face_ = false;  // the last projection needed more than the clamp
+  Scalar unmet_ = 0;
+  Scalar widening_ = 0;
+  Vec multiplier_{};
+  Face<Scalar, N> face_;
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,78 @@
+// All that the methods need from a set. This is the polyhedral form; convex_set.hpp brings the
+// curved one, so that nobody else pays for it.
+#pragma once
+
+#include "minty/detail/dual_ascent.hpp"
+#include "minty/result.hpp"
+
+namespace minty::detail {
+
+template <class Set, bool WithUnits = false>
+class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUnits> {
+  using Scalar = typename Set::Scalar;
+  using Vec = Array<Scalar, Set::variables>;
+  using Ascent = DualAscent<Scalar, Set::variables, WithUnits>;
+  using Constraints = Region<Scalar, Set::variables>;
+
+ public:
+  /// Room for the set's own rows and `Cuts` more.
+  template <int Cuts>
+  using Buffer = RegionBuffer<Scalar, Set::variables, Set::max_rows + Cuts>;
+
+  static void describe(const Set& set, const Vec& x, Constraints& region) {
+    region.describe(Access::polyhedron(set), x);
+  }
+
+  /// Whether the set has nothing against x beyond its bounds and rows.
+  static constexpr bool shapes_admit(const Set& /*set*/, const Vec& /*x*/) { return true; }
+
+  /// Takes out of `force` what curved sets carried in the last projection.
+  void subtract_shape_forces(Vec& /*force*/) const {}
+
+  Status project(const Set& /*set*/, const Constraints& region, const Vec& target, Vec& step,
+                 const Vec* units = nullptr) {
+    return Ascent::project(region, target, step, units);
+  }
+};
+
+/// Moves x, which must be within the bounds, into the set, and describes the set from there.
+template <class Set, class SetGeometry, class Scalar, int N>
+MINTY_DETAIL_OUTLINE Status settle(const Set& set, SetGeometry& geometry, Array<Scalar, N>& x,
+                                   Region<Scalar, N>& region) {
+  // A pass from far away lands with the rounding of that distance, which the next pass removes.
+  constexpr int passes = 4;
+  for (int pass = 0;; ++pass) {
+    SetGeometry::describe(set, x, region);
+    if (!region.outside || pass == passes) return ok;
+    Array<Scalar, N> step;
+    if (const Status status = geometry.project(set, region, {}, step); status != ok) return status;
+    step_to(Access::polyhedron(set), x, step, x);
+  }
+}
+
+/// The multipliers of the projection that `geometry` has just made, of `target` onto `step`.
+template <class Set, class SetGeometry, class Scalar, int N>
+Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const SetGeometry& geometry,
+                                                       const Region<Scalar, N>& region,
+                                                       const Array<Scalar, N>& target,
+                                                       const Array<Scalar, N>& step) {
+  Multipliers<Scalar, N, Set::max_rows> prices{Status::solved, {}, {}};
+  prices.rows.setZero();
+  const auto& polyhedron = Access::polyhedron(set);
+  Array<Scalar, N> force = difference(target, step);
+  if constexpr (Set::max_rows > 0) {
+    for (int i = 0; i < set.rows(); ++i) {
+      const Scalar multiplier = geometry.row_multiplier(i);
+      add_scaled(force, -multiplier, polyhedron.normal[i]);
+      prices.rows[i] = (polyhedron.equality[i] ? multiplier : larger(multiplier, Scalar{0})) *
+                       polyhedron.factor[i];
+    }
+  }
+  geometry.subtract_shape_forces(force);
+  for (int j = 0; j < N; ++j) {
+    prices.bounds[j] = step[j] == (force[j] > 0 ? region.upper[j] : region.lower[j]) ? force[j] : 0;
+  }
+  return prices;
+}
+
+}  // namespace minty::detail
