@@ -1,0 +1,105 @@
+// The calls that all methods share. Only this thin layer depends on the operator's type.
+#pragma once
+
+#include "minty/detail/workspace.hpp"
+
+namespace minty::detail {
+
+/// Steps has `space`, begin<kind>(call, start) and iterate<kind>(call); both return ok to go on.
+template <class Set, class Steps>
+class Method {
+  using Scalar = typename Set::Scalar;
+  static constexpr int size = Set::variables;
+
+ public:
+  /// Solves from `start`, which is first projected onto the set. No earlier call has any effect.
+  /// `observer`, if given, is called with an Iterate<Scalar, N> after each iteration.
+  template <class Operator, class Observer = NoObserver>
+  Result<Scalar, size> solve(Operator&& op, const Set& set, const Vector<Scalar, size>& start,
+                             const Options<Scalar>& options = {}, Observer&& observer = {}) {
+    return run(op, set, start, options, observer, &Steps::template begin<kind<Operator>>);
+  }
+
+  /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.
+  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) {
+    auto& space = steps_.space;
+    Status status = Access::polyhedron(set).fault;
+    if (status == ok && !(used_ && space.best.residual < unmeasured<Scalar>))
+      status = Status::invalid_start;
+    if (status == ok) {
+      typename decltype(Steps::space)::Buffer region;
+      space.geometry.reset();
+      space.geometry.describe(set, space.best.x, region);
+      const Array<Scalar, size> target = scaled(Scalar{-1}, space.best.u);
+      Array<Scalar, size> step;
+      status = space.geometry.project(set, region, target, step);
+      if (status == ok) return read_multipliers(set, space.geometry, region, target, step);
+    }
+    return {status, Vector<Scalar, size>::Zero(), Vector<Scalar, Set::max_rows>::Zero()};
+  }
+
+ protected:
+  template <class Operator>
+  static constexpr OperatorKind kind = kind_of<Scalar, size, std::remove_reference_t<Operator>>;
+
+  using Begin = Status (Steps::*)(Call<Set>&, const Array<Scalar, size>&);
+
+  template <class Operator, class Observer>
+  Result<Scalar, size> run(Operator& op, const Set& set, const Vector<Scalar, size>& start,
+                           const Options<Scalar>& options, Observer& observer, Begin begin) {
+    Operator* address = &op;
+    Call<Set> call{set, options, make_oracle<Scalar, size>(address)};
+    return drive<kind<Operator>>(call, start, observer, begin);
+  }
+
+  const Steps& steps() const { return steps_; }
+
+ private:
+  template <OperatorKind Kind, class Observer>
+  Result<Scalar, size> drive(Call<Set>& call, const Vector<Scalar, size>& start, Observer& observer,
+                             Begin begin) {
+    const Options<Scalar>& options = call.options;
+    call.resumable = interrupted_;
+    Status status = (steps_.*begin)(call, to_array(start));
+    if (call.iterations > 0) show(call, observer);
+    while (status == ok && call.iterations < options.max_iterations) {
+      const int before = call.iterations;
+      call.made_cut = false;
+      status = steps_.template iterate<Kind>(call);
+      if (call.iterations > before) show(call, observer);
+    }
+    if (status == ok) status = Status::iteration_limit;
+    used_ = true;
+    interrupted_ = is_interruption(status);
+    const Sample<Scalar, size>& best = steps_.space.best;
+    return {status,        to_vector(best.x), to_vector(best.u),
+            best.residual, call.iterations,   call.evaluations};
+  }
+
+  template <class Observer>
+  void show([[maybe_unused]] const Call<Set>& call, [[maybe_unused]] Observer& observer) const {
+    if constexpr (!std::is_same_v<Observer, NoObserver>) {
+      const auto& space = steps_.space;
+      const Sample<Scalar, size>& point =
+          space.best.residual <= call.options.tolerance ? space.best : space.current;
+      Iterate<Scalar, size> iterate{call.iterations,
+                                    view(point.x),
+                                    point.residual,
+                                    call.made_cut,
+                                    Vector<Scalar, size>::Zero(),
+                                    0};
+      if (call.made_cut) {
+        const Array<Scalar, size>& normal = space.cuts.normal(space.cuts.newest());
+        iterate.cut_normal = view(normal);
+        iterate.cut_offset = space.cuts.offset(space.cuts.newest()) + dot(normal, space.current.x);
+      }
+      observer(std::as_const(iterate));
+    }
+  }
+
+  bool used_ = false;
+  bool interrupted_ = false;
+  Steps steps_;
+};
+
+}  // namespace minty::detail

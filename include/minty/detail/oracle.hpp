@@ -1,0 +1,132 @@
+// The user's operator behind plain function pointers, so that each method is compiled once however
+// many operators a program has. Wrong operators are stopped here, with one short message.
+#pragma once
+
+#include "minty/detail/array.hpp"
+#include "minty/operators.hpp"
+
+namespace minty::detail {
+
+/// A program links only the parts of Solver that its kinds of operator need.
+enum class OperatorKind : std::uint8_t { general, affine, set_valued };
+
+template <class Scalar, int N>
+struct Oracle {
+  using Vec = Array<Scalar, N>;
+
+  void* target = nullptr;
+  void (*pick)(void* target, const Vec& x, Vec& u) = nullptr;
+  /// Point-to-set operators only.
+  bool (*reach)(void* target, const Vec& x, const Vec& direction, Scalar threshold,
+                Vec& u) = nullptr;
+  /// Null if there are no derivatives.
+  void (*jacobian)(void* target, const Vec& x, Columns<Scalar, N>& matrix) = nullptr;
+  const AffineOperator<Scalar, N>* affine = nullptr;
+};
+
+template <class Operator, class Point, class = void>
+inline constexpr bool has_pick = false;
+template <class Operator, class Point>
+inline constexpr bool has_pick<
+    Operator, Point, std::void_t<decltype(std::declval<Operator&>().pick(std::declval<Point>()))>> =
+    true;
+
+template <class Operator, class Point, class = void>
+inline constexpr bool has_reach = false;
+template <class Operator, class Point>
+inline constexpr bool has_reach<Operator, Point,
+                                std::void_t<decltype(bool{std::declval<Operator&>().reach(
+                                    std::declval<Point>(), std::declval<Point>(),
+                                    typename Point::Scalar{}, std::declval<Point&>())})>> = true;
+
+template <class Operator, class Point, class = void>
+inline constexpr bool has_jacobian = false;
+template <class Operator, class Point>
+inline constexpr bool
+    has_jacobian<Operator, Point,
+                 std::void_t<decltype(std::declval<Operator&>().jacobian(std::declval<Point>()))>> =
+        true;
+
+/// Whether Value is an Eigen matrix or expression of exactly this scalar and fixed shape.
+template <class Value, class Scalar, int Rows, int Cols, class = void>
+inline constexpr bool has_shape = false;
+template <class Value, class Scalar, int Rows, int Cols>
+inline constexpr bool
+    has_shape<Value, Scalar, Rows, Cols, std::void_t<decltype(Value::RowsAtCompileTime)>> =
+        std::is_same_v<typename Value::Scalar, Scalar>&& Value::RowsAtCompileTime ==
+        Rows&& Value::ColsAtCompileTime == Cols;
+
+template <class Scalar, int N, class Operator>
+struct Adapter {
+  using Vec = Array<Scalar, N>;
+  using Point = Vector<Scalar, N>;
+
+  static decltype(auto) value(Operator& op, const Point& x) {
+    if constexpr (has_pick<Operator, Point>) {
+      return op.pick(x);
+    } else {
+      return op(x);
+    }
+  }
+
+  static void pick(void* target, const Vec& x, Vec& u) {
+    const Point point = to_vector(x);  // outlives any expression that refers to it
+    Operator& op = **static_cast<Operator**>(target);
+    constexpr bool fits = has_shape<std::decay_t<decltype(value(op, point))>, Scalar, N, 1>;
+    static_assert(fits, "minty: the operator must return minty::Vector<Scalar, N>");
+    if constexpr (fits) {
+      u = to_array<Scalar, N>(value(op, point));
+    }
+  }
+
+  static bool reach(void* target, const Vec& x, const Vec& direction, Scalar threshold, Vec& u) {
+    Point element = Point::Zero();
+    Operator& op = **static_cast<Operator**>(target);
+    const bool found = op.reach(to_vector(x), to_vector(direction), threshold, element);
+    u = to_array(element);
+    return found;
+  }
+
+  static void jacobian(void* target, const Vec& x, Columns<Scalar, N>& matrix) {
+    const Point point = to_vector(x);
+    Operator& op = **static_cast<Operator**>(target);
+    constexpr bool fits = has_shape<std::decay_t<decltype(op.jacobian(point))>, Scalar, N, N>;
+    static_assert(fits, "minty: the Jacobian must be a minty::Matrix<Scalar, N>");
+    if constexpr (fits) {
+      const Matrix<Scalar, N>& result = op.jacobian(point);
+      std::memcpy(&matrix, result.data(), sizeof matrix);
+    }
+  }
+};
+
+template <class Scalar, int N, class Operator>
+inline constexpr OperatorKind kind_of =
+    has_pick<Operator, Vector<Scalar, N>> ? OperatorKind::set_valued
+    : std::is_same_v<std::remove_const_t<Operator>, AffineOperator<Scalar, N>>
+        ? OperatorKind::affine
+        : OperatorKind::general;
+
+/// Takes a pointer that outlives the oracle, which serves functions and constants alike.
+template <class Scalar, int N, class Operator>
+Oracle<Scalar, N> make_oracle(Operator*& op) {
+  using Point = Vector<Scalar, N>;
+  using Calls = Adapter<Scalar, N, Operator>;
+  constexpr bool set_valued = has_pick<Operator, Point> && has_reach<Operator, Point>;
+  constexpr bool usable =
+      set_valued || (!has_pick<Operator, Point> && std::is_invocable_v<Operator&, const Point&>);
+  static_assert(usable,
+                "minty: the operator must take minty::Vector<Scalar, N>, or have pick and reach");
+  Oracle<Scalar, N> oracle;
+  oracle.target = static_cast<void*>(&op);
+  if constexpr (usable) oracle.pick = &Calls::pick;
+  if constexpr (set_valued) {
+    oracle.reach = &Calls::reach;
+  } else if constexpr (has_jacobian<Operator, Point>) {
+    oracle.jacobian = &Calls::jacobian;
+  } else if constexpr (kind_of<Scalar, N, Operator> == OperatorKind::affine) {
+    oracle.affine = op;
+  }
+  return oracle;
+}
+
+}  // namespace minty::detail

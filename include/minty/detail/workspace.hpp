@@ -1,0 +1,193 @@
+// What every method does alike: check the input, evaluate T within the budget and only in C,
+// measure residuals, remember the best point, and project onto the cuts.
+#pragma once
+
+#include "minty/detail/cuts.hpp"
+#include "minty/detail/geometry.hpp"
+#include "minty/detail/oracle.hpp"
+#include "minty/options.hpp"
+
+namespace minty::detail {
+
+template <class Scalar, int N>
+struct Sample {
+  /// One shared copy is smaller than a memcpy at every use.
+  MINTY_DETAIL_SHARED void assign(const Sample& other) {
+    copy(x, other.x);
+    copy(u, other.u);
+    residual = other.residual;
+  }
+
+  Array<Scalar, N> x;
+  Array<Scalar, N> u;
+  Scalar residual;
+};
+
+/// The arguments and the counters of one call. It lives on that call's stack.
+template <class Set>
+struct Call {
+  const Set& set;
+  const Options<typename Set::Scalar>& options;
+  Oracle<typename Set::Scalar, Set::variables> oracle;
+  int iterations = 0;
+  int evaluations = 0;
+  bool resumable = false;  // the last call was interrupted
+  bool made_cut = false;   // in the last iteration
+
+  const auto& polyhedron() const { return Access::polyhedron(set); }
+
+  Status check_input() const {
+    return is_valid(options) ? polyhedron().fault : Status::invalid_options;
+  }
+
+  /// Counts one evaluation if the budget and the deadline allow it.
+  MINTY_DETAIL_SHARED Status spend_evaluation() {
+    if (evaluations >= options.max_evaluations) return Status::evaluation_limit;
+    if (options.stop != nullptr && evaluations > 0 && options.stop(options.stop_context)) {
+      return Status::stopped;
+    }
+    ++evaluations;
+    return ok;
+  }
+
+  /// Sets u from x, which must be in C.
+  MINTY_DETAIL_SHARED Status evaluate(Sample<typename Set::Scalar, Set::variables>& sample) {
+    if (const Status status = spend_evaluation(); status != ok) return status;
+    oracle.pick(oracle.target, sample.x, sample.u);
+    return all_finite(sample.u) ? ok : Status::operator_not_finite;
+  }
+};
+
+/// Whether a status only says that this call's time is up.
+constexpr bool is_interruption(Status status) {
+  return status == Status::iteration_limit || status == Status::evaluation_limit ||
+         status == Status::stopped;
+}
+
+template <class Set, int MaxCuts, bool WithUnits = false>
+struct Workspace {
+  using Scalar = typename Set::Scalar;
+  static constexpr int variables = Set::variables;
+  using Vec = Array<Scalar, variables>;
+  using Point = Sample<Scalar, variables>;
+  using SetGeometry = Geometry<Set, WithUnits>;
+  using Constraints = Region<Scalar, variables>;
+  using Buffer = typename SetGeometry::template Buffer<0>;
+
+  /// Forgets the last problem and checks this one. Leaves current.x within the bounds.
+  MINTY_DETAIL_OUTLINE Status prepare(const Call<Set>& call, const Vec& start) {
+    const bool finite = all_finite(start);
+    copy(current.x, favour_speed && finite
+                        ? clamped(start, call.polyhedron().lower, call.polyhedron().upper)
+                        : safe_point(call.polyhedron(), start));
+    copy(best.x, current.x);
+    best.u = {};
+    best.residual = unmeasured<Scalar>;
+    geometry.reset();
+    cuts.clear();
+    const Status status = call.check_input();
+    return status == ok && !finite ? Status::invalid_start : status;
+  }
+
+  /// Projects the start, not its clamp, onto C and measures it.
+  MINTY_DETAIL_OUTLINE Status begin_at(Call<Set>& call, const Vec& start) {
+    Buffer region;
+    SetGeometry::describe(call.set, current.x, region);
+    Status status = ok;
+    if (region.outside) {
+      const Vec origin{};
+      SetGeometry::describe(call.set, origin, region);
+      status = geometry.project(call.set, region, start, current.x);
+      if (status == ok) status = settle(call.set, geometry, current.x, region);
+      if (status != ok) return status;
+      copy(best.x, current.x);
+    }
+    status = call.evaluate(current);
+    return status == ok ? measure(call, region, current) : status;
+  }
+
+  /// Moves sample.x into C if rounding left it outside, evaluates T there and measures it.
+  MINTY_DETAIL_OUTLINE Status visit(Call<Set>& call, Point& sample) {
+    Buffer region;
+    Status status = enter_set(call, sample.x, region);
+    if (status == ok) status = call.evaluate(sample);
+    return status == ok ? measure(call, region, sample) : status;
+  }
+
+  /// C is known not to be empty by now, so any failure is one of rounding.
+  MINTY_DETAIL_OUTLINE Status enter_set(const Call<Set>& call, Vec& x, Constraints& region) {
+    if (!all_finite(x)) return Status::diverged;
+    return settle(call.set, geometry, x, region) == ok ? ok : Status::stalled;
+  }
+
+  MINTY_DETAIL_OUTLINE bool holds(const Call<Set>& call, const Vec& x) const {
+    Buffer region;
+    SetGeometry::describe(call.set, x, region);
+    return !region.outside && same(x, clamped(x, call.polyhedron().lower, call.polyhedron().upper));
+  }
+
+  /// Takes the residual, with what rounding may hide. `region` describes C from sample.x.
+  MINTY_DETAIL_OUTLINE Status measure(const Call<Set>& call, Constraints& region, Point& sample) {
+    if (geometry.project(call.set, region, scaled(Scalar{-1}, sample.u), residual_step) != ok) {
+      return Status::stalled;
+    }
+    return record(call, sample, norm(residual_step) + region.rounding + geometry.rounding());
+  }
+
+  /// Measures a sample whose u is already known.
+  MINTY_DETAIL_OUTLINE Status remeasure(const Call<Set>& call, Point& sample) {
+    Buffer region;
+    SetGeometry::describe(call.set, sample.x, region);
+    return measure(call, region, sample);
+  }
+
+  /// The one place that says `solved`.
+  Status record(const Call<Set>& call, Point& sample, Scalar residual) {
+    sample.residual = is_finite(residual) ? residual : huge<Scalar>;
+    const bool solved = sample.residual <= call.options.tolerance;
+    if (solved || sample.residual < best.residual) best.assign(sample);
+    return solved ? Status::solved : ok;
+  }
+
+  /// step = P_C(x - beta u) - x at the current point.
+  MINTY_DETAIL_OUTLINE Status forward_step(const Call<Set>& call, Scalar beta, const Vec& u,
+                                           Vec& step, const Vec* units = nullptr) {
+    Buffer region;
+    SetGeometry::describe(call.set, current.x, region);
+    Vec target = scaled(-beta, u);
+    for (int j = 0; WithUnits && units != nullptr && j < variables; ++j)
+      target[j] *= (*units)[j] * (*units)[j];
+    if (!all_finite(target)) return Status::diverged;
+    return geometry.project(call.set, region, target, step, units) == ok ? ok : Status::stalled;
+  }
+
+  /// step = P(x + target) - x, onto C, the cuts, and if it is given { d : <w_normal, d> <= 0 }.
+  /// The newest cut must be the only change since the projector's last call.
+  MINTY_DETAIL_OUTLINE Status project_onto_cuts(const Call<Set>& call, SetGeometry& projector,
+                                                const Vec& target, const Vec* w_normal, Vec& step,
+                                                const Vec* units = nullptr) {
+    typename SetGeometry::template Buffer<MaxCuts + 1> region;
+    SetGeometry::describe(call.set, current.x, region);
+    if (w_normal != nullptr) {
+      projector.forget_row(region.rows);
+      region.add(*w_normal, 0);
+    }
+    const int first_cut = region.rows;
+    projector.forget_row(first_cut + cuts.newest());
+    for (int i = 0; i < cuts.size(); ++i) region.add(cuts.normal(i), cuts.offset(i));
+
+    const Status status = projector.project(call.set, region, target, step, units);
+    for (int i = 0; i < cuts.size(); ++i) {
+      if (projector.row_multiplier(first_cut + i) > 0) cuts.mark_active(i);
+    }
+    return status;
+  }
+
+  Point current{};
+  Point best{};
+  Vec residual_step{};  // P_C(x - u) - x at the point measured last
+  SetGeometry geometry;
+  Cuts<Scalar, variables, MaxCuts> cuts;
+};
+
+}  // namespace minty::detail
