@@ -1,0 +1,65 @@
+// The default method: Algorithm F's cuts for safety, Newton trials for speed.
+//
+//   using Vec = minty::Vector<float, 2>;
+//   minty::Polyhedron<float, 2, 1> set;
+//   set.set_bounds(Vec(0, 0), Vec(10, 10));
+//   set.add_inequality(Vec(1, 1), 15.0F);
+//
+//   static minty::Solver<float, 2, 1> solver;
+//   const auto op = [&](const Vec& x) -> Vec { return x - wanted; };
+//   auto result = solver.solve(op, set, Vec(0, 0));  // first tick
+//   result = solver.solve_warm(op, set);             // later ticks
+//   if (result.status == minty::Status::solved) apply(result.x);
+#pragma once
+
+#include "minty/detail/method.hpp"
+#include "minty/detail/solver_steps.hpp"
+
+namespace minty {
+
+/// Also has solve(op, set, start, options, observer) and multipliers(set): see detail/method.hpp.
+template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
+          class Set = Polyhedron<Scalar, N, MaxRows>>
+class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
+  static_assert(detail::check_sizes<Scalar, N, MaxRows, MaxCuts>());
+
+ public:
+  /// Solves a problem that may differ in any way from the last, reusing its point, active set,
+  /// model and factors. With no earlier call it starts cold from 0.
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> solve_warm(Operator&& op, const Set& set, const Options<Scalar>& options = {},
+                               Observer&& observer = {}) {
+    return solve_warm_from(op, set, last_point(), options, observer);
+  }
+
+  /// As solve_warm, from a point of your own, such as a shifted plan.
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> solve_warm_from(Operator&& op, const Set& set, const Vector<Scalar, N>& start,
+                                    const Options<Scalar>& options = {}, Observer&& observer = {}) {
+    return this->run(op, set, start, options, observer,
+                     &Steps::template begin_warm<kind<Operator>>);
+  }
+
+  /// Goes on, with a new budget, exactly where a limit or the stop callback ended the last call.
+  /// The problem must be the same. After any other status this is solve_warm.
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> resume(Operator&& op, const Set& set, const Options<Scalar>& options = {},
+                           Observer&& observer = {}) {
+    return this->run(op, set, last_point(), options, observer,
+                     &Steps::template resume<kind<Operator>>);
+  }
+
+ private:
+  using Steps = detail::SolverSteps<Set, MaxCuts>;
+  template <class Operator>
+  static constexpr detail::OperatorKind kind =
+      detail::kind_of<Scalar, N, std::remove_reference_t<Operator>>;
+
+  Vector<Scalar, N> last_point() const { return detail::to_vector(this->steps().space.best.x); }
+};
+
+/// The Solver for a set type, such as a ConvexSet.
+template <class Set, int MaxCuts = default_cuts(Set::variables)>
+using SolverFor = Solver<typename Set::Scalar, Set::variables, Set::max_rows, MaxCuts, Set>;
+
+}  // namespace minty
