@@ -1,0 +1,12 @@
+# minty_port: start-up, console and counters for the board that the toolchain file names.
+if(MINTY_BOARD)
+  add_library(minty_port OBJECT cortex-m/startup.c cortex-m/port.c)
+  set(sections ${CMAKE_CURRENT_SOURCE_DIR}/cortex-m/sections.ld)
+  set(board ${CMAKE_CURRENT_SOURCE_DIR}/${MINTY_BOARD})
+  target_link_options(minty_port INTERFACE -nostartfiles -L${board} -T${sections})
+  set_property(TARGET minty_port PROPERTY INTERFACE_LINK_DEPENDS ${sections} ${board}/board.ld)
+else()
+  add_library(minty_port OBJECT linux/port.c)
+endif()
+target_include_directories(minty_port PUBLIC .)
+minty_strict(minty_port)

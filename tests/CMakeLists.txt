@@ -1,0 +1,22 @@
+option(MINTY_TEST_TOOLING "Also test compiler messages, compiler flags and packaging" ON)
+
+if(NOT CMAKE_CROSSCOMPILING AND (MINTY_BUILD_TESTS OR MINTY_BUILD_BENCHMARKS))
+  add_library(minty_reference STATIC support/reference.cpp)
+  target_include_directories(minty_reference PUBLIC .)
+  target_link_libraries(minty_reference PUBLIC minty)
+  minty_strict(minty_reference)
+endif()
+
+if(MINTY_BUILD_BENCHMARKS)
+  add_subdirectory(bench)
+endif()
+
+if(MINTY_BUILD_TESTS)
+  add_subdirectory(firmware)
+  if(NOT CMAKE_CROSSCOMPILING)
+    add_subdirectory(unit)
+    if(MINTY_TEST_TOOLING)
+      add_subdirectory(tooling)
+    endif()
+  endif()
+endif()

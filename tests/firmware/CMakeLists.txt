@@ -1,0 +1,53 @@
+# Programs without doctest, which also run on bare metal.
+include_directories(..)
+set(here ${CMAKE_CURRENT_SOURCE_DIR})
+
+minty_program(known_answers known_answers.cpp)
+add_test(NAME known_answers COMMAND known_answers)
+minty_program(c_interface c_interface.c)
+add_test(NAME c_interface COMMAND c_interface)
+
+if(NOT MINTY_BOARD)
+  return()
+endif()
+
+minty_program(port_check port_check.cpp)
+set(run_port_check ${CMAKE_CROSSCOMPILING_EMULATOR} $<TARGET_FILE:port_check>)
+add_test(NAME counters_are_true COMMAND port_check)
+add_test(NAME fault_fails_the_run COMMAND ${here}/must_fail 70 ${run_port_check} fault)
+add_test(NAME hang_fails_the_run COMMAND ${here}/must_fail 124 ${run_port_check} hang)
+add_test(NAME no_heap COMMAND ${here}/check_symbols heap $<TARGET_FILE:known_answers>
+                              $<TARGET_FILE:c_interface>)
+
+function(minty_flash_image name)
+  minty_program(${name} flash_image.cpp EXCLUDE_FROM_ALL)
+  target_compile_definitions(${name} PRIVATE ${ARGN})
+endfunction()
+
+# The target footprint_N builds what `measure` needs at that size.
+minty_flash_image(flash_empty)
+foreach(size 2 4 8 16)
+  minty_flash_image(flash_Solver_${size} METHOD=Solver SIZE=${size})
+  minty_flash_image(flash_AlgorithmF_${size} METHOD=AlgorithmF SIZE=${size})
+  minty_program(tick_cost_${size} tick_cost.cpp EXCLUDE_FROM_ALL)
+  target_compile_definitions(tick_cost_${size} PRIVATE SIZE=${size})
+  add_custom_target(footprint_${size} DEPENDS flash_empty flash_Solver_${size}
+                                              flash_AlgorithmF_${size} tick_cost_${size})
+endforeach()
+
+if(MINTY_BOARD STREQUAL mps2-an386)
+  set(float_images flash_Solver_8 flash_AlgorithmF_8)
+  foreach(method Solver AlgorithmF)
+    minty_flash_image(flash_${method}_no_malloc METHOD=${method} SIZE=8 EIGEN_NO_MALLOC)
+    list(APPEND float_images flash_${method}_no_malloc)
+  endforeach()
+  minty_flash_image(flash_Solver_asserts METHOD=Solver SIZE=8)
+  target_compile_options(flash_Solver_asserts PRIVATE -UNDEBUG)
+  list(APPEND float_images flash_Solver_asserts)
+  add_custom_target(held_images ALL DEPENDS footprint_8 ${float_images})
+
+  add_test(NAME float_has_no_heap_or_double COMMAND ${here}/check_symbols heap+double ${float_images})
+  add_test(NAME symbol_check_sees_double COMMAND ${here}/check_symbols heap+double known_answers)
+  set_tests_properties(symbol_check_sees_double PROPERTIES PASS_REGULAR_EXPRESSION __aeabi_dadd)
+  add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
+endif()

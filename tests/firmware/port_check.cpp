@@ -1,0 +1,39 @@
+// Checks the instruments that the other firmware tests trust. With "fault" or "hang"
+// it misbehaves in that way, and the run must fail.
+#include <cstring>
+
+#include "console.hpp"
+
+namespace {
+
+__attribute__((noinline)) void use_a_kilobyte_of_stack() {
+  volatile char block[1024];
+  block[0] = 1;
+  static_cast<void>(block[0]);
+}
+
+void misbehave(const char* how) {
+  console::print("misbehaving\n");
+  if (std::strcmp(how, "fault") == 0) __builtin_trap();
+  for (volatile bool hang = std::strcmp(how, "hang") == 0; hang;) {
+  }
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  if (argc > 1) {
+    misbehave(argv[1]);
+    return 0;
+  }
+  const std::uint32_t mark = port_mark();
+  std::uint32_t turns = 50000;
+  __asm__ volatile(".syntax unified\n1: subs %0, #1\n bne 1b" : "+l"(turns) : : "cc");
+  const std::uint32_t instructions = port_instructions_since(mark);
+
+  port_paint_stack();
+  use_a_kilobyte_of_stack();
+  const std::uint32_t stack = port_stack_used();
+  console::print("100000 instructions read as ", instructions, ", 1024 bytes as ", stack, "\n");
+  return instructions > 99800 && instructions < 100200 && stack >= 1024 && stack < 1056 ? 0 : 1;
+}
