@@ -100,6 +100,8 @@ class Polyhedron {
 
  private:
   friend struct detail::Access;
+  template <class, int, int, int>
+  friend class ConvexSet;
 
   MINTY_DETAIL_OUTLINE bool add_row(const Vector<Scalar, N>& a, Scalar b, bool equality) {
     const int row = polyhedron_.rows;

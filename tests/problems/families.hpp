@@ -64,6 +64,19 @@ struct Instance {
     return affine(x);
   }
 
+  /// One tick of slow waves in the operator's data, the bounds and the right-hand sides.
+  void drift(int tick) {
+    Vec change;
+    for (int j = 0; j < N; ++j) {
+      const auto phase = static_cast<Scalar>(j);
+      change[j] = std::cos(static_cast<Scalar>(tick) / (60 + 7 * phase) + phase) / 500;
+    }
+    c += change;
+    affine.q += change;
+    polytope.upper += change / 4;
+    for (int i = 0; i < polytope.rows; ++i) polytope.row(i).b += change[i] / 4;
+  }
+
   /// Not named `jacobian`, so that Solver only sees it through minty::with_jacobian.
   Mat derivative(const Vec& x) const {
     if (family == Family::steep) {

@@ -22,7 +22,6 @@ class AffineSolver {
 
   /// Must be called when M or the normals of the rows change, except through add_rank_one.
   void invalidate() { factored_ = false; }
-  bool factored() const { return factored_; }
 
   MINTY_DETAIL_SHARED void reset() {
     factored_ = false;
@@ -30,7 +29,6 @@ class AffineSolver {
   }
 
   Scalar multiplier(int row) const { return multiplier_[row]; }
-  void set_multiplier(int row, Scalar value) { multiplier_[row] = value; }
   /// A length in which variable j has about unit effect on T.
   Scalar scale(int j) const { return scale_[j]; }
 
@@ -153,7 +151,7 @@ class AffineSolver {
       if (!is_between(j)) continue;
       const Column& column = tableau_.column(j);
       int best = 0;
-      for (int i = 1; i < count; ++i) {
+      for (int i = 1; i < smaller(count, pairs); ++i) {
         if (magnitude(column[open[i]]) > magnitude(column[open[best]])) best = i;
       }
       if (magnitude(column[open[best]]) < Precision<Scalar>::root_epsilon) {

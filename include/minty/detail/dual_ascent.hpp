@@ -53,7 +53,7 @@ class DualAscent {
     }
   }
 
-  /// The multiplier of a row in the last projection.
+  /// The multiplier of a row in the last projection. Rows -N to -1 are the bounds.
   MINTY_DETAIL_SHARED Scalar row_multiplier(int row) const {
     const int position = on_face_ ? face_.find(N + row) : -1;
     if (position < 0) return 0;

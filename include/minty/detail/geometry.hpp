@@ -15,6 +15,7 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
   using Constraints = Region<Scalar, Set::variables>;
 
  public:
+  static constexpr bool with_units = WithUnits;
   /// Room for the set's own rows and `Cuts` more.
   template <int Cuts>
   using Buffer = RegionBuffer<Scalar, Set::variables, Set::max_rows + Cuts>;
@@ -26,8 +27,8 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
   /// Whether the set has nothing against x beyond its bounds and rows.
   static constexpr bool shapes_admit(const Set& /*set*/, const Vec& /*x*/) { return true; }
 
-  /// Takes out of `force` what curved sets carried in the last projection.
-  void subtract_shape_forces(Vec& /*force*/) const {}
+  /// Given what the rows left unexplained of the last projection's force on that variable.
+  static Scalar bound_multiplier(int /*variable*/, Scalar unexplained) { return unexplained; }
 
   Status project(const Set& /*set*/, const Constraints& region, const Vec& target, Vec& step,
                  const Vec* units = nullptr) {
@@ -68,8 +69,8 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
                        polyhedron.factor[i];
     }
   }
-  geometry.subtract_shape_forces(force);
   for (int j = 0; j < N; ++j) {
+    force[j] = geometry.bound_multiplier(j, force[j]);
     prices.bounds[j] = step[j] == (force[j] > 0 ? region.upper[j] : region.lower[j]) ? force[j] : 0;
   }
   return prices;

@@ -44,6 +44,7 @@ class SolverSteps {
     space.geometry.reset();
     const bool usable = call.resumable && call.check_input() == ok && Kind == kind_ &&
                         space.best.residual > call.options.tolerance &&
+                        space.best.residual < unmeasured<Scalar> &&
                         space.holds(call, space.best.x) && space.holds(call, space.current.x) &&
                         space.holds(call, anchor_.x);
     if (!usable) return begin_warm<Kind>(call, start);
@@ -73,7 +74,7 @@ class SolverSteps {
 
   static constexpr auto gain = static_cast<Scalar>(0.9);
   static constexpr auto slow = static_cast<Scalar>(0.7);  // a ratio that calls for a new model
-  static constexpr int patience = 4;  // trials in a row without a gain that end a run
+  static constexpr int patience = 16;  // the weight of trials without a gain that ends a run
   static constexpr int longest_pause = 32;
 
   /// The model is exact, so go to its solution before anything is projected or measured.
@@ -94,7 +95,7 @@ class SolverSteps {
         model_.step().confirms(region, trial_.u, residual) && residual <= call.options.tolerance
             ? space.record(call, trial_, residual)
             : space.measure(call, region, trial_);
-    if (status != ok && status != Status::solved) return status;
+    if (status == Status::stalled) return ok;
     point.assign(trial_);
     call.iterations = 1;
     return status;
@@ -190,13 +191,15 @@ class SolverSteps {
     }
 
     phase_ = Phase::learn;
-    if (ratio > slow || search_.alpha < 1) rebuild();
+    // Far out, the set caps the residual and hides progress that the flattening slope shows.
+    const bool flattens = trial_slope < 0 && trial_slope > slow * slope;
+    if ((ratio > slow && !flattens) || search_.alpha < 1) rebuild();
     Point previous;  // the model learns from both ends of the step
     previous.assign(space.current);
     space.current.assign(trial_);
     trial_.assign(previous);
     advance_anchor();
-    if (space.current.residual >= gain * run_best_) return miss();
+    if (space.current.residual >= gain * run_best_) return miss(flattens ? 1 : 4);
     run_best_ = space.current.residual;
     misses_ = 0;
     return ok;
@@ -204,10 +207,13 @@ class SolverSteps {
 
   Status shorten(Scalar factor) {
     search_.alpha *= factor;
-    return miss();
+    return miss(4);
   }
 
-  MINTY_DETAIL_OUTLINE Status miss() { return ++misses_ > patience ? abandon_run() : ok; }
+  MINTY_DETAIL_OUTLINE Status miss(int weight) {
+    misses_ += weight;
+    return misses_ > patience ? abandon_run() : ok;
+  }
 
   MINTY_DETAIL_OUTLINE Status distrust_model() {
     if (fresh_) return abandon_run();

@@ -155,7 +155,7 @@ struct Workspace {
     Buffer region;
     SetGeometry::describe(call.set, current.x, region);
     Vec target = scaled(-beta, u);
-    for (int j = 0; WithUnits && units != nullptr && j < variables; ++j)
+    for (int j = 0; SetGeometry::with_units && units != nullptr && j < variables; ++j)
       target[j] *= (*units)[j] * (*units)[j];
     if (!all_finite(target)) return Status::diverged;
     return geometry.project(call.set, region, target, step, units) == ok ? ok : Status::stalled;

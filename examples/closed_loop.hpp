@@ -1,0 +1,73 @@
+// The bookkeeping of the closed-loop examples: tick costs, broken limits, and a summary, or with
+// --csv one line a tick. None of it is needed to use minty.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <minty/status.hpp>
+
+#include "console.hpp"
+
+#ifdef __arm__
+using Real = float;
+#else
+using Real = double;
+#endif
+
+constexpr Real operator""_r(long double value) { return static_cast<Real>(value); }
+
+class ClosedLoop {
+ public:
+  static constexpr int ticks = 1000;
+  /// About a millisecond on a 168 MHz part.
+  static constexpr std::uint32_t instruction_budget = 150000;
+
+  ClosedLoop(int argc, char** argv, const char* title, const char* columns)
+      : csv_(argc > 1 && std::strcmp(argv[1], "--csv") == 0) {
+    console::print(csv_ ? columns : title, "\n");
+  }
+
+  /// Runs and times one tick of the controller.
+  template <class Controller>
+  auto control(const Controller& controller) {
+    const std::uint32_t mark = port_mark();
+    auto result = controller();
+    instructions_[tick_++] = port_instructions_since(mark);
+    solved_ += result.status == minty::Status::solved ? 1 : 0;
+    return result;
+  }
+
+  /// Notes the room left under a limit. Rounding may take a ten-thousandth.
+  void keep(Real room) { broken_ += room >= -1e-4_r ? 0 : 1; }
+
+  template <class... Values>
+  void record(Real first, Values... rest) const {
+    if (!csv_) return;
+    console::print(console::Fixed{first, 2});
+    (console::print(",", console::Fixed{static_cast<Real>(rest), 5}), ...);
+    console::print("\n");
+  }
+
+  /// Prints unless CSV is being written.
+  template <class... Parts>
+  void say(const Parts&... parts) const {
+    if (!csv_) console::print("  ", parts..., "\n");
+  }
+
+  /// The exit code.
+  int finish() {
+    std::sort(instructions_.begin(), instructions_.end());
+    const std::uint32_t worst = instructions_.back();
+    say(solved_, " of ", ticks, " ticks solved; ", broken_, " limits broken");
+    if (worst > 0) say("instructions a tick: median ", instructions_[ticks / 2], ", worst ", worst);
+    return solved_ == ticks && broken_ == 0 && worst <= instruction_budget ? 0 : 1;
+  }
+
+ private:
+  bool csv_;
+  std::size_t tick_ = 0;
+  int solved_ = 0;
+  int broken_ = 0;
+  std::array<std::uint32_t, ticks> instructions_{};
+};

@@ -1,0 +1,73 @@
+# Run by examples/plot, in the folder that holds the CSV files.
+set terminal pngcairo size 900,520 font "DejaVu Sans,10"
+set datafile separator ","
+set grid linecolor "#dddddd" linetype 1
+set border 3
+set tics nomirror
+set key outside right top Left reverse width 2
+set lmargin 9
+set rmargin 22
+set linetype 1 linecolor "#0072b2" linewidth 2
+set linetype 2 linecolor "#e69f00" linewidth 2
+set linetype 3 linecolor "#009e73" linewidth 2
+set linetype 4 linecolor "#cc79a7" linewidth 2
+set style data lines
+set grid linewidth 1
+
+set output images . "/platoon.png"
+set multiplot layout 2,1 title "Three trucks: the leader slows at 60 s and meets a gust at 130 s"
+set ylabel "speed (m/s)"
+plot for [i=0:2] "platoon.csv" using 1:i+2 title (i == 0 ? "leader" : "truck " . i)
+set ylabel "gap (m)"
+set xlabel "time (s)"
+plot for [i=1:2] "platoon.csv" using 1:i+4 linetype i+1 title "ahead of truck " . i, \
+     "" using 1:7 linecolor "black" linewidth 1 dashtype 2 title "safe for truck 1"
+unset multiplot
+
+set output images . "/inverters.png"
+set multiplot layout 2,1 title "Four inverters: the tariff rises at 300 s, and a load drops out at 600 s"
+set ylabel "power (kW)"
+unset xlabel
+plot for [i=0:3] "inverters.csv" using 1:i+2 title "inverter " . i, \
+     "" using 1:7 linecolor "black" title "feeder (limit 12)"
+set ylabel "cents a kWh"
+set xlabel "time (s)"
+plot "inverters.csv" using 1:8 linecolor "black" title "congestion price"
+unset multiplot
+
+set output images . "/power_control.png"
+set multiplot layout 2,1 title "Four radio links: traffic rises at tick 300, and link 1 fades at tick 600"
+set ylabel "power (W)"
+unset xlabel
+plot for [i=0:3] "power_control.csv" using 1:i+2 title "link " . i, \
+     "" using 1:($2+$3+$4+$5) linecolor "black" title "total (limit 3)"
+set ylabel "queue"
+set xlabel "tick"
+plot for [i=0:3] "power_control.csv" using 1:i+6 title "link " . i
+unset multiplot
+
+set output images . "/friction.png"
+set multiplot layout 2,1 title "A block on slopes of 15, 26, 27, 35 and 20 degrees"
+set ylabel "speed (m/s)"
+unset xlabel
+plot "friction.csv" using 1:3 title "speed"
+set ylabel "force (N/kg)"
+set xlabel "time (s)"
+plot "friction.csv" using 1:5 title "friction", \
+     "" using 1:($4/2) linecolor "black" linewidth 1 dashtype 2 title "Coulomb's limit"
+unset multiplot
+
+set terminal pngcairo size 720,560 font "DejaVu Sans,10"
+set output images . "/cuts.png"
+set title "Algorithm F: each cut keeps the side that holds the solution"
+set size square
+set border 15
+unset grid
+set xlabel "x_1"
+set ylabel "x_2"
+plot [-1:1] [-1:1] \
+  "cuts.csv" every ::2::11 using ($6*$4+3*$5):($6*$5-3*$4):(-6*$5):(6*$4) \
+    with vectors nohead linecolor "#e69f00" linewidth 1 title "first ten cuts", \
+  "" using 2:3 with linespoints linetype 1 pointtype 7 pointsize 0.8 title "iterates", \
+  "" every ::1::5 using 2:3:1 with labels offset -1,0.6 notitle, \
+  "+" using (0.2):(-0.1) with points pointtype 2 pointsize 2 linecolor "black" title "solution"

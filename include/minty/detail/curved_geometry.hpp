@@ -1,0 +1,133 @@
+// The projection onto a ConvexSet: the polyhedral projection, on supports, in the metric that the
+// shapes' curvature gives.
+#pragma once
+
+#include "minty/detail/geometry.hpp"
+#include "minty/detail/outer_approximation.hpp"
+
+namespace minty {
+
+template <class ScalarType, int N, int MaxRows, int MaxShapes>
+class ConvexSet;
+
+namespace detail {
+
+/// The metric I + curvature = L L^T.
+template <class Scalar, int N>
+class CurvedMetric {
+ public:
+  using Vec = Array<Scalar, N>;
+
+  explicit CurvedMetric(const Columns<Scalar, N>& curvature) : factor_(curvature) {
+    for (int j = 0; j < N; ++j) {
+      factor_[j][j] += 1;
+      for (int k = 0; k < j; ++k) add_scaled(factor_[j], -factor_[k][j], factor_[k]);
+      for (int i = 0; i < j; ++i) factor_[j][i] = 0;
+      // No true pivot is under 1. Any metric leads to the same point, only more slowly.
+      const bool sound = factor_[j][j] >= Scalar{1} / 2;
+      const Scalar pivot = sound ? root(factor_[j][j]) : 1;
+      factor_[j] = scaled(sound ? 1 / pivot : 0, factor_[j]);
+      factor_[j][j] = pivot;
+    }
+  }
+
+  void whiten(Vec& v) const {
+    for (int j = 0; j < N; ++j) {
+      const Scalar value = v[j] / factor_[j][j];
+      if (value != 0) add_scaled(v, -value, factor_[j]);
+      v[j] = value;
+    }
+  }
+
+  void restore(Vec& v) const {
+    for (int j = N - 1; j >= 0; --j) {
+      const Scalar value = std::exchange(v[j], Scalar{0});
+      v[j] = (value - dot(factor_[j], v)) / factor_[j][j];
+    }
+  }
+
+  /// sum += L L^T v
+  void add_image(const Vec& v, Vec& sum) const {
+    for (int j = 0; j < N; ++j) add_scaled(sum, dot(factor_[j], v), factor_[j]);
+  }
+
+ private:
+  Columns<Scalar, N> factor_;
+};
+
+template <class Scalar, int N, int MaxRows, int MaxShapes, bool WithUnits>
+class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
+  using Set = ConvexSet<Scalar, N, MaxRows, MaxShapes>;
+  using Vec = Array<Scalar, N>;
+  using Constraints = Region<Scalar, N>;
+  using Outer = OuterApproximation<Scalar, N, MaxShapes>;
+  using Ascent = DualAscent<Scalar, N, false>;
+
+ public:
+  static constexpr bool with_units = false;
+  template <int Cuts>
+  using Buffer = RegionBuffer<Scalar, N, MaxRows + Outer::capacity + Cuts>;
+
+  static void describe(const Set& set, const Vec& x, Constraints& region) {
+    region.describe(Access::polyhedron(set), x);
+    if (!admits(set, x, region.rounding)) region.outside = true;
+  }
+
+  static bool shapes_admit(const Set& set, const Vec& x) {
+    Scalar rounding = 0;
+    return admits(set, x, rounding);
+  }
+
+  Status project(const Set& set, Constraints& region, const Vec& target, Vec& step,
+                 const Vec* /*units*/ = nullptr) {
+    Nearest nearest{ascent_, target};
+    const Status status = outer_.refine(Access::shapes(set), region, nearest,
+                                        largest_magnitude(target), 40 + 8 * N, step);
+    step = clamped(step, region.lower, region.upper);
+    return status;
+  }
+
+  // The supports change between any two projections, so each starts cold.
+  void reset() {}
+  void forget_row(int /*row*/) {}
+
+  Scalar row_multiplier(int row) const { return ascent_.row_multiplier(row); }
+  Scalar bound_multiplier(int variable, Scalar /*unexplained*/) const {
+    return ascent_.row_multiplier(variable - N);
+  }
+  Scalar rounding() const { return ascent_.rounding() + outer_.error(); }
+  Scalar gap() const { return ascent_.gap(); }
+
+ private:
+  struct Nearest {
+    static constexpr Scalar stiffness() { return 1; }
+    static constexpr Scalar error() { return 0; }
+    Scalar multiplier(int row) const { return ascent.row_multiplier(row); }
+
+    Status solve(const Constraints& region, const Curvature<Scalar, N>& curvature, Vec& step) {
+      const CurvedMetric<Scalar, N> metric(curvature.matrix);
+      Vec pull = difference(difference(target, step), curvature.bias);
+      metric.add_image(step, pull);
+      return ascent.project_in_metric(region, metric, pull, step);
+    }
+
+    Ascent& ascent;
+    const Vec& target;
+  };
+
+  static bool admits(const Set& set, const Vec& x, Scalar& rounding) {
+    bool inside = true;
+    for (int s = 0; s < set.shapes(); ++s) {
+      const Shape<Scalar, N>& shape = Access::shapes(set).shape[s];
+      const int axis = shape.quadric.axis;  // a cone with no slope still has a right side up
+      if (shape.excess_at(x, rounding) > 0 || (axis >= 0 && x[axis] < 0)) inside = false;
+    }
+    return inside;
+  }
+
+  Ascent ascent_;
+  Outer outer_;
+};
+
+}  // namespace detail
+}  // namespace minty

@@ -1,0 +1,92 @@
+// The linearised problem on a ConvexSet: pivoting on supports, with the shapes' curvature added to
+// the model. It evaluates no T, so a curved boundary costs work but few evaluations.
+#pragma once
+
+#include "minty/detail/curved_geometry.hpp"
+#include "minty/detail/newton_step.hpp"
+
+namespace minty::detail {
+
+template <class Scalar, int N, int MaxRows, int MaxShapes>
+class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
+  using Set = ConvexSet<Scalar, N, MaxRows, MaxShapes>;
+  using Vec = Array<Scalar, N>;
+  using Mat = Columns<Scalar, N>;
+  using Outer = OuterApproximation<Scalar, N, MaxShapes>;
+  using Pivoting = AffineSolver<Scalar, N, MaxRows + Outer::capacity>;
+
+ public:
+  /// An unconverged step is still worth a trial, which projects it and measures it.
+  bool find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
+            bool /*from_corner*/) {
+    RegionBuffer<Scalar, N, MaxRows + Outer::capacity> region;
+    region.describe(Access::polyhedron(set), x, false);
+    Scalar stiffness = 0;
+    for (int j = 0; j < N; ++j) stiffness = larger(stiffness, largest_magnitude(matrix[j]));
+    const Scalar force = largest_magnitude(u);
+    stiffness =
+        larger(stiffness, Precision<Scalar>::root_epsilon * force / (1 + largest_magnitude(x)));
+    if (stiffness < 1 / huge<Scalar>) stiffness = 1;
+    Linearised problem{*this, matrix, u, stiffness};
+    const Status status =
+        outer_.refine(Access::shapes(set), region, problem, force / stiffness, 30, step);
+    return status == ok || status == Status::stalled;
+  }
+
+  // The curvature changes with every step, so no factors are kept.
+  void reset() {}
+  void invalidate() {}
+  void check_rows(const Set& /*set*/) {}
+  void add_rank_one(const Vec& /*left*/, const Vec& /*right*/) {}
+  static bool confirms(const Region<Scalar, N>& /*region*/, const Vec& /*u*/,
+                       Scalar& /*residual*/) {
+    return false;
+  }
+
+  Scalar scale(int /*variable*/) const { return 1; }
+  Scalar* scratch(int index) { return bent_[index].data; }
+
+ private:
+  struct Linearised {
+    Scalar stiffness() const { return model_stiffness; }
+    Scalar error() const { return damping_error; }
+    Scalar multiplier(int row) const { return larger(owner.pivoting_.multiplier(row), Scalar{0}); }
+
+    /// Until the supports close in, the problem may be unbounded; a pull toward the last step then
+    /// makes it solvable.
+    Status solve(const Region<Scalar, N>& region, const Curvature<Scalar, N>& curvature,
+                 Vec& step) {
+      const Vec last = step;
+      for (const int share : {0, 1, 16, 256, 256 * N}) {
+        const Scalar damping = static_cast<Scalar>(share) / 256 * model_stiffness;
+        Vec constant = u;
+        add_scaled(constant, Scalar{1}, curvature.bias);
+        for (int j = 0; j < N; ++j) {
+          Vec& column = owner.bent_[j];
+          column = curvature.matrix[j];
+          column[j] += damping;
+          add_scaled(constant, -last[j], column);
+          add_scaled(column, Scalar{1}, matrix[j]);
+        }
+        owner.pivoting_.reset();
+        if (owner.pivoting_.solve(owner.bent_, constant, region, step) && all_finite(step)) {
+          damping_error = damping / model_stiffness * largest_magnitude(difference(step, last));
+          return ok;
+        }
+      }
+      return Status::empty_set;
+    }
+
+    NewtonStep& owner;
+    const Mat& matrix;
+    const Vec& u;
+    Scalar model_stiffness;
+    Scalar damping_error = 0;
+  };
+
+  Outer outer_;
+  Pivoting pivoting_;
+  Mat bent_{};  // the model with the curvature
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,242 @@
+// Dual numbers: a value with its derivatives, carried through ordinary arithmetic.
+#pragma once
+
+#include "minty/detail/array.hpp"
+
+namespace minty {
+
+template <class Value, int Lanes>
+class Dual;
+
+namespace detail {
+
+template <class Number>
+struct RealOf {
+  using Type = Number;
+};
+template <class Value, int Lanes>
+struct RealOf<Dual<Value, Lanes>> : RealOf<Value> {};
+
+template <class Number>
+typename RealOf<Number>::Type real_part(const Number& number) {
+  if constexpr (std::is_floating_point_v<Number>) {
+    return number;
+  } else {
+    return real_part(number.value());
+  }
+}
+
+}  // namespace detail
+
+/// A value and its slopes in `Lanes` directions. Value may itself be a Dual, for second
+/// derivatives. Call functions unqualified (`using std::exp; exp(x)`), so that these are found.
+template <class Value, int Lanes>
+class Dual {
+  using Real = typename detail::RealOf<Value>::Type;
+
+ public:
+  Dual() = default;
+  /// A constant.
+  Dual(Real constant) : value_(constant) {}  // NOLINT(google-explicit-constructor)
+
+  /// `value`, with slope 1 in the given lane and 0 in the others; a constant if there is no such.
+  static Dual variable(const Value& value, int lane) {
+    Dual x;
+    x.value_ = value;
+    if (lane >= 0 && lane < Lanes) x.slope_[lane] = 1;
+    return x;
+  }
+
+  const Value& value() const { return value_; }
+  const Value& slope(int lane) const { return slope_[lane]; }
+
+  Dual& operator+=(const Dual& b) {
+    value_ += b.value_;
+    for (int i = 0; i < Lanes; ++i) slope_[i] += b.slope_[i];
+    return *this;
+  }
+  Dual& operator-=(const Dual& b) {
+    value_ -= b.value_;
+    for (int i = 0; i < Lanes; ++i) slope_[i] -= b.slope_[i];
+    return *this;
+  }
+  Dual& operator*=(const Dual& b) { return *this = *this * b; }
+  Dual& operator/=(const Dual& b) { return *this = *this / b; }
+
+  friend Dual operator+(const Dual& a) { return a; }
+  friend Dual operator-(const Dual& a) { return a * -1; }
+  friend Dual operator+(Dual a, const Dual& b) { return a += b; }
+  friend Dual operator-(Dual a, const Dual& b) { return a -= b; }
+  friend Dual operator*(const Dual& a, const Dual& b) {
+    return chain(a.value_ * b.value_, a, b.value_, b, a.value_);
+  }
+  friend Dual operator/(const Dual& a, const Dual& b) {
+    const Value inverse = 1 / b.value_;
+    const Value quotient = a.value_ / b.value_;
+    return chain(quotient, a, inverse, b, -quotient * inverse);
+  }
+
+  friend Dual operator+(Dual a, Real b) {
+    a.value_ = a.value_ + b;
+    return a;
+  }
+  friend Dual operator+(Real a, const Dual& b) { return b + a; }
+  friend Dual operator-(const Dual& a, Real b) { return a + -b; }
+  friend Dual operator-(Real a, const Dual& b) { return -b + a; }
+  friend Dual operator*(const Dual& a, Real b) { return chain(a.value_ * b, a, b); }
+  friend Dual operator*(Real a, const Dual& b) { return b * a; }
+  friend Dual operator/(const Dual& a, Real b) { return chain(a.value_ / b, a, 1 / b); }
+  friend Dual operator/(Real a, const Dual& b) {
+    const Value quotient = a / b.value_;
+    return chain(quotient, b, -quotient / b.value_);
+  }
+
+  friend bool operator==(const Dual& a, const Dual& b) { return a.value_ == b.value_; }
+  friend bool operator!=(const Dual& a, const Dual& b) { return a.value_ != b.value_; }
+  friend bool operator<(const Dual& a, const Dual& b) { return a.value_ < b.value_; }
+  friend bool operator>(const Dual& a, const Dual& b) { return a.value_ > b.value_; }
+  friend bool operator<=(const Dual& a, const Dual& b) { return a.value_ <= b.value_; }
+  friend bool operator>=(const Dual& a, const Dual& b) { return a.value_ >= b.value_; }
+
+  friend Dual fabs(const Dual& a) { return a < 0 ? -a : a; }
+  friend Dual(abs)(const Dual& a) { return fabs(a); }
+  friend Dual sqrt(const Dual& a) {
+    using std::sqrt;
+    const Value result = sqrt(a.value_);
+    return singular_chain(result, a, 1 / (2 * result));
+  }
+  friend Dual pow(const Dual& a, Real power) {
+    using std::pow;
+    if (power == 0) return 1;
+    return singular_chain(pow(a.value_, power), a, power * pow(a.value_, power - 1));
+  }
+  friend Dual pow(const Dual& a, const Dual& power) { return exp(power * log(a)); }
+  friend Dual exp(const Dual& a) {
+    using std::exp;
+    const Value result = exp(a.value_);
+    return chain(result, a, result);
+  }
+  friend Dual log(const Dual& a) {
+    using std::log;
+    return singular_chain(log(a.value_), a, 1 / a.value_);
+  }
+  friend Dual log1p(const Dual& a) {
+    using std::log1p;
+    return singular_chain(log1p(a.value_), a, 1 / (1 + a.value_));
+  }
+  friend Dual sin(const Dual& a) {
+    using std::cos, std::sin;
+    return chain(sin(a.value_), a, cos(a.value_));
+  }
+  friend Dual cos(const Dual& a) {
+    using std::cos, std::sin;
+    return chain(cos(a.value_), a, -sin(a.value_));
+  }
+  friend Dual tan(const Dual& a) {
+    using std::tan;
+    const Value result = tan(a.value_);
+    return chain(result, a, 1 + result * result);
+  }
+  friend Dual asin(const Dual& a) {
+    using std::asin, std::sqrt;
+    return singular_chain(asin(a.value_), a, 1 / sqrt(1 - a.value_ * a.value_));
+  }
+  friend Dual acos(const Dual& a) {
+    using std::acos, std::sqrt;
+    return singular_chain(acos(a.value_), a, -1 / sqrt(1 - a.value_ * a.value_));
+  }
+  friend Dual atan(const Dual& a) { return atan2(a, 1); }
+  friend Dual atan2(const Dual& y, const Dual& x) {
+    using std::atan2;
+    const Value inverse = 1 / (x.value_ * x.value_ + y.value_ * y.value_);
+    return chain(atan2(y.value_, x.value_), y, x.value_ * inverse, x, -y.value_ * inverse);
+  }
+  friend Dual sinh(const Dual& a) {
+    using std::cosh, std::sinh;
+    return chain(sinh(a.value_), a, cosh(a.value_));
+  }
+  friend Dual cosh(const Dual& a) {
+    using std::cosh, std::sinh;
+    return chain(cosh(a.value_), a, sinh(a.value_));
+  }
+  friend Dual tanh(const Dual& a) {
+    using std::tanh;
+    const Value result = tanh(a.value_);
+    return chain(result, a, 1 - result * result);
+  }
+
+ private:
+  template <class, int>
+  friend class Dual;
+
+  template <class Factor>
+  static Dual chain(const Value& result, const Dual& a, const Factor& by_a) {
+    Dual out;
+    out.value_ = result;
+    for (int i = 0; i < Lanes; ++i) out.slope_[i] = a.slope_[i] * by_a;
+    return out;
+  }
+
+  static Dual chain(const Value& result, const Dual& a, const Value& by_a, const Dual& b,
+                    const Value& by_b) {
+    Dual out;
+    out.value_ = result;
+    for (int i = 0; i < Lanes; ++i) out.slope_[i] = a.slope_[i] * by_a + b.slope_[i] * by_b;
+    return out;
+  }
+
+  /// Where the derivative can be infinite, a lane that does not move must stay 0, not become NaN.
+  static Dual singular_chain(const Value& result, const Dual& a, const Value& by_a) {
+    Dual out = chain(result, a, by_a);
+    for (int i = 0; i < Lanes; ++i) {
+      if (is_zero(a.slope_[i])) out.slope_[i] = 0;
+    }
+    return out;
+  }
+
+  static bool is_zero(const Value& number) {
+    bool zero = number == 0;
+    if constexpr (!std::is_same_v<Value, Real>) zero = zero && number.is_constant();
+    return zero;
+  }
+
+  bool is_constant() const {
+    bool constant = true;
+    for (int i = 0; i < Lanes; ++i) constant = constant && is_zero(slope_[i]);
+    return constant;
+  }
+
+  Value value_{};
+  detail::Array<Value, Lanes> slope_{};
+};
+
+}  // namespace minty
+
+// These let Duals into Eigen's vectors, and mix with matrices of plain numbers.
+
+template <class Value, int Lanes>
+struct Eigen::NumTraits<minty::Dual<Value, Lanes>>
+    : Eigen::NumTraits<typename minty::detail::RealOf<Value>::Type> {
+  using Real = minty::Dual<Value, Lanes>;
+  using NonInteger = Real;
+  using Nested = Real;
+  using Literal = typename minty::detail::RealOf<Value>::Type;
+  enum {
+    RequireInitialization = 1,
+    ReadCost = Lanes + 1,
+    AddCost = Lanes + 1,
+    MulCost = 3 * Lanes
+  };
+};
+
+template <class Value, int Lanes, class Operation>
+struct Eigen::ScalarBinaryOpTraits<minty::Dual<Value, Lanes>,
+                                   typename minty::detail::RealOf<Value>::Type, Operation> {
+  using ReturnType = minty::Dual<Value, Lanes>;
+};
+
+template <class Value, int Lanes, class Operation>
+struct Eigen::ScalarBinaryOpTraits<typename minty::detail::RealOf<Value>::Type,
+                                   minty::Dual<Value, Lanes>, Operation> {
+  using ReturnType = minty::Dual<Value, Lanes>;
+};
