@@ -48,9 +48,7 @@ struct AlgorithmFSteps : PublishedSteps<Set, MaxCuts> {
 /// Has solve(op, set, start, options, observer) and multipliers(set): see detail/method.hpp.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
-class AlgorithmF : public detail::Method<Set, detail::AlgorithmFSteps<Set, MaxCuts>> {
-  static_assert(detail::check_sizes<Scalar, N, MaxRows, MaxCuts>());
-};
+class AlgorithmF : public detail::Method<Set, detail::AlgorithmFSteps<Set, MaxCuts>> {};
 
 template <class Set, int MaxCuts = default_cuts(Set::variables)>
 using AlgorithmFFor = AlgorithmF<typename Set::Scalar, Set::variables, Set::max_rows, MaxCuts, Set>;

@@ -18,8 +18,6 @@ struct Projection {
 
 template <class Scalar, int N, int MaxRows = 0, class Set = Polyhedron<Scalar, N, MaxRows>>
 class Projector {
-  static_assert(detail::check_sizes<Scalar, N, MaxRows>());
-
  public:
   /// Starts from the last call's active face while the rows keep their directions. That changes
   /// the time taken, and the answer only by rounding.

@@ -21,8 +21,6 @@ namespace minty {
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
 class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
-  static_assert(detail::check_sizes<Scalar, N, MaxRows, MaxCuts>());
-
  public:
   /// Solves a problem that may differ in any way from the last, reusing its point, active set,
   /// model and factors. With no earlier call it starts cold from 0.

@@ -16,13 +16,12 @@ constexpr int default_cuts(int variables) { return 2 * variables + 2; }
 namespace detail {
 
 /// 128 x 128 doubles is the largest fixed-size matrix that Eigen accepts.
-template <class Scalar, int N, int MaxRows, int MaxCuts = 1>
+template <class Scalar, int N, int MaxRows>
 constexpr bool check_sizes() {
   static_assert(std::is_same_v<Scalar, float> || std::is_same_v<Scalar, double>,
                 "minty: Scalar must be float or double");
   static_assert(N >= 1 && N <= 128, "minty: N must be from 1 to 128");
   static_assert(MaxRows >= 0 && MaxRows <= 1024, "minty: MaxRows must be from 0 to 1024");
-  static_assert(MaxCuts >= 1 && MaxCuts <= 4096, "minty: MaxCuts must be from 1 to 4096");
   return true;
 }
 

@@ -36,8 +36,6 @@ struct YeHeSteps : PublishedSteps<Set, MaxCuts> {
 /// Has the same calls as AlgorithmF.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
-class YeHe : public detail::Method<Set, detail::YeHeSteps<Set, MaxCuts>> {
-  static_assert(detail::check_sizes<Scalar, N, MaxRows, MaxCuts>());
-};
+class YeHe : public detail::Method<Set, detail::YeHeSteps<Set, MaxCuts>> {};
 
 }  // namespace minty

@@ -30,14 +30,16 @@ void report(Family family, const Choose& operator_of) {
     warm_cost += cost([&] { return warm.solve_warm(operator_of(problem), set); });
     cold_cost += cost([&] { return cold.solve(operator_of(problem), set, problem.start); });
   }
-  console::print(name(family), "_warm_percent ", (100 * warm_cost + cold_cost - 1) / cold_cost, "\n");
+  console::print(name(family), "_warm_percent ", (100 * warm_cost + cold_cost - 1) / cold_cost,
+                 "\n");
 }
 
 }  // namespace
 
 int main() {
   const auto general = [](const auto& problem) -> const auto& { return problem; };
-  report(Family::affine, [](const auto& problem) -> const auto& { return problem.affine; });
+  report(
+      Family::affine, [](const auto& problem) -> const auto& { return problem.affine; });
   report(Family::steep, general);
   report(Family::minty, general);
   return failures == 0 ? 0 : 1;

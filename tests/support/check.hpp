@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <limits>
+#include <string>
 
 #include "minty/minty.hpp"
 #include "support/reference.hpp"

@@ -45,6 +45,7 @@ class AffineSolver {
     const Scalar noise = load(u, region, path);
     for (;; from_corner = true) {
       place_nonbasic(N + region.rows, from_corner, path);
+      if (favour_speed && from_corner) free_for_equalities(region, path);
       if (!factored_) factorise(matrix, region, path);
       factored_ = path.follow(tableau_, noise, !from_corner);
       if (factored_) break;
@@ -86,7 +87,7 @@ class AffineSolver {
     }
   }
 
-  /// Returns the rounding of the rows' offsets, by which redundant rows can disagree.
+  /// Returns the rounding of u and of the offsets, by which redundant conditions can disagree.
   Scalar load(const Vec& u, const Constraints& region, Path& path) const {
     Vec force = u;
     for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
@@ -103,7 +104,7 @@ class AffineSolver {
       path.constant[j] = force[j] * scale_[j];
       extent = larger(extent, magnitude((*region.origin)[j]) * inverse);
     }
-    return region.rows > 0 ? 4 * epsilon<Scalar> * extent : 0;
+    return 2 * epsilon<Scalar> * extent;
   }
 
   /// On the last basis's sides, at the current point, or at the corner that T pushes toward.
@@ -118,6 +119,19 @@ class AffineSolver {
         bound = side_[i] == Side::lower ? path.lower[i] : path.upper[i];
       }
       path.z[i] = is_absent(bound) ? 0 : bound;
+    }
+  }
+
+  /// A corner of the set lies on its equalities, so each takes one boxed variable off its bound.
+  /// Otherwise the path can miss on an indefinite problem, and leave it to the cut steps.
+  static void free_for_equalities(const Constraints& region, Path& path) {
+    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
+      for (int j = 0; region.row[i].equality && j < N; ++j) {
+        const Scalar half = (path.upper[j] - path.lower[j]) / 2;
+        if ((*region.row[i].normal)[j] == 0 || is_absent(half) || path.is_between(j)) continue;
+        path.z[j] = path.lower[j] + half;
+        if (half > 0) break;
+      }
     }
   }
 
@@ -141,14 +155,11 @@ class AffineSolver {
     fill(matrix, region);
     Array<std::int16_t, pairs> open;  // the pairs to bring in; then the rows still to be used
     int count = 0;
-    const auto is_between = [&](int i) {
-      return path.lower[i] < path.z[i] && path.z[i] < path.upper[i];
-    };
     for (int i = 0; i < tableau_.size(); ++i) {
-      if (is_between(i)) open[count++] = static_cast<std::int16_t>(i);
+      if (path.is_between(i)) open[count++] = static_cast<std::int16_t>(i);
     }
     for (int j = 0; count > 0; ++j) {
-      if (!is_between(j)) continue;
+      if (!path.is_between(j)) continue;
       const Column& column = tableau_.column(j);
       int best = 0;
       for (int i = 1; i < smaller(count, pairs); ++i) {

@@ -140,7 +140,7 @@ MINTY_DETAIL_KERNEL Array<Scalar, N> clamped(const Array<Scalar, N>& a,
                                              const Array<Scalar, N>& lower,
                                              const Array<Scalar, N>& upper) {
   Array<Scalar, N> result;
-  for (int i = 0; i < N; ++i) result[i] = clamped(a[i], lower[i], upper[i]);
+  for (int i = 0; i < N; ++i) result[i] = smaller(larger(a[i], lower[i]), upper[i]);
   return result;
 }
 

@@ -52,10 +52,10 @@ class CutSteps {
 
   template <class Set, class Space>
   Status aim(const Call<Set>& call, Space& space, Linesearch<Scalar, N>& search) {
-    // However small beta has become, the step must show above the rounding of x.
-    const Scalar visible = 1024 * epsilon<Scalar> * largest_magnitude(space.current.x);
-    beta_ = larger(beta_, smaller(visible / larger(space.current.residual, 1 / huge<Scalar>),
-                                  Precision<Scalar>::far));
+    // The step must show above the rounding of x, and not leap so far that products overflow.
+    const Scalar extent = largest_magnitude(space.current.x);
+    const Scalar per_residual = 1024 / larger(space.current.residual, 1 / Precision<Scalar>::far);
+    beta_ = clamped(beta_, epsilon<Scalar> * extent * per_residual, (1 + extent) * per_residual);
     const Status status = space.forward_step(call, beta_, space.current.u, search.step, units());
     search.start_f(call.options.delta, space.current.u);
     stage_ = Stage::search;
@@ -68,8 +68,7 @@ class CutSteps {
     if (const Status status = search.run(call, space, found); status != ok) return status;
     search.add_cut(found, space.cuts);
     // Beta falls slowly, since a long step often passes where the last one did not.
-    beta_ = clamped(beta_ * larger(3 * search.alpha, Scalar{1} / 2), 1 / Precision<Scalar>::far,
-                    Precision<Scalar>::far);
+    beta_ *= larger(3 * search.alpha, Scalar{1} / 2);
     stage_ = Stage::move;
     for (int attempt = 0; attempt < 2; ++attempt) {
       if (space.project_onto_cuts(call, space.geometry, {}, nullptr, search.step, units()) == ok) {

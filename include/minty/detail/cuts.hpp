@@ -9,6 +9,8 @@ namespace minty::detail {
 /// Offsets are relative to the current iterate, so a shallow cut keeps its relative precision.
 template <class Scalar, int N, int Capacity>
 class Cuts {
+  static_assert(Capacity >= 1 && Capacity <= 4096, "minty: MaxCuts must be from 1 to 4096");
+
  public:
   using Vec = Array<Scalar, N>;
 

@@ -44,12 +44,13 @@ class DualAscent {
                            Vec& step) {
     warm_ = false;
     widening_ = 0;
+    least_size_ = epsilon<Scalar> * largest_magnitude(pull);
     for (int attempt = 0;; ++attempt) {
       face_.clear();
       Split point{{}, pull};
       metric.whiten(point.beyond);
       const Status status = ascend(region, metric, point, step);
-      if (status != Status::empty_set || !widen(region, step, attempt)) return status;
+      if (status != Status::empty_set || !widen(region, attempt)) return status;
     }
   }
 
@@ -109,6 +110,7 @@ class DualAscent {
 
   MINTY_DETAIL_OUTLINE Status project_onto_rows(const Constraints& region, const Vec& target,
                                                 Vec& step, Diagonal metric) {
+    least_size_ = epsilon<Scalar> * largest_magnitude(target);
     if (most_violated(region, step).amount == 0) return ok;
     const bool euclidean = !WithUnits || metric.units == nullptr;
     if (!euclidean || !face_fits(region)) {
@@ -123,19 +125,19 @@ class DualAscent {
       release_pulling_members(region, goal, point);
       const Status status = ascend(region, metric, point, step);
       warm_ = status == ok && widening_ == 0 && euclidean;
-      if (status != Status::empty_set || !widen(region, step, attempt)) return status;
+      if (status != Status::empty_set || !widen(region, attempt)) return status;
       face_.clear();
     }
   }
 
   /// Rounding can empty a set that is a single point or has no interior. If it explains the gap,
   /// every row gives way by that much: spread over all, the error stays at rounding level.
-  bool widen(const Constraints& region, const Vec& step, int attempt) {
+  bool widen(const Constraints& region, int attempt) {
     Scalar terms = 0;
     for (int i = 0; i < region.rows; ++i) {
       terms = larger(terms, dot_magnitude(*region.row[i].normal, *region.origin));
     }
-    const Scalar explained = noise * (terms + largest_magnitude(step)) + region.rounding;
+    const Scalar explained = noise * (terms + step_size_) + region.rounding;
     if (attempt == 3 || widening_ + unmet_ > 4 * explained) return false;
     widening_ = larger(2 * (widening_ + unmet_), explained / 16);
     return true;
@@ -171,9 +173,10 @@ class DualAscent {
     }
   }
 
-  MINTY_DETAIL_OUTLINE Violation most_violated(const Constraints& region, const Vec& step) const {
+  MINTY_DETAIL_OUTLINE Violation most_violated(const Constraints& region, const Vec& step) {
     Violation worst{{}, 0};
-    Scalar threshold = noise * largest_magnitude(step);
+    step_size_ = largest_magnitude(step) + least_size_;
+    Scalar threshold = noise * step_size_;
     // The clamp has already met the bounds.
     for (int c = on_face_ ? 0 : N; c < N + region.rows; ++c) {
       Scalar amount = 0;
@@ -216,7 +219,7 @@ class DualAscent {
         load_normal(region, violation.member, normal.beyond);
         metric.whiten(normal.beyond);
         face_.split(normal);
-        const Status status = enter(region, violation, step, normal, point);
+        const Status status = enter(region, violation, normal, point);
         if (status != ok) return status;
       }
       if (violation.amount == 0 || unmet_ > 0) {
@@ -228,8 +231,8 @@ class DualAscent {
   }
 
   /// Raises one multiplier until its constraint holds, dropping members whose own reach zero.
-  MINTY_DETAIL_OUTLINE Status enter(const Constraints& region, Violation violation, const Vec& step,
-                                    Split& normal, Split& point) {
+  MINTY_DETAIL_OUTLINE Status enter(const Constraints& region, Violation violation, Split& normal,
+                                    Split& point) {
     Scalar raised = 0;
     for (int drops = 0; drops <= N; ++drops) {
       const int k = face_.size();
@@ -248,7 +251,7 @@ class DualAscent {
       if (!independent) {
         // A swap on noise alone could cycle. With nobody to swap, the dual is unbounded along this
         // ray, so the region is empty.
-        const bool met = violation.amount <= doubt * largest_magnitude(step);
+        const bool met = violation.amount <= doubt * step_size_;
         if (met || blocker < 0) {
           unmet_ = met ? violation.amount : violation.amount / total_rate;
           return met ? ok : Status::empty_set;
@@ -289,6 +292,8 @@ class DualAscent {
   bool on_face_ = false;  // the last projection needed more than the clamp
   Scalar unmet_ = 0;
   Scalar widening_ = 0;
+  Scalar step_size_ = 0;   // what violations are compared with
+  Scalar least_size_ = 0;  // a smaller step is only the target's rounding
   Vec multiplier_{};
   Face<Scalar, N> face_;
 };

@@ -75,10 +75,10 @@ class Model {
 
   void add_image(const Vec& x, Vec& sum) const { add_product(sum, matrix_, x); }
 
-  /// About how much T changes when x changes by its own size.
+  /// About how much x - T changes when x changes by its own size.
   Scalar variation(const Vec& x) const {
     Scalar sum = 0;
-    for (int j = 0; j < size; ++j) sum += largest_magnitude(matrix_[j]) * magnitude(x[j]);
+    for (int j = 0; j < size; ++j) sum += (1 + largest_magnitude(matrix_[j])) * magnitude(x[j]);
     return sum;
   }
 

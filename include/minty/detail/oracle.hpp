@@ -61,12 +61,13 @@ struct Adapter {
   using Vec = Array<Scalar, N>;
   using Point = Vector<Scalar, N>;
 
-  static decltype(auto) value(Operator& op, const Point& x) {
-    if constexpr (has_pick<Operator, Point>) {
-      return op.pick(x);
-    } else {
-      return op(x);
-    }
+  template <class Op>
+  static auto value(Op& op, const Point& x) -> decltype(op.pick(x)) {
+    return op.pick(x);
+  }
+  template <class Op, class = std::enable_if_t<!has_pick<Op, Point>>>
+  static auto value(Op& op, const Point& x) -> decltype(op(x)) {
+    return op(x);
   }
 
   static void pick(void* target, const Vec& x, Vec& u) {

@@ -32,8 +32,8 @@ template <class Scalar, int N, int MaxShapes>
 class OuterApproximation {
  public:
   using Vec = Array<Scalar, N>;
-  /// At most N supports push at once, and a round adds one for each shape.
-  static constexpr int capacity = N + MaxShapes + 1;
+  /// At most N supports push at once, and a round adds up to two for each shape.
+  static constexpr int capacity = N + 2 * MaxShapes;
 
   /// `inner.solve(region, curvature, step)` replaces step by the solution on the region, and
   /// `inner.multiplier(row)` then gives a row's force. `scale` is the size of the problem's data.
@@ -41,52 +41,61 @@ class OuterApproximation {
   MINTY_DETAIL_OUTLINE Status refine(const Shapes<Scalar, N, MaxShapes>& shapes,
                                      Region<Scalar, N>& region, Inner& inner, Scalar scale,
                                      int rounds, Vec& step) {
-    const int own_rows = region.rows;
     const Vec& x = *region.origin;
     size_ = 0;
     error_ = 0;
     step = {};
     Curvature<Scalar, N> curvature{{}, {}, inner.stiffness() / (64 * epsilon<Scalar>), false};
-    int settled = 0;  // rounds in a row that were feasible and hardly moved
+    int settled = 0;  // rounds in a row that ended inside and hardly moved
+    // Shapes that only touch have no multipliers, and rounding throws the rounds off again each
+    // time they arrive. The last arrival is then the answer.
+    Vec arrival{};
+    Scalar arrival_error = -1;
 
     for (int round_count = 0; round_count < rounds; ++round_count) {
-      Vec move = step;
-      for (int i = 0; i < size_; ++i) region.add(slot_[i].normal, slot_[i].offset);
-      const Status inner_status = inner.solve(region, curvature, step);
-      region.rows = own_rows;
-      if (inner_status != ok) return inner_status;
-      for (int i = 0; i < size_; ++i) slot_[i].force = inner.multiplier(own_rows + i);
+      const Vec last_step = step;
+      const Status status = solve_on_supports(region, inner, curvature, step);
+      if (status != ok && arrival_error < 0) return status;
+      if (status != ok) break;
 
       // The step is exact for supports at the last one, but for the force of this bend.
-      move = difference(step, move);
-      Vec bend = curvature.bias;
-      if (curvature.any) add_product(bend, curvature.matrix, move);
-      const Scalar size = largest_magnitude(x) + largest_magnitude(step);
-      const Scalar last_error = error_;
+      const Vec move = difference(step, last_step);
       const bool bent = curvature.any;
-      const Scalar bend_error =
-          (largest_magnitude(bend) + largest_magnitude(curvature.bias)) / inner.stiffness();
+      Vec bend = curvature.bias;
+      if (bent) add_product(bend, curvature.matrix, move);
+      const Scalar last_error = error_;
+      error_ = (largest_magnitude(bend) + largest_magnitude(curvature.bias)) / inner.stiffness() +
+               inner.error();
 
+      const Scalar size = largest_magnitude(x) + largest_magnitude(step);
       Survey survey{};
       if (!linearise(shapes, x, size + scale, step, curvature, survey)) return Status::invalid_set;
-      error_ = bend_error + (bent || survey.turned ? largest_magnitude(move) : 0) + inner.error();
-      const Scalar rounding =
-          8 * epsilon<Scalar> * (size + scale) + survey.noise / inner.stiffness();
+      if (bent || survey.turned) error_ += largest_magnitude(move);
+
+      const Scalar allowed = margin(step, size + scale);
       const Scalar near = 4 * Precision<Scalar>::root_epsilon;
-      const bool nearly_inside =
-          survey.excess <= 2 * tip_margin * size + margin(step, size + scale);
+      const bool nearly_inside = survey.excess <= 2 * tip_margin * size + allowed;
       settled = nearly_inside && largest_magnitude(move) <= near * size ? settled + 1 : 0;
-      const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * margin(step, size + scale);
-      // Where shapes only touch, or cross at a shallow angle, rounding sets the limit sooner.
+      const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
+      const bool exact =
+          error_ <= 8 * epsilon<Scalar> * (size + scale) + survey.noise / inner.stiffness();
+      // Where shapes cross at a shallow angle, rounding sets the limit sooner.
       const bool stagnant =
-          error_ <= near * (size + scale) / 16 && 2 * error_ > last_error && settled > 1;
-      if ((inside && (error_ <= rounding || stagnant)) || settled > 4 * N) {
+          settled > 1 && error_ <= near * (size + scale) / 16 && 2 * error_ > last_error;
+      if ((inside && (exact || stagnant)) || settled > 4 * N) {
         error_ += survey.excess;
         snap_to_tips(shapes, x, size + scale, step);
         return ok;
       }
+      if (settled > 1) {
+        arrival = step;
+        arrival_error = error_ + survey.excess;
+      }
     }
-    return Status::stalled;
+    if (arrival_error < 0) return Status::stalled;
+    step = arrival;
+    error_ = arrival_error;
+    return ok;
   }
 
   /// How far the last result may be off.
@@ -108,6 +117,24 @@ class OuterApproximation {
     Scalar noise;   // of the forces
   };
 
+  /// A stiff curvature magnifies rounding, so a failure only counts once it is repeated without.
+  template <class Inner>
+  Status solve_on_supports(Region<Scalar, N>& region, Inner& inner, Curvature<Scalar, N>& curvature,
+                           Vec& step) {
+    const int own_rows = region.rows;
+    const Vec last_step = step;
+    for (int i = 0; i < size_; ++i) region.add(slot_[i].normal, slot_[i].offset);
+    Status status = inner.solve(region, curvature, step);
+    if (status != ok && curvature.any) {
+      curvature.clear();
+      step = last_step;
+      status = inner.solve(region, curvature, step);
+    }
+    region.rows = own_rows;
+    for (int i = 0; i < size_; ++i) slot_[i].force = inner.multiplier(own_rows + i);
+    return status;
+  }
+
   /// The excess that is let pass. It is relative to the step, so that a shallow cut cannot be met
   /// by leaving the set.
   static Scalar margin(const Vec& step, Scalar size) {
@@ -117,7 +144,7 @@ class OuterApproximation {
   MINTY_DETAIL_OUTLINE bool linearise(const Shapes<Scalar, N, MaxShapes>& shapes, const Vec& x,
                                       Scalar size, const Vec& step, Curvature<Scalar, N>& curvature,
                                       Survey& survey) {
-    if (curvature.any) curvature = {{}, {}, curvature.limit, false};
+    if (curvature.any) curvature.clear();
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
       const Shape<Scalar, N>& shape = shapes.shape[s];
       Vec facing{};
@@ -142,6 +169,10 @@ class OuterApproximation {
         const Scalar turn = largest_magnitude(difference(support.normal, facing));
         survey.turned = survey.turned || turn > support.noise;
         survey.noise += force * support.noise;
+      }
+      if (given && violated && bends) {  // at an edge, that support may not cut the step off
+        const Support<Scalar, N> direct = shape.given.support(x, step, nullptr, 0, curvature);
+        if (direct.exists) add(s, direct, 0);
       }
       add(s, support, force);
     }

@@ -35,8 +35,7 @@ class PivotPath {
     load_basis(tableau);
     const int size = tableau.size();
     int s_row = -1;
-    Scalar s = noise + 8 * epsilon<Scalar> * largest_magnitude(value_);
-    const Scalar s_end = s;
+    Scalar s = noise;
     for (int r = 0; r < size; ++r) {
       const Scalar violation = larger(low_[r] - value_[r], value_[r] - high_[r]);
       if (violation > s * widening_[r]) {
@@ -44,12 +43,15 @@ class PivotPath {
         s_row = r;
       }
     }
+    const Scalar s_end = noise + 8 * epsilon<Scalar> * s;
     if (s_row >= 0 && !descend(tableau, s_row, s, s_end, only_down)) return false;
     for (int r = 0; r < size; ++r) {
       if (Table::is_z(tableau.basic(r))) z[tableau.basic(r)] = value_[r];
     }
     return true;
   }
+
+  bool is_between(int i) const { return lower[i] < z[i] && z[i] < upper[i]; }
 
   Column lower;
   Column upper;

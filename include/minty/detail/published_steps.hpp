@@ -64,10 +64,13 @@ class PublishedSteps {
     normalise(w_normal);
     const Status status = space.project_onto_cuts(call, cut_geometry_, target, &w_normal, step);
     if (status != Status::empty_set) return status;
-    // Rounding in T can close a region that has shrunk to a point. That proves nothing.
+    // Rounding can close a region that has shrunk to a point, and misplace W where the cuts cross
+    // at the shallow angle of residual / |u|. Such a gap proves nothing.
     const Scalar scale = largest_magnitude(space.current.x) + largest_magnitude(target);
-    return cut_geometry_.gap() > Precision<Scalar>::root_epsilon * scale ? Status::no_dual_solution
-                                                                         : Status::stalled;
+    const Scalar angle = space.best.residual / largest_magnitude(space.best.u);
+    const Scalar trust =
+        smaller(1 / Precision<Scalar>::root_epsilon, angle / (16 * epsilon<Scalar>));
+    return cut_geometry_.gap() * trust > scale ? Status::no_dual_solution : Status::stalled;
   }
 
   /// Takes the step. In floating point, a step that changes nothing is a stall and no proof.

@@ -55,8 +55,8 @@ template <class T>
 constexpr T smaller(T a, T b) {
   return a < b ? a : b;
 }
-template <class T>
-constexpr T clamped(T value, T lower, T upper) {
+template <class Scalar>
+MINTY_DETAIL_KERNEL Scalar clamped(Scalar value, Scalar lower, Scalar upper) {
   return smaller(larger(value, lower), upper);
 }
 template <class Scalar>

@@ -223,7 +223,7 @@ class SolverSteps {
 
   MINTY_DETAIL_OUTLINE Status abandon_run() {
     const Point& best = space.best;
-    const Scalar terms = model_.variation(best.x) + norm(best.u) + norm(best.x);
+    const Scalar terms = model_.variation(best.x) + norm(best.u);
     if (best.residual <= 4 * epsilon<Scalar> * terms && ++floor_hits_ > 1) return Status::stalled;
     cut_steps_.choose_units(model_.step());
     space.current.assign(anchor_);

@@ -18,6 +18,12 @@ struct Support {
 /// The forces by which shapes bend a step away from their supports: matrix (d - step) + bias.
 template <class Scalar, int N>
 struct Curvature {
+  void clear() {
+    matrix = {};
+    bias = {};
+    any = false;
+  }
+
   Columns<Scalar, N> matrix;
   Array<Scalar, N> bias;
   Scalar limit;  // on the entries that one shape may add

@@ -1,0 +1,93 @@
+// Every header, used the way firmware uses it: after an Arduino core's macros, with static solvers,
+// and perhaps under -ffast-math. Returns the number of the first check that fails.
+
+// NOLINTBEGIN(bugprone-macro-parentheses, readability-identifier-naming)
+#define abs(x) ((x) > 0 ? (x) : -(x))
+#define min(a, b) ((a) < (b) ? (a) : (b))
+#define max(a, b) ((a) > (b) ? (a) : (b))
+#define round(x) (static_cast<long>((x) + 0.5F))
+#define F(text) (text)
+#define B0 0
+#define B1 1
+#define PI 3.14159F
+// NOLINTEND(bugprone-macro-parentheses, readability-identifier-naming)
+
+#include "minty/convex_set.hpp"
+#include "minty/game.hpp"
+#include "minty/lq_game.hpp"
+#include "minty/minty.h"
+#include "minty/minty.hpp"
+#include "minty/point_to_set.hpp"
+
+static_assert(abs(-2) + min(1, 2) + max(1, 2) + round(PI) + B0 + B1 == 9 && F("x")[0] == 'x');
+
+namespace {
+
+using minty::Status;
+using Vec = minty::Vector<float, 2>;
+
+/// From bits that the compiler cannot see, as a sensor would deliver them.
+float from_bits(std::uint32_t bits) {
+  const volatile std::uint32_t hidden = bits;
+  bits = hidden;
+  float value = 0;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+
+template <class Outcome>
+bool is_at(const Outcome& result, float first, float second) {
+  return result.status == Status::solved && (result.x - Vec(first, second)).norm() < 1e-3F;
+}
+
+bool mpc_pushes_back() {
+  using One = minty::Vector<float, 1>;
+  minty::LqGame<float, 1, 2, 0, 1> mpc;
+  mpc.set_dynamics(One(1));
+  mpc.set_player<0>(One(1), One(1), One(1), One(1));
+  mpc.set_input_bounds(One(-1), One(from_bits(0x7F800000)));
+  return mpc.tick(One(9)).inputs[0] == -1;
+}
+
+}  // namespace
+
+int main() {
+  const float infinity = from_bits(0x7F800000);
+  const float nan = from_bits(0x7FC00000);
+  static minty::Solver<float, 2, 1> solver;
+  static minty::AlgorithmF<float, 2, 1> algorithm_f;
+  static minty::Projector<float, 2, 1> projector;
+  static minty::Polyhedron<float, 2, 1> set;
+  static minty::ConvexSet<float, 2> disc;
+  static minty::SolverFor<minty::ConvexSet<float, 2>> curved_solver;
+  set.set_bounds(Vec(from_bits(0xFF800000), 0), Vec(infinity, infinity));
+  set.add_inequality(Vec(1, 1), 2);
+  disc.add_ball(Vec(0, 0), 2.5F);
+
+  const auto pull =
+      minty::numbered_game([](int, const auto& x) { return (x - Vec(3, 4)).squaredNorm(); });
+  const auto broken = [nan](const Vec& x) { return Vec(x[0] * nan, x[1]); };
+  const auto loose = minty::point_to_set([](const Vec& x) {
+    return minty::Intervals<float, 2>{x, x};
+  });
+  const Vec start(-5, 1);
+  const bool checks[] = {
+      is_at(solver.solve(pull, set, start), 0.5F, 1.5F),
+      solver.multipliers(set).rows[0] > 4.99F,
+      is_at(algorithm_f.solve(pull, set, start), 0.5F, 1.5F),
+      is_at(projector.project(set, Vec(3, 4)), 0.5F, 1.5F),
+      is_at(curved_solver.solve(pull, disc, start), 1.5F, 2),
+      is_at(solver.solve_warm(loose, set), 0, 0),
+      mpc_pushes_back(),
+      solver.solve(broken, set, start).status == Status::operator_not_finite,
+      algorithm_f.solve(broken, set, start).status == Status::operator_not_finite,
+      solver.solve(pull, set, Vec(nan, 0)).status == Status::invalid_start,
+      solver.solve(pull, set, start, {nan}).status == Status::invalid_options,
+      !set.set_rhs(0, nan)};
+  int number = 0;
+  for (const bool holds : checks) {
+    ++number;
+    if (!holds) return number;
+  }
+  return 0;
+}

@@ -1,0 +1,159 @@
+#include <algorithm>
+#include <vector>
+
+#include "problems/curved.hpp"
+#include "support/check.hpp"
+
+namespace {
+
+using minty::Status;
+using problems::Curve;
+using problems::Family;
+
+int median(std::vector<int> counts) {
+  std::sort(counts.begin(), counts.end());
+  return counts[counts.size() / 2];
+}
+
+struct Tally {
+  int solved = 0;
+  std::vector<int> evaluations;
+  std::vector<int> on_box;
+};
+
+template <class Scalar, int N>
+void attempt(Family family, bool exact, Curve curve, Tally& tally) {
+  using Problem = problems::CurvedInstance<Scalar, N>;
+  static minty::SolverFor<typename Problem::Set> solver;
+  static minty::Solver<Scalar, N, N / 2> box_solver;
+  const auto tolerance = static_cast<double>(minty::Options<Scalar>{}.tolerance);
+  for (int seed = 0; seed < 25; ++seed) {
+    INFO("N = ", N, ", seed ", seed);
+    const Problem problem(family, curve, seed);
+    const auto watched = [&](const typename Problem::Vec& x) {
+      CHECK(problem.violation(x) <
+            (sizeof(Scalar) == 4 ? 2e-6 : 1e-13) * (1 + static_cast<double>(x.norm())));
+      return problem(x);
+    };
+    const auto result = exact ? solver.solve(problem.affine, problem.set(), problem.start)
+                              : solver.solve(watched, problem.set(), problem.start);
+    if (result.status == Status::solved) {
+      CHECK(problem.residual(result.x) <= 1.001 * tolerance);
+      ++tally.solved;
+    }
+    tally.evaluations.push_back(result.evaluations);
+    const problems::Instance<Scalar, N> box(family, seed);
+    tally.on_box.push_back((exact ? box_solver.solve(box.affine, box.polytope.set(), box.start)
+                                  : box_solver.solve(box, box.polytope.set(), box.start))
+                               .evaluations);
+  }
+}
+
+template <class Scalar>
+minty::Vector<Scalar, 3> fukushima(const minty::Vector<Scalar, 3>& x) {
+  return {2 * x[0] + x[0] * x[0] * x[0] / 5 - x[1] / 2 + x[2] / 10 - 4,
+          x[1] - x[0] / 2 + x[1] * x[1] * x[1] / 10 + Scalar{1} / 2,
+          x[0] / 2 - x[1] / 5 + 2 * x[2] - Scalar{1} / 2};
+}
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("Solver solves the families on curved sets", Scalar, float, double) {
+  const std::pair<Family, bool> kinds[] = {{Family::affine, true},
+                                           {Family::affine, false},
+                                           {Family::steep, false},
+                                           {Family::minty, false}};
+  for (const Curve curve : {Curve::ball, Curve::cut_ball, Curve::cones}) {
+    for (const auto& kind : kinds) {
+      INFO(std::string(name(kind.first)), " on ", std::string(name(curve)));
+      Tally tally;
+      attempt<Scalar, 2>(kind.first, kind.second, curve, tally);
+      attempt<Scalar, 4>(kind.first, kind.second, curve, tally);
+      attempt<Scalar, 8>(kind.first, kind.second, curve, tally);
+      attempt<Scalar, 16>(kind.first, kind.second, curve, tally);
+      CHECK(tally.solved >= 99);
+      CHECK(median(tally.evaluations) <= 2 * median(tally.on_box));
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("Fukushima's problem, by both methods", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 3>;
+  using Set = minty::ConvexSet<Scalar, 3>;
+  Set set;
+  set.add_ellipsoid(Vec::Zero(), Vec(1, Scalar{2} / 5, Scalar{3} / 5).asDiagonal());
+  minty::SolverFor<Set> solver;
+  minty::AlgorithmFFor<Set> algorithm_f;
+  problems::Random random(4);
+  for (int trial = 0; trial < 20; ++trial) {
+    const Vec start = random.uniform_vector<3>(-2, 2).cast<Scalar>();
+    for (const auto& result : {solver.solve(fukushima<Scalar>, set, start),
+                               algorithm_f.solve(fukushima<Scalar>, set, start)}) {
+      CHECK(result.status == Status::solved);
+      CHECK((result.x - Vec(1, 0, 0)).norm() < 4 * minty::Options<Scalar>{}.tolerance);
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("a set given by its projection keeps Newton's pace", Scalar, float, double) {
+  using Problem = problems::CurvedInstance<Scalar, 8>;
+  using Vec = typename Problem::Vec;
+  const auto onto_ball = [](const Vec& x) -> Vec { return x / std::max(x.norm(), Scalar{1}); };
+  minty::SolverFor<typename Problem::Set> solver;
+  std::vector<int> given;
+  std::vector<int> built_in;
+  for (int seed = 0; seed < 30; ++seed) {
+    CAPTURE(seed);
+    const Problem problem(static_cast<Family>(seed % 3), Curve::cut_ball, seed);
+    auto set = problem.flat.template set<typename Problem::Set>();
+    set.add_convex(onto_ball);
+    const auto result = solver.solve(problem, set, problem.start);
+    CHECK(result.status == Status::solved);
+    CHECK(problem.residual(result.x) <=
+          1.001 * static_cast<double>(minty::Options<Scalar>{}.tolerance));
+    given.push_back(result.evaluations);
+    built_in.push_back(solver.solve(problem, problem.set(), problem.start).evaluations);
+  }
+  CHECK(median(given) <= median(built_in) + 3);
+}
+
+TEST_CASE("the prices of rows and bounds leave out the shapes' force") {
+  using Vec = minty::Vector<double, 4>;
+  using Set = problems::CurvedInstance<double, 4>::Set;
+  Set set;
+  set.add_ball({0, 1, 2}, {0, 0, 0}, 3);
+  set.set_bound(0, -9, 1);
+  set.add_inequality(Vec(0, 2, 0, 0), 4);
+  // At (1, 2, 2, 0) the ball pushes with (1, 2, 2, 0), the bound with 5 and the row with 3 (0, 2).
+  const auto op = [](const Vec& x) -> Vec { return x - Vec(7, 10, 4, 0); };
+  minty::SolverFor<Set> solver;
+  CHECK((solver.solve(op, set, Vec::Zero()).x - Vec(1, 2, 2, 0)).norm() < 1e-7);
+  const auto prices = solver.multipliers(set);
+  CHECK((prices.bounds - Vec(5, 0, 0, 0)).norm() < 1e-6);
+  CHECK(prices.rows[0] == doctest::Approx(3));
+}
+
+TEST_CASE_TEMPLATE("a block sticks and slides as Coulomb says", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 3>;
+  minty::SolverFor<minty::ConvexSet<Scalar, 3>> solver;
+  for (const double friction : {0.0, 0.3, 1.0}) {
+    minty::ConvexSet<Scalar, 3> cone;
+    cone.add_cone(2, {0, 1}, static_cast<Scalar>(friction));
+    for (int degrees = 0; degrees < 180; degrees += 4) {
+      INFO(friction, " at ", degrees, " degrees");
+      const double down = 9.81 * std::sin(degrees * 0.017453292519943295);
+      const double into = 9.81 * std::cos(degrees * 0.017453292519943295);
+      const Vec weight = minty::Vector<double, 3>(0.6 * down, 0.8 * down, -into).cast<Scalar>();
+      const auto contact = [&](const Vec& force) -> Vec {
+        const Vec acceleration = weight + force;
+        return acceleration + static_cast<Scalar>(friction) *
+                                  acceleration.template head<2>().norm() * Vec::UnitZ();
+      };
+      const auto result = solver.solve_warm(contact, cone);
+      CHECK(result.status == Status::solved);
+      // Past 90 degrees the block falls off.
+      const double expected = into < 0 ? 9.81 : std::max(down - friction * into, 0.0);
+      CHECK(std::abs(static_cast<double>((weight + result.x).norm()) - expected) < 1e-3);
+    }
+  }
+}
