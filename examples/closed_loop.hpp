@@ -20,8 +20,6 @@ constexpr Real operator""_r(long double value) { return static_cast<Real>(value)
 class ClosedLoop {
  public:
   static constexpr int ticks = 1000;
-  /// About a millisecond on a 168 MHz part.
-  static constexpr std::uint32_t instruction_budget = 150000;
 
   ClosedLoop(int argc, char** argv, const char* title, const char* columns)
       : csv_(argc > 1 && std::strcmp(argv[1], "--csv") == 0) {
@@ -55,8 +53,8 @@ class ClosedLoop {
     if (!csv_) console::print("  ", parts..., "\n");
   }
 
-  /// The exit code.
-  int finish() {
+  /// The exit code. The default budget is about a millisecond on a 168 MHz part.
+  int finish(std::uint32_t instruction_budget = 150000) {
     std::sort(instructions_.begin(), instructions_.end());
     const std::uint32_t worst = instructions_.back();
     say(solved_, " of ", ticks, " ticks solved; ", broken_, " limits broken");

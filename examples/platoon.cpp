@@ -1,5 +1,5 @@
 // Three trucks each want their own speed, and share the duty to keep a safe gap: a linear-quadratic
-// game with 12 variables. The leader slows down at 60 s, and meets a gust at 130 s.
+// game with 12 variables. The leader slows down at 60 s, and meets a headwind at 130 s.
 #include <minty/lq_game.hpp>
 
 #include "closed_loop.hpp"
@@ -66,7 +66,7 @@ int main(int argc, char** argv) {
     });
 
     Game::Input push = move.inputs;
-    if (tick >= 650 && tick < 700) push[0] -= 2;  // the gust
+    if (tick >= 650 && tick < 700) push[0] -= 1.5_r;  // the headwind
     x = State(dynamics().lazyProduct(x));
     for (int truck = 0; truck < 3; ++truck) x += push[truck] * effect_of_accelerating(truck);
 

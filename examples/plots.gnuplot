@@ -4,9 +4,9 @@ set datafile separator ","
 set grid linecolor "#dddddd" linetype 1
 set border 3
 set tics nomirror
-set key outside right top Left reverse width 2
+set key at graph 1.01,1 left top Left reverse
 set lmargin 9
-set rmargin 22
+set rmargin 26
 set linetype 1 linecolor "#0072b2" linewidth 2
 set linetype 2 linecolor "#e69f00" linewidth 2
 set linetype 3 linecolor "#009e73" linewidth 2
@@ -15,7 +15,7 @@ set style data lines
 set grid linewidth 1
 
 set output images . "/platoon.png"
-set multiplot layout 2,1 title "Three trucks: the leader slows at 60 s and meets a gust at 130 s"
+set multiplot layout 2,1 title "Three trucks: the leader slows at 60 s and meets a headwind at 130 s"
 set ylabel "speed (m/s)"
 plot for [i=0:2] "platoon.csv" using 1:i+2 title (i == 0 ? "leader" : "truck " . i)
 set ylabel "gap (m)"
@@ -28,7 +28,7 @@ set output images . "/inverters.png"
 set multiplot layout 2,1 title "Four inverters: the tariff rises at 300 s, and a load drops out at 600 s"
 set ylabel "power (kW)"
 unset xlabel
-plot for [i=0:3] "inverters.csv" using 1:i+2 title "inverter " . i, \
+plot [] [0:13] for [i=0:3] "inverters.csv" using 1:i+2 title "inverter " . i, \
      "" using 1:7 linecolor "black" title "feeder (limit 12)"
 set ylabel "cents a kWh"
 set xlabel "time (s)"

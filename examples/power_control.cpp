@@ -18,8 +18,6 @@ int main(int argc, char** argv) {
   const auto game = links.game();
   const auto limits = Links::limits();
 
-  Links::Vec power = Links::Vec::Constant(0.1_r);  // as the links come up
-
   ClosedLoop loop(argc, argv, "Power control: four radio links, each after the most data a joule",
                   "tick,power0,power1,power2,power3,queue0,queue1,queue2,queue3");
   for (int tick = 0; tick < ClosedLoop::ticks; ++tick) {
@@ -27,7 +25,7 @@ int main(int argc, char** argv) {
     links.gain[1] = tick >= 600 && tick < 700 ? 1 : 2;
     links.gain[2] = 3 + std::sin(static_cast<Real>(tick) / 25) / 2;
 
-    power = loop.control([&] { return solver.solve_warm_from(game, limits, power); }).x;
+    const Links::Vec power = loop.control([&] { return solver.solve_warm(game, limits); }).x;
 
     for (int i = 0; i < 4; ++i) {
       links.queue[i] = std::max(links.queue[i] + (traffic - links.rate(i, power)) / 10, 0.0_r);

@@ -18,7 +18,7 @@ struct Fixed {
 template <class Scalar>
 Fixed(Scalar, int, int = 0) -> Fixed<Scalar>;
 
-inline void write_digits(std::uint64_t digits, bool negative, int decimals, int width) {
+inline void write_digits(std::uint32_t digits, bool negative, int decimals, int width) {
   char text[48] = {};
   int first = sizeof text - 1;
   for (int place = 0; digits > 0 || place <= decimals; ++place, digits /= 10) {
@@ -37,10 +37,10 @@ void write(const Fixed<Scalar>& number) {
   Scalar size = number.value < 0 ? -number.value : number.value;
   for (int i = 0; i < number.decimals; ++i) size *= 10;
   if constexpr (std::is_floating_point_v<Scalar>) {
-    if (!(size < static_cast<Scalar>(1e18))) return port_write("out-of-range");
+    if (!(size < static_cast<Scalar>(4e9))) return port_write("out-of-range");
     size += Scalar{1} / 2;
   }
-  const auto digits = static_cast<std::uint64_t>(size);
+  const auto digits = static_cast<std::uint32_t>(size);
   write_digits(digits, number.value < 0 && digits > 0, number.decimals, number.width);
 }
 

@@ -41,16 +41,18 @@ if(MINTY_BOARD STREQUAL mps2-an386)
     minty_flash_image(flash_${method}_no_malloc METHOD=${method} SIZE=8 EIGEN_NO_MALLOC)
     list(APPEND float_images flash_${method}_no_malloc)
   endforeach()
-  minty_flash_image(flash_Solver_asserts METHOD=Solver SIZE=8)
-  target_compile_options(flash_Solver_asserts PRIVATE -UNDEBUG)
-  list(APPEND float_images flash_Solver_asserts)
   minty_flash_image(flash_Solver_affine METHOD=Solver SIZE=8 AFFINE)
-  list(APPEND float_images flash_Solver_affine)
+  minty_flash_image(flash_Solver_all_headers METHOD=Solver SIZE=8 ALL_HEADERS)
+  list(APPEND float_images flash_Solver_affine flash_Solver_all_headers)
   minty_program(drift_cost drift_cost.cpp)
   add_custom_target(held_images ALL DEPENDS footprint_8 ${float_images})
 
   add_test(NAME float_has_no_heap_or_double COMMAND ${here}/check_symbols heap+double ${float_images})
   add_test(NAME symbol_check_sees_double COMMAND ${here}/check_symbols heap+double known_answers)
   set_tests_properties(symbol_check_sees_double PROPERTIES PASS_REGULAR_EXPRESSION __aeabi_dadd)
+  add_test(NAME unused_headers_are_free
+           COMMAND sh -ec "${CMAKE_OBJCOPY} -O binary flash_Solver_8 plain.bin
+                           ${CMAKE_OBJCOPY} -O binary flash_Solver_all_headers all_headers.bin
+                           cmp plain.bin all_headers.bin")
   add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
 endif()

@@ -3,6 +3,13 @@
 // AFFINE is defined.
 #include "minty/minty.hpp"
 
+#ifdef ALL_HEADERS
+#include "minty/convex_set.hpp"
+#include "minty/game.hpp"
+#include "minty/lq_game.hpp"
+#include "minty/point_to_set.hpp"
+#endif
+
 #ifdef METHOD
 
 namespace {

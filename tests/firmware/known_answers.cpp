@@ -52,7 +52,7 @@ void check_warm_start_and_faults() {
   expect(braess.name, "warm start",
          result.status == Status::solved && (result.x - Vec(5, 5, 0)).norm() < 1e-3F);
 
-  const auto broken = [](const Vec& x) -> Vec { return (x - x) / (x[0] - x[0]); };
+  const auto broken = [](const Vec& x) { return Vec(x[0], std::sqrt(-1 - x[1]), x[2]); };
   expect("NaN", "caught", solver.solve_warm(broken, set).status == Status::operator_not_finite);
   set.set_rhs(0, -1);
   expect("empty set", "caught", solver.solve_warm(braess, set).status == Status::empty_set);

@@ -19,7 +19,7 @@ template <class Scalar, int N>
 struct CurvedInstance : Instance<Scalar, N> {
   using Vec = minty::Vector<Scalar, N>;
   using Set = minty::ConvexSet<Scalar, N, N / 2, (N + 3) / 4>;
-  static constexpr int group = N < 4 ? N : 4;
+  static constexpr int group = std::min(N, 4);
 
   CurvedInstance(Family kind, Curve shape, int seed)
       : Instance<Scalar, N>(kind, seed), curve(shape) {

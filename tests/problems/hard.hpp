@@ -39,8 +39,8 @@ struct HardInstance {
     polytope.box(-1, 1);
     start = base.start;
     if (hardship == Hardship::ill_conditioned && seed % 4 < 2) set_matrix(base.S);
-    if (hardship == Hardship::scaled_up) gain = 1e3;
-    if (hardship == Hardship::scaled_down) gain = 1e-3;
+    if (hardship == Hardship::scaled_up) gain_ = 1e3;
+    if (hardship == Hardship::scaled_down) gain_ = 1e-3;
     if (hardship == Hardship::mixed_units) change_units(seed);
     if (hardship == Hardship::degenerate) meet_at_answer(random);
     if (hardship == Hardship::singular) lose_rank(random);
@@ -50,15 +50,15 @@ struct HardInstance {
       if (family != Family::steep && seed % 4 < 2) remove_bounds(random);
       start = 1e6 * random.gaussian_vector<N>().normalized();
     }
-    affine.M =
-        gain * unit.cwiseInverse().asDiagonal() * base.affine.M * unit.cwiseInverse().asDiagonal();
-    affine.q = gain * base.affine.q.cwiseQuotient(unit);
+    affine.M = gain_ * unit_.cwiseInverse().asDiagonal() * base.affine.M *
+               unit_.cwiseInverse().asDiagonal();
+    affine.q = gain_ * base.affine.q.cwiseQuotient(unit_);
   }
 
   Vec operator()(const Vec& x) const {
     if (is_affine(base.family)) return affine(x);
-    const Vec y = x.cwiseQuotient(unit);
-    if (!flat) return gain * (base(y) - shift).cwiseQuotient(unit);
+    const Vec y = x.cwiseQuotient(unit_);
+    if (!flat_) return gain_ * (base(y) - shift_).cwiseQuotient(unit_);
     // Of low rank everywhere, and of rank 0 where the cubic has its root.
     const Vec e = base.S.lazyProduct(y - base.inside);
     return base.S.lazyProduct(Vec(e.array().cube()));
@@ -76,11 +76,11 @@ struct HardInstance {
 
   void change_units(int seed) {
     const double smallest = seed % 3 == 0 ? 1 : (seed % 3 == 1 ? 1e-2 : 1e-4);
-    for (int j = 0; j < N; ++j) unit[j] = j % 2 == 0 ? smallest : 1e4 * smallest;
-    polytope.lower = -unit;
-    polytope.upper = unit;
-    for (int i = 0; i < polytope.rows; ++i) polytope.row(i).a.array() /= unit.array();
-    start = start.cwiseProduct(unit);
+    for (int j = 0; j < N; ++j) unit_[j] = j % 2 == 0 ? smallest : 1e4 * smallest;
+    polytope.lower = -unit_;
+    polytope.upper = unit_;
+    for (int i = 0; i < polytope.rows; ++i) polytope.row(i).a.array() /= unit_.array();
+    start = start.cwiseProduct(unit_);
   }
 
   /// 2N rows and some bounds pass through the answer g, most with a zero multiplier.
@@ -92,14 +92,14 @@ struct HardInstance {
       polytope.add(a, a.dot(base.g));
     }
     const Vec wanted = -polytope.row(0).a - polytope.row(1).a;
-    shift = base(base.g) - wanted;
-    base.affine.q -= shift;
+    shift_ = base(base.g) - wanted;
+    base.affine.q -= shift_;
   }
 
   void lose_rank(Random& random) {
     base.S = random.symmetric<N>(10, N / 2);
     set_matrix(base.S);
-    flat = base.family == Family::steep;
+    flat_ = base.family == Family::steep;
   }
 
   /// Only bounds that are not active at g go, so the minty family keeps its answer.
@@ -110,10 +110,10 @@ struct HardInstance {
     }
   }
 
-  Vec unit = Vec::Ones();
-  Vec shift = Vec::Zero();
-  double gain = 1;
-  bool flat = false;
+  Vec unit_ = Vec::Ones();
+  Vec shift_ = Vec::Zero();
+  double gain_ = 1;
+  bool flat_ = false;
 };
 
 }  // namespace problems

@@ -5,7 +5,7 @@
 #define abs(x) ((x) > 0 ? (x) : -(x))
 #define min(a, b) ((a) < (b) ? (a) : (b))
 #define max(a, b) ((a) > (b) ? (a) : (b))
-#define round(x) (static_cast<long>((x) + 0.5F))
+#define round(x) (static_cast<long>(x))
 #define F(text) (text)
 #define B0 0
 #define B1 1

@@ -28,7 +28,7 @@ struct Bench {
 
   template <class Operator>
   minty::Result<Scalar, 2> solve(const Operator& op) {
-    const auto result = method.solve(op, set, start, options);
+    auto result = method.solve(op, set, start, options);
     CHECK(result.x.allFinite());
     CHECK(result.u.allFinite());
     CHECK((method.solve(plain_function<Scalar>, {}, Vec(0, 0)).x - Vec(1, 1)).norm() < 1e-3F);
@@ -204,6 +204,42 @@ TEST_CASE_TEMPLATE("a problem with no solution diverges", B, FloatSolver, Double
   b.set.clear();
   CHECK(b.solve([](const Vec& x) { return Vec(1 + x[0] * x[0], x[1]); }).status ==
         Status::diverged);
+}
+
+TEST_CASE_TEMPLATE("rounding in T far out is not taken for a solution", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 8>;
+  minty::Solver<Scalar, 8, 4> solver;
+  minty::Polyhedron<Scalar, 8, 4> orthant;
+  orthant.set_bounds(Vec::Zero(), Vec::Constant(check::infinity<Scalar>));
+  int named = 0;
+  for (int seed = 0; seed < 30; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    minty::AffineOperator<Scalar, 8> op{minty::Matrix<Scalar, 8>::Identity(), -Vec::Ones()};
+    // Either u0 + u1 = -2 or u1 <= -1 everywhere in the set, so there is no solution.
+    op.M.template topLeftCorner<2, 2>() = seed % 2 == 0 ? minty::Matrix<Scalar, 2>{{1, -1}, {-1, 1}}
+                                                        : minty::Matrix<Scalar, 2>{{0, 1}, {-1, 0}};
+    const Vec start = random.uniform_vector<8>(0, 1).cast<Scalar>();
+    for (const auto& result : {solver.solve(op, orthant, start),
+                               solver.solve([&](const Vec& x) { return op(x); }, orthant, start)}) {
+      CHECK(result.status != Status::solved);
+      named += result.status == Status::diverged ? 1 : 0;
+    }
+  }
+  CHECK(named >= 45);
+}
+
+TEST_CASE_TEMPLATE("a far solution is found, and a far row does not blunt the pivoting", B,
+                   FloatSolver, DoubleSolver) {
+  using Vec = typename B::Vec;
+  B b;
+  b.set.add_inequality(Vec(1, 1), B::infinity);
+  b.set.add_inequality(Vec(1, 0), 1e20F);
+  b.set.add_inequality(Vec(1, 1), 1);
+  CHECK(b.solve(b.pull).evaluations == 1);
+  b.set.clear();
+  b.pull.q = Vec(-0x1p40F, 0);
+  b.expect(Vec(0x1p40F, 0));
 }
 
 TEST_CASE_TEMPLATE("a tolerance below rounding stalls promptly", Scalar, float, double) {

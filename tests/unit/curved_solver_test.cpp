@@ -117,6 +117,18 @@ TEST_CASE_TEMPLATE("a set given by its projection keeps Newton's pace", Scalar, 
   CHECK(median(given) <= median(built_in) + 3);
 }
 
+TEST_CASE_TEMPLATE("a start far from a curved set", Scalar, float, double) {
+  using Problem = problems::CurvedInstance<Scalar, 8>;
+  minty::SolverFor<typename Problem::Set> solver;
+  for (int seed = 0; seed < 20; ++seed) {
+    const Problem problem(Family::steep, seed % 2 == 0 ? Curve::cut_ball : Curve::cones, seed);
+    const auto result = solver.solve(problem.affine, problem.set(), 1000000 * problem.start);
+    CHECK(result.status == Status::solved);
+    if (problem.curve == Curve::cones) continue;  // sinh overflows out there
+    CHECK(solver.solve(problem, problem.set(), 1000000 * problem.start).status == Status::solved);
+  }
+}
+
 TEST_CASE("the prices of rows and bounds leave out the shapes' force") {
   using Vec = minty::Vector<double, 4>;
   using Set = problems::CurvedInstance<double, 4>::Set;

@@ -9,7 +9,7 @@ namespace minty::detail {
 
 template <class T, int N>
 struct Array {
-  T data[static_cast<unsigned>(N > 0 ? N : 1)];
+  T data[static_cast<unsigned>(larger(N, 1))];
 
   constexpr T& operator[](int i) { return data[i]; }
   constexpr const T& operator[](int i) const { return data[i]; }

@@ -80,6 +80,8 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
 
   Status project(const Set& set, Constraints& region, const Vec& target, Vec& step,
                  const Vec* /*units*/ = nullptr) {
+    direct_error_ = project_directly(set, region, target, step);
+    if (direct_error_ >= 0) return ok;
     Nearest nearest{ascent_, target};
     const Status status = outer_.refine(Access::shapes(set), region, nearest,
                                         largest_magnitude(target), 40 + 8 * N, step);
@@ -95,7 +97,9 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
   Scalar bound_multiplier(int variable, Scalar /*unexplained*/) const {
     return ascent_.row_multiplier(variable - N);
   }
-  Scalar rounding() const { return ascent_.rounding() + outer_.error(); }
+  Scalar rounding() const {
+    return ascent_.rounding() + (direct_error_ >= 0 ? direct_error_ : outer_.error());
+  }
   Scalar gap() const { return ascent_.gap(); }
 
  private:
@@ -115,6 +119,29 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
     const Vec& target;
   };
 
+  /// If a given projection lands in everything else, it is the answer. Returns its rounding, or -1.
+  Scalar project_directly(const Set& set, const Constraints& region, const Vec& target, Vec& step) {
+    for (int s = 0; s < set.shapes(); ++s) {
+      const ProjectedShape<Scalar, N>& given = Access::shapes(set).shape[s].given;
+      if (given.project == nullptr) continue;
+      Vec far = *region.origin;
+      add_scaled(far, Scalar{1}, target);
+      Vec nearest;
+      given.project(given.context, far, nearest);
+      if (!all_finite(nearest)) continue;
+      // Taken from the target, so that a huge origin cannot swallow the step.
+      const Vec pushed_back = difference(far, nearest);
+      const Vec wanted = difference(target, pushed_back);
+      Scalar rounding = largest_magnitude(pushed_back) > 0 ? epsilon<Scalar> * norm(far) : 0;
+      ascent_.reset();
+      if (ascent_.project(region, wanted, step) == ok && same(step, wanted) &&
+          admits(set, nearest, rounding)) {
+        return rounding;
+      }
+    }
+    return -1;
+  }
+
   static bool admits(const Set& set, const Vec& x, Scalar& rounding) {
     bool inside = true;
     for (int s = 0; s < set.shapes(); ++s) {
@@ -125,6 +152,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
     return inside;
   }
 
+  Scalar direct_error_ = -1;
   Ascent ascent_;
   Outer outer_;
 };

@@ -11,9 +11,8 @@ class CutSteps {
  public:
   using Vec = Array<Scalar, N>;
 
-  void begin(Scalar beta, const Vec& start) {
+  void begin(Scalar beta) {
     beta_ = beta;
-    horizon_ = (1 + largest_magnitude(start)) / (epsilon<Scalar> * Precision<Scalar>::root_epsilon);
     stage_ = Stage::aim;
     crawls_ = 0;
     balanced_ = false;
@@ -97,15 +96,13 @@ class CutSteps {
     call.made_cut = true;
     if (status == Status::solved) return status;
 
-    const Scalar extent = largest_magnitude(next.x);
-    if (extent > horizon_) return Status::diverged;
-    crawls_ = largest_magnitude(step) < 8 * epsilon<Scalar> * extent ? crawls_ + 1 : 0;
+    const Scalar rounding = 8 * epsilon<Scalar> * largest_magnitude(next.x);
+    crawls_ = largest_magnitude(step) < rounding ? crawls_ + 1 : 0;
     return crawls_ > 16 ? Status::stalled : ok;
   }
 
   Scalar beta_ = 0;
-  Scalar horizon_ = 0;  // iterates beyond it are taken to diverge
-  int crawls_ = 0;      // steps in a row at the level of rounding
+  int crawls_ = 0;  // steps in a row at the level of rounding
   Stage stage_ = Stage::aim;
   std::uint8_t unit_choices_ = 0;
   bool balanced_ = false;

@@ -24,7 +24,8 @@ class FirstOrder {
     near_ = residual / 16;
     pace_ = residual;
     steps_ = 0;
-    if (straightness_ != Straightness::unknown) straightness_ = Straightness::bent;
+    if (is(Straightness::half_known) || is(Straightness::straight))
+      straightness_ = Straightness::bent;
     correcting_ = false;
     just_measured_ = false;
   }
@@ -32,7 +33,7 @@ class FirstOrder {
   /// True once the steps fall behind their pace and have brought Newton within reach, or have had
   /// their chance to. True at once if T looks affine, since one Newton step then ends the solve.
   bool spent(Scalar residual) const {
-    if (straightness_ == Straightness::straight) return true;
+    if (is(Straightness::straight)) return true;
     return residual > pace_ && (residual < near_ || steps_ > grace + 3 * N);
   }
 
@@ -40,9 +41,8 @@ class FirstOrder {
   /// extragradient step to the next call.
   template <class Set, class Space>
   Status take(Call<Set>& call, Space& space, Vec& step, Point& trial) {
-    Status status =
-        correcting_ || straightness_ == Straightness::half_known ? ok : aim(call, space, step);
-    if (status == ok && straightness_ == Straightness::unknown) {
+    Status status = correcting_ || is(Straightness::half_known) ? ok : aim(call, space, step);
+    if (status == ok && is(Straightness::unknown)) {
       step_to(call.polyhedron(), space.current.x, step, trial.x, Scalar{1} / 2);
       status = space.visit(call, trial);
       if (!is_interruption(status)) straightness_ = Straightness::half_known;
@@ -71,6 +71,8 @@ class FirstOrder {
 
   static constexpr int grace = 5;  // steps before the pace counts
 
+  bool is(Straightness state) const { return favour_speed && straightness_ == state; }
+
   /// Where the residual's step met no new constraint, a shorter step is that one scaled.
   template <class Set, class Space>
   Status aim(const Call<Set>& call, Space& space, Vec& step) const {
@@ -92,7 +94,7 @@ class FirstOrder {
     const Scalar safe_beta = smaller(step_length * normalise(change), 16 * beta_);
     const Scalar along = dot(change, step);
     const Scalar end_slope = dot(to.u, step);
-    if (straightness_ == Straightness::half_known) {
+    if (is(Straightness::half_known)) {
       const bool straight =
           4096 * magnitude(bend_ + end_slope) * safe_beta < step_length * step_length;
       straightness_ = straight ? Straightness::straight : Straightness::bent;

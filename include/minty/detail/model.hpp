@@ -23,6 +23,7 @@ class Model {
 
   /// Takes an exact matrix, and keeps the factors if it is the one they were built for.
   MINTY_DETAIL_OUTLINE void adopt(const Matrix<Scalar, size>& exact) {
+    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal bits are what is asked
     if (exists_ && std::memcmp(&matrix_, exact.data(), sizeof matrix_) == 0) return;
     std::memcpy(&matrix_, exact.data(), sizeof matrix_);
     step_.invalidate();
@@ -75,11 +76,12 @@ class Model {
 
   void add_image(const Vec& x, Vec& sum) const { add_product(sum, matrix_, x); }
 
-  /// About how much x - T changes when x changes by its own size.
-  Scalar variation(const Vec& x) const {
+  /// About how much of T(x) is rounding.
+  MINTY_DETAIL_OUTLINE Scalar rounding(const Vec& x) const {
     Scalar sum = 0;
-    for (int j = 0; j < size; ++j) sum += (1 + largest_magnitude(matrix_[j])) * magnitude(x[j]);
-    return sum;
+    for (int j = 0; exists_ && j < size; ++j)
+      sum += largest_magnitude(matrix_[j]) * magnitude(x[j]);
+    return 4 * epsilon<Scalar> * sum;
   }
 
   NewtonStep<Set>& step() { return step_; }

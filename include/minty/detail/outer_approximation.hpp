@@ -74,16 +74,16 @@ class OuterApproximation {
 
       const Scalar allowed = margin(step, size + scale);
       const Scalar near = 4 * Precision<Scalar>::root_epsilon;
-      const bool nearly_inside = survey.excess <= 2 * tip_margin * size + allowed;
-      settled = nearly_inside && largest_magnitude(move) <= near * size ? settled + 1 : 0;
+      const Scalar rounding = 8 * epsilon<Scalar> * (size + scale);
+      const bool still = largest_magnitude(move) <= near * size + rounding;
+      settled = still && survey.excess <= rounding + allowed ? settled + 1 : 0;
       const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
-      const bool exact =
-          error_ <= 8 * epsilon<Scalar> * (size + scale) + survey.noise / inner.stiffness();
+      const bool exact = error_ <= rounding + survey.noise / inner.stiffness();
       // Where shapes cross at a shallow angle, rounding sets the limit sooner.
       const bool stagnant =
           settled > 1 && error_ <= near * (size + scale) / 16 && 2 * error_ > last_error;
       if ((inside && (exact || stagnant)) || settled > 4 * N) {
-        error_ += survey.excess;
+        error_ += survey.excess + survey.noise / inner.stiffness() / 8;
         snap_to_tips(shapes, x, size + scale, step);
         return ok;
       }

@@ -33,7 +33,9 @@ struct ProjectedShape {
     result.excess = norm(result.normal);
     const Scalar size = largest_magnitude(x) + largest_magnitude(end) + result.excess;
     constexpr Scalar share = Precision<Scalar>::fourth_root_epsilon;
-    const Scalar height = share * (size + share * force);
+    // While the step is still well outside, a higher lookout keeps the normal near the force.
+    const Scalar height =
+        larger(share * (size + share * force), facing != nullptr ? 16 * result.excess : 0);
     result.finite = true;
     const Scalar outside = result.excess;
     result.excess -= 4 * epsilon<Scalar> * size;
@@ -52,6 +54,7 @@ struct ProjectedShape {
     result.offset = dot(result.normal, difference(touch, x));
     result.noise = 4 * epsilon<Scalar> * size / distance;
     if (force > 0) {
+      result.excess -= result.noise * smaller(force, size) / 8;  // a noisy force jostles the step
       add_curvature(lookout, result.normal, distance / 64, force, difference(end, touch),
                     curvature);
     }

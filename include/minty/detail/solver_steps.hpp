@@ -6,6 +6,7 @@
 #pragma once
 
 #include "minty/detail/cut_steps.hpp"
+#include "minty/detail/divergence.hpp"
 #include "minty/detail/first_order.hpp"
 #include "minty/detail/model.hpp"
 
@@ -54,16 +55,10 @@ class SolverSteps {
 
   template <OperatorKind Kind>
   Status iterate(Call<Set>& call) {
-    Status status = ok;
-    if (Kind == OperatorKind::set_valued || phase_ == Phase::cut) {
-      status = cut_step(call);
-    } else if constexpr (Kind == OperatorKind::general) {
-      status = phase_ == Phase::first_order ? first_order_step(call) : modelled_trial(call);
-    } else if constexpr (Kind == OperatorKind::affine) {
-      status = newton_trial(call);
-    }
-    if (!is_interruption(status)) ++call.iterations;
-    return status;
+    const Status status = take_step<Kind>(call);
+    if (is_interruption(status)) return status;
+    ++call.iterations;
+    return check_divergence(status);
   }
 
  private:
@@ -76,6 +71,13 @@ class SolverSteps {
   static constexpr auto slow = static_cast<Scalar>(0.7);  // a ratio that calls for a new model
   static constexpr int patience = 16;  // the weight of trials without a gain that ends a run
   static constexpr int longest_pause = 32;
+
+  template <OperatorKind Kind>
+  Status take_step(Call<Set>& call) {
+    if (Kind == OperatorKind::set_valued || phase_ == Phase::cut) return cut_step(call);
+    if (Kind == OperatorKind::affine) return newton_trial(call);
+    return phase_ == Phase::first_order ? first_order_step(call) : modelled_trial(call);
+  }
 
   /// The model is exact, so go to its solution before anything is projected or measured.
   MINTY_DETAIL_OUTLINE Status solve_affine(Call<Set>& call) {
@@ -106,7 +108,8 @@ class SolverSteps {
     if (status != ok) return status;
     anchor_.assign(space.current);
     record_ = run_best_ = anchor_.residual;
-    cut_steps_.begin(call.options.beta, anchor_.x);
+    divergence_.begin(largest_magnitude(anchor_.x), largest_magnitude(anchor_.u));
+    cut_steps_.begin(call.options.beta);
     first_order_.reset(call.options.beta);
     pause_ = 1;
     misses_ = 0;
@@ -141,6 +144,7 @@ class SolverSteps {
     space.cuts.shift(difference(space.current.x, anchor_.x));
     anchor_.assign(space.current);
     record_ = anchor_.residual;
+    divergence_.note_gain();
   }
 
   MINTY_DETAIL_OUTLINE Status first_order_step(Call<Set>& call) {
@@ -199,7 +203,7 @@ class SolverSteps {
     space.current.assign(trial_);
     trial_.assign(previous);
     advance_anchor();
-    if (space.current.residual >= gain * run_best_) return miss(flattens ? 1 : 4);
+    if (space.current.residual >= gain * run_best_) return miss(trial_slope < 0 ? 1 : 4);
     run_best_ = space.current.residual;
     misses_ = 0;
     return ok;
@@ -207,7 +211,7 @@ class SolverSteps {
 
   Status shorten(Scalar factor) {
     search_.alpha *= factor;
-    return miss(4);
+    return miss(2);
   }
 
   MINTY_DETAIL_OUTLINE Status miss(int weight) {
@@ -223,8 +227,10 @@ class SolverSteps {
 
   MINTY_DETAIL_OUTLINE Status abandon_run() {
     const Point& best = space.best;
-    const Scalar terms = model_.variation(best.x) + norm(best.u);
-    if (best.residual <= 4 * epsilon<Scalar> * terms && ++floor_hits_ > 1) return Status::stalled;
+    const Scalar rounding =
+        model_.rounding(best.x) + 4 * epsilon<Scalar> * (norm(best.u) + norm(best.x));
+    if (best.residual <= rounding && ++floor_hits_ > 1) return Status::stalled;
+    if (divergence_.note_failure(largest_magnitude(anchor_.x))) return Status::diverged;
     cut_steps_.choose_units(model_.step());
     space.current.assign(anchor_);
     space.geometry.reset();  // the trials have replaced cuts
@@ -238,7 +244,7 @@ class SolverSteps {
 
   MINTY_DETAIL_OUTLINE Status cut_step(Call<Set>& call) {
     const Status status = cut_steps_.take(call, space, search_, trial_);
-    anchor_.assign(space.current);
+    if (status != Status::solved) anchor_.assign(space.current);
     if (call.oracle.reach != nullptr || (status != ok && status != Status::stalled)) return status;
     // A stall is final only where Newton has already failed.
     if (status == Status::stalled && !cuts_moved_) return status;
@@ -248,6 +254,19 @@ class SolverSteps {
       begin_run(call);
     }
     return ok;
+  }
+
+  MINTY_DETAIL_OUTLINE Status check_divergence(Status status) {
+    const Point& point = status == Status::solved ? space.best : space.current;
+    const Scalar extent = largest_magnitude(point.x);
+    if (!divergence_.is_far(extent)) return status;
+    if (divergence_.drowns(extent, model_.rounding(point.x))) {
+      if (status == Status::solved) space.best.assign(anchor_);
+      return Status::diverged;
+    }
+    if (status != ok) return status;
+    if (phase_ == Phase::first_order) rebuild();  // only a model can tell how far is too far
+    return divergence_.is_beyond_hope(extent) ? Status::diverged : ok;
   }
 
   // Small members come first, where a microcontroller's short instructions reach them.
@@ -261,6 +280,7 @@ class SolverSteps {
   int misses_ = 0;
   Scalar record_ = 0;    // the residual to beat for the anchor to move
   Scalar run_best_ = 0;  // the residual to beat for the run to go on
+  Divergence<Scalar> divergence_;
   FirstOrderSteps first_order_;
   CutSteps<Scalar, Set::variables> cut_steps_;
   Linesearch<Scalar, Set::variables> search_;  // holds the trials' step and its length too
