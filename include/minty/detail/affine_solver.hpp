@@ -94,7 +94,7 @@ class AffineSolver {
       add_scaled(force, multiplier_[i], *region.row[i].normal);
       path.lower[N + i] = region.row[i].equality ? -huge<Scalar> : -multiplier_[i] / scale_[N + i];
       path.upper[N + i] = huge<Scalar>;
-      path.constant[N + i] = region.row[i].offset * scale_[N + i];
+      path.constant[N + i] = smaller(region.row[i].offset * scale_[N + i], huge<Scalar> / 2);
     }
     Scalar extent = 0;
     for (int j = 0; j < N; ++j) {

@@ -17,7 +17,7 @@ class Divergence {
   }
 
   bool is_far(Scalar extent) const { return extent > far_; }
-  bool is_beyond_hope(Scalar extent) const { return extent * epsilon<Scalar> > far_; }
+  bool is_beyond_hope(Scalar extent) const { return extent * epsilon<Scalar> > far_ + force_; }
 
   /// Whether T's rounding out here could cancel all that T was at the start, and fake a solution.
   bool drowns(Scalar extent, Scalar rounding) const {
