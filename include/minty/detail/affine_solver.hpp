@@ -154,6 +154,7 @@ class AffineSolver {
   void factorise(const Mat& matrix, const Constraints& region, const Path& path) {
     fill(matrix, region);
     Array<std::int16_t, pairs> open;  // the pairs to bring in; then the rows still to be used
+    if constexpr (pairs == 1) open[0] = 0;  // GCC cannot see that it is set before it is read
     int count = 0;
     for (int i = 0; i < tableau_.size(); ++i) {
       if (path.is_between(i)) open[count++] = static_cast<std::int16_t>(i);

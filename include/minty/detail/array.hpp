@@ -66,7 +66,7 @@ MINTY_DETAIL_KERNEL Scalar dot(const Scalar* a, const Scalar* b) {
 template <int N, class Scalar>
 MINTY_DETAIL_KERNEL void add_scaled(Scalar* y, Scalar factor, const Scalar* x) {
 #ifdef EIGEN_VECTORIZE
-  constexpr int block = 16;  // Eigen unrolls this much fully, and no more
+  constexpr int block = 8;  // compilers inline Eigen's loop for this much, but not for much more
   MINTY_DETAIL_UNROLL
   for (int i = 0; i + block <= N; i += block) {
     Eigen::Map<Vector<Scalar, block>>(y + i) +=

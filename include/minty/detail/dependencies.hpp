@@ -48,7 +48,7 @@
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline))
-#define MINTY_DETAIL_HOT __attribute__((noinline))
+#define MINTY_DETAIL_HOT __attribute__((noinline, flatten))
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #elif defined(__GNUC__)
 #define MINTY_DETAIL_KERNEL __attribute__((noinline))
