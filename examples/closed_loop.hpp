@@ -42,7 +42,7 @@ class ClosedLoop {
   template <class... Values>
   void record(Real first, Values... rest) const {
     if (!csv_) return;
-    console::print(console::Fixed{first, 2});
+    console::print(console::Fixed{first, 3});
     (console::print(",", console::Fixed{static_cast<Real>(rest), 5}), ...);
     console::print("\n");
   }

@@ -153,7 +153,7 @@ class AffineSolver {
   /// they are singular none is made basic, and the path brings in those that it needs.
   void factorise(const Mat& matrix, const Constraints& region, const Path& path) {
     fill(matrix, region);
-    Array<std::int16_t, pairs> open;  // the pairs to bring in; then the rows still to be used
+    Array<std::int16_t, pairs> open;        // the pairs to bring in; then the rows still to be used
     if constexpr (pairs == 1) open[0] = 0;  // GCC cannot see that it is set before it is read
     int count = 0;
     for (int i = 0; i < tableau_.size(); ++i) {

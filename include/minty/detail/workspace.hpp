@@ -174,7 +174,8 @@ struct Workspace {
     }
     const int first_cut = region.rows;
     projector.forget_row(first_cut + cuts.newest());
-    for (int i = 0; i < smaller(cuts.size(), MaxCuts); ++i) region.add(cuts.normal(i), cuts.offset(i));
+    for (int i = 0; i < smaller(cuts.size(), MaxCuts); ++i)
+      region.add(cuts.normal(i), cuts.offset(i));
 
     const Status status = projector.project(call.set, region, target, step, units);
     for (int i = 0; i < cuts.size(); ++i) {
