@@ -19,7 +19,7 @@
 namespace minty {
 
 template <class Scalar, int Inputs>
-struct Move {
+struct ControlMove {
   Status status;
   /// Every player's inputs for now, in player order. Finite and within the input bounds, whatever
   /// the status.
@@ -123,7 +123,7 @@ class LqGame {
 
   /// Solves, warm, for the measured state. If no inputs can meet the limits the status is
   /// empty_set, and the inputs are those for limits that are widened about as little as possible.
-  Move<Scalar, inputs> tick(const State& state, const Options<Scalar>& options = {}) {
+  ControlMove<Scalar, inputs> tick(const State& state, const Options<Scalar>& options = {}) {
     const Status status = load(state);
     if (status != detail::ok) {
       plan_.setZero();

@@ -193,6 +193,31 @@ TEST_CASE_TEMPLATE("a huge x hides no residual", B, FloatSolver, DoubleSolver, F
   }
 }
 
+TEST_CASE("a shallow corner does not hide the rounding of its rows") {
+  using Vec = minty::Vector<float, 2>;
+  minty::Solver<float, 2, 3> solver;
+  int solved = 0;
+  for (int seed = 0; seed < 2000; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    const Vec corner = random.uniform_vector<2>(-20, 20).cast<float>();
+    const Vec along = random.gaussian_vector<2>().normalized().cast<float>();
+    const Vec across(along[1], -along[0]);
+    const auto angle = static_cast<float>(std::pow(10, random.uniform(-3, 0)));
+    problems::Polytope<float, 2, 3> wedge;
+    for (const float side : {-1.0F, 1.0F}) {
+      const Vec a = side * across + angle * along;
+      wedge.add(a, a.dot(corner));
+    }
+    const minty::AffineOperator<float, 2> op{minty::Matrix<float, 2>::Identity(), -corner - along};
+    const auto result = solver.solve(op, wedge.set(), Vec::Zero());
+    if (result.status != Status::solved) continue;
+    ++solved;
+    CHECK(reference::residual(op, wedge, result.x) <= 1e-4);
+  }
+  CHECK(solved > 800);
+}
+
 TEST_CASE_TEMPLATE("a problem with no solution diverges", B, FloatSolver, DoubleSolver) {
   using Vec = typename B::Vec;
   B b;

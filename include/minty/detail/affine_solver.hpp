@@ -32,6 +32,17 @@ class AffineSolver {
   /// A length in which variable j has about unit effect on T.
   Scalar scale(int j) const { return scale_[j]; }
 
+  /// How far the solution moves when a row that pushes back moves by 1.
+  Scalar sensitivity(int row) {
+    const Column& column = tableau_.column(tableau_.place_of(pairs + N + row));
+    Scalar largest = 0;
+    for (int r = 0; r < tableau_.size(); ++r) {
+      const int j = tableau_.basic(r);
+      if (j < N) largest = larger(largest, magnitude(column[r]) * scale_[j]);
+    }
+    return largest * scale_[N + row];
+  }
+
   /// N vectors of scratch space, for use while the tableau is invalid.
   Scalar* scratch(int index) { return tableau_.column(index).data; }
 

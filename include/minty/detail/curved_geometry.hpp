@@ -97,8 +97,9 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
   Scalar bound_multiplier(int variable, Scalar /*unexplained*/) const {
     return ascent_.row_multiplier(variable - N);
   }
-  Scalar rounding() const {
-    return ascent_.rounding() + (direct_error_ >= 0 ? direct_error_ : outer_.error());
+  /// Supports are nearly parallel by design, so their angles say nothing of the set's.
+  Scalar rounding(Scalar shift) const {
+    return shift + ascent_.rounding(0) + (direct_error_ >= 0 ? direct_error_ : outer_.error());
   }
   Scalar gap() const { return ascent_.gap(); }
 

@@ -52,7 +52,7 @@ class CutSteps {
   template <class Set, class Space>
   Status aim(const Call<Set>& call, Space& space, Linesearch<Scalar, N>& search) {
     // The step must show above the rounding of x, and not leap so far that products overflow.
-    const Scalar extent = largest_magnitude(space.current.x);
+    const Scalar extent = largest_magnitude(space.current.x) + 1 / Precision<Scalar>::far;
     const Scalar per_residual = 1024 / larger(space.current.residual, 1 / Precision<Scalar>::far);
     beta_ = clamped(beta_, epsilon<Scalar> * extent * per_residual, (1 + extent) * per_residual);
     const Status status = space.forward_step(call, beta_, space.current.u, search.step, units());

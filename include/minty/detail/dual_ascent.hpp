@@ -30,7 +30,7 @@ class DualAscent {
   /// With `units`, distance is measured in them.
   MINTY_DETAIL_SHARED Status project(const Constraints& region, const Vec& target, Vec& step,
                                      const Vec* units = nullptr) {
-    copy(step, clamped(target, region.lower, region.upper));
+    clamp_into(step, target, region);
     on_face_ = false;
     unmet_ = 0;
     widening_ = 0;
@@ -61,13 +61,17 @@ class DualAscent {
     return face_[position].flipped ? -multiplier_[position] : multiplier_[position];
   }
 
-  /// After ok: how far the step may be off, from cancellation and from rows left as met.
-  Scalar rounding() const {
+  /// After ok: how far the step may be off, from cancellation, from rows left as met, and from a
+  /// shift of the rows, which a shallow corner magnifies.
+  Scalar rounding(Scalar shift) const {
     Scalar force = 0;
+    Scalar magnified = shift;
     for (int i = 0; on_face_ && i < face_.size(); ++i) {
       if (face_[i].constraint >= N) force = larger(force, magnitude(multiplier_[i]));
+      // Both sides of a sharp corner may move; a row on its own has a sine of 1.
+      magnified = larger(magnified, 2 * shift / face_.sine(i) - shift);
     }
-    return unmet_ + widening_ + epsilon<Scalar> * force;
+    return magnified + unmet_ + widening_ + epsilon<Scalar> * force;
   }
 
   /// After empty_set: how far the constraints would all have to move to meet.
@@ -97,6 +101,11 @@ class DualAscent {
     const int j = member.constraint;
     if (j < N) return member.flipped ? -region.lower[j] : region.upper[j];
     return widening_ + (member.flipped ? -region.row[j - N].offset : region.row[j - N].offset);
+  }
+
+  /// Out of line, so that its temporary is not on the stack during the ascent.
+  MINTY_DETAIL_SHARED static void clamp_into(Vec& step, const Vec& v, const Constraints& region) {
+    copy(step, clamped(v, region.lower, region.upper));
   }
 
   static void load_normal(const Constraints& region, FaceMember member, Vec& normal) {
@@ -223,7 +232,7 @@ class DualAscent {
         if (status != ok) return status;
       }
       if (violation.amount == 0 || unmet_ > 0) {
-        copy(step, clamped(step, region.lower, region.upper));
+        clamp_into(step, step, region);
         return ok;
       }
     }

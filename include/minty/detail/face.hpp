@@ -32,6 +32,9 @@ class Face {
   /// Rotations of Q since it was built; each adds a rounding error.
   int removals() const { return removals_; }
 
+  /// The sine of the angle between a member and those before it.
+  Scalar sine(int position) const { return column(position)[position]; }
+
   /// The position of a constraint, or -1.
   MINTY_DETAIL_SHARED int find(int constraint) const {
     for (int i = 0; i < size_; ++i) {
@@ -104,7 +107,8 @@ class Face {
     Scalar* entries = column(size_);
     for (int i = 0; i < size_; ++i) entries[i] = normal.along[i];
     entries[size_] = length;
-    copy(basis_[size_], scaled(1 / length, normal.beyond));
+    const Scalar inverse = 1 / length;
+    for (int i = 0; i < N; ++i) basis_[size_][i] = inverse * normal.beyond[i];
     member_[size_++] = member;
   }
 

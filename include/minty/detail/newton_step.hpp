@@ -41,19 +41,20 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
 
   /// The residual from the multipliers that the last step predicted, which saves a projection.
   /// False unless they explain u to rounding. `region` describes the set from the step's end.
-  bool confirms(const Region<Scalar, Set::variables>& region, const Vec& u,
-                Scalar& residual) const {
+  bool confirms(const Region<Scalar, Set::variables>& region, const Vec& u, Scalar& residual) {
     Vec excess = scaled(Scalar{-1}, u);
     Scalar force = 0;
+    Scalar magnification = 1;
     for (int i = 0; i < smaller(region.rows, Set::max_rows); ++i) {
       const Scalar multiplier = this->multiplier(i);
       if (multiplier == 0) continue;
       if (region.row[i].offset != 0 || (multiplier < 0 && !region.row[i].equality)) return false;
       add_scaled(excess, -multiplier, *region.row[i].normal);
       force = larger(force, magnitude(multiplier));
+      magnification += this->sensitivity(i);
     }
     const Scalar length = norm(clamped(excess, region.lower, region.upper));
-    residual = length + region.rounding + epsilon<Scalar> * force;
+    residual = length + magnification * region.rounding + epsilon<Scalar> * force;
     return !region.outside && length <= 2 * Precision<Scalar>::row_rounding *
                                             (force + largest_magnitude(*region.origin));
   }

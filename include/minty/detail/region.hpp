@@ -49,7 +49,7 @@ struct Region {
       Scalar slack = set.offset[i] - dot(set.normal[i], *origin);
       if (snap && magnitude(slack) <= near) {
         const Scalar terms = dot_magnitude(set.normal[i], *origin);
-        Scalar error = epsilon<Scalar> / 2 * terms;
+        Scalar error = epsilon<Scalar> * terms;
         if (magnitude(slack) <= Precision<Scalar>::row_rounding * terms) {
           error += magnitude(slack);
           slack = 0;

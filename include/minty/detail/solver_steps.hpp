@@ -15,7 +15,9 @@ namespace minty::detail {
 template <class Set, int MaxCuts>
 class SolverSteps {
  public:
-  using Space = Workspace<Set, MaxCuts, true>;
+  // Float cannot meet one tolerance across widely different units, so there flash comes first.
+  using Space =
+      Workspace<Set, MaxCuts, favour_speed || std::is_same_v<typename Set::Scalar, double>>;
   using Scalar = typename Space::Scalar;
   using Vec = typename Space::Vec;
   using Point = typename Space::Point;
@@ -231,7 +233,7 @@ class SolverSteps {
         model_.rounding(best.x) + 4 * epsilon<Scalar> * (norm(best.u) + norm(best.x));
     if (best.residual <= rounding && ++floor_hits_ > 1) return Status::stalled;
     if (divergence_.note_failure(largest_magnitude(anchor_.x))) return Status::diverged;
-    cut_steps_.choose_units(model_.step());
+    if constexpr (Space::SetGeometry::with_units) cut_steps_.choose_units(model_.step());
     space.current.assign(anchor_);
     space.geometry.reset();  // the trials have replaced cuts
     model_.step().reset();

@@ -131,7 +131,7 @@ struct Workspace {
     if (geometry.project(call.set, region, scaled(Scalar{-1}, sample.u), residual_step) != ok) {
       return Status::stalled;
     }
-    return record(call, sample, norm(residual_step) + region.rounding + geometry.rounding());
+    return record(call, sample, norm(residual_step) + geometry.rounding(region.rounding));
   }
 
   /// Measures a sample whose u is already known.
