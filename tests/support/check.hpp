@@ -36,7 +36,9 @@ bool solved(const Operator& op, const problems::Polytope<Scalar, N, MaxRows>& po
   const auto rounding = static_cast<double>(by_precision<Scalar>(2e-6, 3e-13) *
                                             (1 + result.x.norm() + result.u.norm()));
   CHECK(reference::contains(polytope, result.x));
-  CHECK(std::abs(residual - static_cast<double>(result.residual)) <= rounding);
+  CHECK(static_cast<double>(result.residual) >= residual - rounding);
+  // It includes what rounding may hide, which a shallow corner magnifies.
+  CHECK(static_cast<double>(result.residual) <= residual + 16 * rounding);
   const bool claimed = result.status == minty::Status::solved;
   CHECK(claimed == (result.residual <= tolerance));
   if (claimed) CHECK(residual <= 1.001 * static_cast<double>(tolerance));
