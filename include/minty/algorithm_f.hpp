@@ -13,12 +13,7 @@ namespace detail {
 
 template <class Set, int MaxCuts>
 struct AlgorithmFSteps : PublishedSteps<Set, MaxCuts> {
-  template <OperatorKind>
-  Status iterate(Call<Set>& call) {
-    return take_step(call);
-  }
-
-  MINTY_DETAIL_OUTLINE Status take_step(Call<Set>& call) {
+  MINTY_DETAIL_OUTLINE Status iterate(Call<Set>& call, OperatorKind /*kind*/) {
     const auto& current = this->space.current;
 
     // Step 1: z = P_C(x - beta u).

@@ -13,6 +13,7 @@
 #include "minty/dual.hpp"
 
 namespace minty {
+namespace detail {
 
 template <class Function>
 class Differentiated {
@@ -21,7 +22,7 @@ class Differentiated {
 
   template <class Number, int N>
   Vector<Number, N> operator()(const Vector<Number, N>& x) const {
-    constexpr bool fits = detail::has_shape<std::decay_t<decltype(function_(x))>, Number, N, 1>;
+    constexpr bool fits = has_shape<std::decay_t<decltype(function_(x))>, Number, N, 1>;
     static_assert(fits, "minty: the function must return a vector of the type it is given");
     if constexpr (fits) {
       return function_(x);
@@ -47,9 +48,11 @@ class Differentiated {
   Function function_;
 };
 
+}  // namespace detail
+
 template <class Function>
-constexpr Differentiated<Function> differentiate(Function function) {
-  return Differentiated<Function>(std::move(function));
+constexpr detail::Differentiated<Function> differentiate(Function function) {
+  return detail::Differentiated<Function>(std::move(function));
 }
 
 }  // namespace minty

@@ -75,13 +75,13 @@ constexpr detail::Player<Size, Cost> player(Cost cost) {
 
 /// The operator, with its exact Jacobian. One player is constrained minimisation.
 template <class... Players>
-constexpr Differentiated<detail::DistinctPlayers<Players...>> game(Players... players) {
+constexpr detail::Differentiated<detail::DistinctPlayers<Players...>> game(Players... players) {
   return differentiate(detail::DistinctPlayers<Players...>{{std::move(players)...}});
 }
 
 /// The same for N / Size players that share one `cost(int player, x)`.
 template <int Size = 1, class Cost>
-constexpr Differentiated<detail::NumberedPlayers<Size, Cost>> numbered_game(Cost cost) {
+constexpr detail::Differentiated<detail::NumberedPlayers<Size, Cost>> numbered_game(Cost cost) {
   return differentiate(detail::NumberedPlayers<Size, Cost>{std::move(cost)});
 }
 

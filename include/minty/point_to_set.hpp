@@ -134,7 +134,8 @@ struct Hull {
   Matrix<Scalar, N, Count> generators;
 };
 
-/// The oracle for a callable that returns a Ray, Intervals or a Hull.
+namespace detail {
+
 template <class Function>
 class PointToSet {
  public:
@@ -155,9 +156,12 @@ class PointToSet {
   Function function_;
 };
 
+}  // namespace detail
+
+/// The oracle for a callable that returns a Ray, Intervals or a Hull.
 template <class Function>
-constexpr PointToSet<Function> point_to_set(Function function) {
-  return PointToSet<Function>(std::move(function));
+constexpr detail::PointToSet<Function> point_to_set(Function function) {
+  return detail::PointToSet<Function>(std::move(function));
 }
 
 }  // namespace minty

@@ -35,7 +35,7 @@ class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
   Result<Scalar, N> solve_warm_from(Operator&& op, const Set& set, const Vector<Scalar, N>& start,
                                     const Options<Scalar>& options = {}, Observer&& observer = {}) {
     return this->run(op, set, start, options, observer,
-                     &Steps::template begin_warm<kind<Operator>>);
+                     &Steps::template begin_warm<detail::kind_of<Scalar, N, Operator>>);
   }
 
   /// Goes on, with a new budget, exactly where a limit or the stop callback ended the last call.
@@ -44,14 +44,11 @@ class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
   Result<Scalar, N> resume(Operator&& op, const Set& set, const Options<Scalar>& options = {},
                            Observer&& observer = {}) {
     return this->run(op, set, last_point(), options, observer,
-                     &Steps::template resume<kind<Operator>>);
+                     &Steps::template resume<detail::kind_of<Scalar, N, Operator>>);
   }
 
  private:
   using Steps = detail::SolverSteps<Set, MaxCuts>;
-  template <class Operator>
-  static constexpr detail::OperatorKind kind =
-      detail::kind_of<Scalar, N, std::remove_reference_t<Operator>>;
 
   Vector<Scalar, N> last_point() const { return detail::to_vector(this->steps().space.best.x); }
 };

@@ -10,12 +10,7 @@ namespace detail {
 
 template <class Set, int MaxCuts>
 struct YeHeSteps : PublishedSteps<Set, MaxCuts> {
-  template <OperatorKind>
-  Status iterate(Call<Set>& call) {
-    return take_step(call);
-  }
-
-  MINTY_DETAIL_OUTLINE Status take_step(Call<Set>& call) {
+  MINTY_DETAIL_OUTLINE Status iterate(Call<Set>& call, OperatorKind /*kind*/) {
     if (const Status status = this->choose_z(call); status != ok) return status;
 
     // With r = x - z, take the first y = x - gamma^m r with <T(x) - T(y), r> <= sigma |r|^2.

@@ -47,7 +47,7 @@ class AffineSolver {
   Scalar* scratch(int index) { return tableau_.column(index).data; }
 
   /// Tries from the last basis or the current point, which finds the nearby solution. Failing
-  /// that it starts from a corner, from which the path always arrives if the box is bounded.
+  /// that it starts from a corner, from which the path arrives on a bounded box with no equalities.
   MINTY_DETAIL_OUTLINE bool solve(const Mat& matrix, const Vec& u, const Constraints& region,
                                   Vec& step, bool from_corner = false) {
     Path path;

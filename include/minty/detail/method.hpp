@@ -5,7 +5,7 @@
 
 namespace minty::detail {
 
-/// Steps has `space`, begin<kind>(call, start) and iterate<kind>(call); both return ok to go on.
+/// Steps has `space`, begin<kind>(call, start) and iterate(call, kind); both return ok to go on.
 template <class Set, class Steps>
 class Method {
   using Scalar = typename Set::Scalar;
@@ -17,7 +17,8 @@ class Method {
   template <class Operator, class Observer = NoObserver>
   Result<Scalar, size> solve(Operator&& op, const Set& set, const Vector<Scalar, size>& start,
                              const Options<Scalar>& options = {}, Observer&& observer = {}) {
-    return run(op, set, start, options, observer, &Steps::template begin<kind<Operator>>);
+    return run(op, set, start, options, observer,
+               &Steps::template begin<kind_of<Scalar, size, Operator>>);
   }
 
   /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.
@@ -39,9 +40,6 @@ class Method {
   }
 
  protected:
-  template <class Operator>
-  static constexpr OperatorKind kind = kind_of<Scalar, size, std::remove_reference_t<Operator>>;
-
   using Begin = Status (Steps::*)(Call<Set>&, const Array<Scalar, size>&);
 
   template <class Operator, class Observer>
@@ -49,7 +47,7 @@ class Method {
                            const Options<Scalar>& options, Observer& observer, Begin begin) {
     Operator* address = &op;
     Call<Set> call{set, options, make_oracle<Scalar, size>(address)};
-    return drive<kind<Operator>>(call, start, observer, begin);
+    return drive<kind_of<Scalar, size, Operator>>(call, start, observer, begin);
   }
 
   const Steps& steps() const { return steps_; }
@@ -65,7 +63,7 @@ class Method {
     while (status == ok && call.iterations < options.max_iterations) {
       const int before = call.iterations;
       call.made_cut = false;
-      status = steps_.template iterate<Kind>(call);
+      status = steps_.iterate(call, KindTag<Kind>{});
       if (call.iterations > before) show(call, observer);
     }
     if (status == ok) status = Status::iteration_limit;

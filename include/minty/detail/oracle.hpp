@@ -9,6 +9,8 @@ namespace minty::detail {
 
 /// A program links only the parts of Solver that its kinds of operator need.
 enum class OperatorKind : std::uint8_t { general, affine, set_valued };
+template <OperatorKind Kind>
+using KindTag = std::integral_constant<OperatorKind, Kind>;
 
 template <class Scalar, int N>
 struct Oracle {
@@ -102,10 +104,9 @@ struct Adapter {
 
 template <class Scalar, int N, class Operator>
 inline constexpr OperatorKind kind_of =
-    has_pick<Operator, Vector<Scalar, N>> ? OperatorKind::set_valued
-    : std::is_same_v<std::remove_const_t<Operator>, AffineOperator<Scalar, N>>
-        ? OperatorKind::affine
-        : OperatorKind::general;
+    has_pick<Operator, Vector<Scalar, N>>                               ? OperatorKind::set_valued
+    : std::is_same_v<std::decay_t<Operator>, AffineOperator<Scalar, N>> ? OperatorKind::affine
+                                                                        : OperatorKind::general;
 
 /// Takes a pointer that outlives the oracle, which serves functions and constants alike.
 template <class Scalar, int N, class Operator>

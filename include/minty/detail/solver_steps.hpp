@@ -56,7 +56,7 @@ class SolverSteps {
   }
 
   template <OperatorKind Kind>
-  Status iterate(Call<Set>& call) {
+  Status iterate(Call<Set>& call, KindTag<Kind> /*kind*/) {
     const Status status = take_step<Kind>(call);
     if (is_interruption(status)) return status;
     ++call.iterations;

@@ -9,7 +9,7 @@ namespace minty::detail {
 /// Row r gives basic(r) as a combination of the nonbasic variables, one a column. Variable i is
 /// z_i, variable K + i is w_i, and a spare column starts with the `artificial` variable. Up to
 /// `Short` pairs in use take less work.
-template <class Scalar, int K, int Short = K>
+template <class Scalar, int K, int Short>
 class Tableau {
  public:
   using Column = Array<Scalar, K>;
