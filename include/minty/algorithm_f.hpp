@@ -5,8 +5,8 @@
 //   const auto result = method.solve(op, set, start);
 #pragma once
 
-#include "minty/detail/method.hpp"
-#include "minty/detail/published_steps.hpp"
+#include "minty/detail/cutting/method.hpp"
+#include "minty/detail/cutting/published_steps.hpp"
 
 namespace minty {
 namespace detail {
@@ -40,7 +40,8 @@ struct AlgorithmFSteps : PublishedSteps<Set, MaxCuts> {
 
 }  // namespace detail
 
-/// Has solve(op, set, start, options, observer) and multipliers(set): see detail/method.hpp.
+/// Has solve(op, set, start, options, observer) and multipliers(set): see
+/// detail/cutting/method.hpp.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
 class AlgorithmF : public detail::Method<Set, detail::AlgorithmFSteps<Set, MaxCuts>> {};

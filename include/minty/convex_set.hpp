@@ -7,8 +7,8 @@
 //   const auto result = solver.solve(op, set, start);
 #pragma once
 
-#include "minty/detail/curved_newton_step.hpp"
-#include "minty/detail/oracle.hpp"
+#include "minty/detail/curved/curved_newton_step.hpp"
+#include "minty/detail/cutting/oracle.hpp"
 #include "minty/polyhedron.hpp"
 
 namespace minty {

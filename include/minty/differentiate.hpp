@@ -9,7 +9,7 @@
 //   });
 #pragma once
 
-#include "minty/detail/oracle.hpp"
+#include "minty/detail/cutting/oracle.hpp"
 #include "minty/dual.hpp"
 
 namespace minty {

@@ -1,7 +1,7 @@
 // Dual numbers: a value with its derivatives, carried through ordinary arithmetic.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty {
 

@@ -13,7 +13,7 @@
 // u_{i,k}^T R_i u_{i,k} for k = 0 to Horizon - 1, all halved.
 #pragma once
 
-#include "minty/detail/lq_model.hpp"
+#include "minty/detail/control/lq_model.hpp"
 #include "minty/solver.hpp"
 
 namespace minty {

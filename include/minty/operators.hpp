@@ -2,7 +2,7 @@
 // more.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty {
 

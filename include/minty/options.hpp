@@ -1,6 +1,6 @@
 #pragma once
 
-#include "minty/detail/scalar.hpp"
+#include "minty/detail/core/scalar.hpp"
 
 namespace minty {
 

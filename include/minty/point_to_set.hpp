@@ -7,7 +7,7 @@
 // Each picks the element nearest to zero, which varies continuously wherever the set does.
 #pragma once
 
-#include "minty/detail/dual_ascent.hpp"
+#include "minty/detail/projection/dual_ascent.hpp"
 
 namespace minty {
 

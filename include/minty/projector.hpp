@@ -5,7 +5,7 @@
 //   if (safe.status == minty::Status::solved) apply(safe.x);
 #pragma once
 
-#include "minty/detail/geometry.hpp"
+#include "minty/detail/projection/geometry.hpp"
 
 namespace minty {
 

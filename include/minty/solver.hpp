@@ -12,12 +12,13 @@
 //   if (result.status == minty::Status::solved) apply(result.x);
 #pragma once
 
-#include "minty/detail/method.hpp"
-#include "minty/detail/solver_steps.hpp"
+#include "minty/detail/cutting/method.hpp"
+#include "minty/detail/solver/solver_steps.hpp"
 
 namespace minty {
 
-/// Also has solve(op, set, start, options, observer) and multipliers(set): see detail/method.hpp.
+/// Also has solve(op, set, start, options, observer) and multipliers(set): see
+/// detail/cutting/method.hpp.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
 class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {

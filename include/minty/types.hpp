@@ -1,6 +1,6 @@
 #pragma once
 
-#include "minty/detail/dependencies.hpp"
+#include "minty/detail/core/dependencies.hpp"
 
 namespace minty {
 

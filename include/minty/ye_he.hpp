@@ -2,8 +2,8 @@
 // theta as its gamma. This form has not been checked against their article.
 #pragma once
 
-#include "minty/detail/method.hpp"
-#include "minty/detail/published_steps.hpp"
+#include "minty/detail/cutting/method.hpp"
+#include "minty/detail/cutting/published_steps.hpp"
 
 namespace minty {
 namespace detail {

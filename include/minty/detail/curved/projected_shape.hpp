@@ -2,7 +2,7 @@
 // normals and curvature are read from a lookout a little way outside.
 #pragma once
 
-#include "minty/detail/support.hpp"
+#include "minty/detail/curved/support.hpp"
 
 namespace minty::detail {
 

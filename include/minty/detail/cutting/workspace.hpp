@@ -2,9 +2,9 @@
 // measure residuals, remember the best point, and project onto the cuts.
 #pragma once
 
-#include "minty/detail/cuts.hpp"
-#include "minty/detail/geometry.hpp"
-#include "minty/detail/oracle.hpp"
+#include "minty/detail/cutting/cuts.hpp"
+#include "minty/detail/cutting/oracle.hpp"
+#include "minty/detail/projection/geometry.hpp"
 #include "minty/options.hpp"
 
 namespace minty::detail {

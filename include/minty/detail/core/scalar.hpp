@@ -1,7 +1,7 @@
 // Scalar constants and tests that keep their meaning under -ffast-math.
 #pragma once
 
-#include "minty/detail/dependencies.hpp"
+#include "minty/detail/core/dependencies.hpp"
 
 namespace minty::detail {
 

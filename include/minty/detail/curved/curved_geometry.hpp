@@ -2,8 +2,8 @@
 // shapes' curvature gives.
 #pragma once
 
-#include "minty/detail/geometry.hpp"
-#include "minty/detail/outer_approximation.hpp"
+#include "minty/detail/curved/outer_approximation.hpp"
+#include "minty/detail/projection/geometry.hpp"
 
 namespace minty {
 

@@ -1,7 +1,7 @@
 // A Jacobian from differences that never leave C. It can be interrupted between any two probes.
 #pragma once
 
-#include "minty/detail/workspace.hpp"
+#include "minty/detail/cutting/workspace.hpp"
 
 namespace minty::detail {
 

@@ -5,10 +5,10 @@
 // stops gaining is abandoned, and the cut steps go on from the anchor for twice as long as before.
 #pragma once
 
-#include "minty/detail/cut_steps.hpp"
-#include "minty/detail/divergence.hpp"
-#include "minty/detail/first_order.hpp"
-#include "minty/detail/model.hpp"
+#include "minty/detail/solver/cut_steps.hpp"
+#include "minty/detail/solver/divergence.hpp"
+#include "minty/detail/solver/first_order.hpp"
+#include "minty/detail/solver/model.hpp"
 
 namespace minty::detail {
 

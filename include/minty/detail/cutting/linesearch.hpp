@@ -2,7 +2,7 @@
 // x + alpha step has <v, x - z> >= threshold. It can be interrupted and run again.
 #pragma once
 
-#include "minty/detail/workspace.hpp"
+#include "minty/detail/cutting/workspace.hpp"
 
 namespace minty::detail {
 

@@ -3,8 +3,8 @@
 // active face move with it, so rows that hold stay tight and each step is exact.
 #pragma once
 
-#include "minty/detail/face.hpp"
-#include "minty/detail/region.hpp"
+#include "minty/detail/projection/face.hpp"
+#include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
 

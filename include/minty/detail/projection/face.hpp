@@ -5,7 +5,7 @@
 // magnifies any asymmetry, and would take twice the iterations on a symmetric problem.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty::detail {
 

@@ -2,8 +2,8 @@
 // the model. It evaluates no T, so a curved boundary costs work but few evaluations.
 #pragma once
 
-#include "minty/detail/curved_geometry.hpp"
-#include "minty/detail/newton_step.hpp"
+#include "minty/detail/curved/curved_geometry.hpp"
+#include "minty/detail/pivoting/newton_step.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // gradient they are spectral (Barzilai-Borwein) steps; where it rotates, extragradient steps.
 #pragma once
 
-#include "minty/detail/workspace.hpp"
+#include "minty/detail/cutting/workspace.hpp"
 
 namespace minty::detail {
 

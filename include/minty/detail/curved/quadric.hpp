@@ -2,7 +2,7 @@
 // on chosen coordinates, with B upper triangular.
 #pragma once
 
-#include "minty/detail/support.hpp"
+#include "minty/detail/curved/support.hpp"
 
 namespace minty::detail {
 

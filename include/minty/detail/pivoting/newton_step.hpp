@@ -2,8 +2,8 @@
 // brings the curved one.
 #pragma once
 
-#include "minty/detail/affine_solver.hpp"
-#include "minty/detail/region.hpp"
+#include "minty/detail/pivoting/affine_solver.hpp"
+#include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // many operators a program has. Wrong operators are stopped here, with one short message.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 #include "minty/operators.hpp"
 
 namespace minty::detail {

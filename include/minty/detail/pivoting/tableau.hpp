@@ -2,7 +2,7 @@
 // a nonbasic one, or adding a rank-one term to J, updates it in O(K^2).
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // the first. Every step moves closer to every dual solution.
 #pragma once
 
-#include "minty/detail/linesearch.hpp"
+#include "minty/detail/cutting/linesearch.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // curved one, so that nobody else pays for it.
 #pragma once
 
-#include "minty/detail/dual_ascent.hpp"
+#include "minty/detail/projection/dual_ascent.hpp"
 #include "minty/result.hpp"
 
 namespace minty::detail {

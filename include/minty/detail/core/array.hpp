@@ -2,7 +2,7 @@
 // so a solver that held them would need a guard when static; Eigen does the SIMD through maps.
 #pragma once
 
-#include "minty/detail/scalar.hpp"
+#include "minty/detail/core/scalar.hpp"
 #include "minty/types.hpp"
 
 namespace minty::detail {

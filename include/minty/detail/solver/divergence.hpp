@@ -1,7 +1,7 @@
 // Recognises iterates that run off to infinity, as they do where there is no solution.
 #pragma once
 
-#include "minty/detail/scalar.hpp"
+#include "minty/detail/core/scalar.hpp"
 
 namespace minty::detail {
 

@@ -7,7 +7,7 @@
 // cannot return to one.
 #pragma once
 
-#include "minty/detail/tableau.hpp"
+#include "minty/detail/pivoting/tableau.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // solution, so any may be dropped; convergence only needs the newest, which is always kept.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty::detail {
 

@@ -3,8 +3,8 @@
 // solution and each further solve refines the last.
 #pragma once
 
-#include "minty/detail/pivot_path.hpp"
-#include "minty/detail/region.hpp"
+#include "minty/detail/pivoting/pivot_path.hpp"
+#include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
 

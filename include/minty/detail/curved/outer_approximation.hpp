@@ -6,9 +6,9 @@
 // wandering, meet at an apex, and prove that shapes are disjoint.
 #pragma once
 
-#include "minty/detail/projected_shape.hpp"
-#include "minty/detail/quadric.hpp"
-#include "minty/detail/region.hpp"
+#include "minty/detail/curved/projected_shape.hpp"
+#include "minty/detail/curved/quadric.hpp"
+#include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
 

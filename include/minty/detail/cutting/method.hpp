@@ -1,7 +1,7 @@
 // The calls that all methods share. Only this thin layer depends on the operator's type.
 #pragma once
 
-#include "minty/detail/workspace.hpp"
+#include "minty/detail/cutting/workspace.hpp"
 
 namespace minty::detail {
 

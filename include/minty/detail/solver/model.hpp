@@ -1,8 +1,8 @@
 // The linear model of T: its matrix, where that comes from, and the Newton step it predicts.
 #pragma once
 
-#include "minty/detail/differences.hpp"
-#include "minty/detail/newton_step.hpp"
+#include "minty/detail/pivoting/newton_step.hpp"
+#include "minty/detail/solver/differences.hpp"
 
 namespace minty::detail {
 

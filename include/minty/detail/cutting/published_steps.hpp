@@ -1,7 +1,7 @@
 // The parts that Algorithm F and Ye and He's method are both written in.
 #pragma once
 
-#include "minty/detail/linesearch.hpp"
+#include "minty/detail/cutting/linesearch.hpp"
 
 namespace minty::detail {
 

@@ -2,7 +2,7 @@
 // A plan lists all the inputs of step 0, then those of step 1, and so on.
 #pragma once
 
-#include "minty/detail/array.hpp"
+#include "minty/detail/core/array.hpp"
 
 namespace minty::detail {
 
