@@ -62,12 +62,7 @@ class ConvexSet : private Polyhedron<ScalarType, N, MaxRows> {
   template <std::size_t K>
   bool add_cone(int axis, const int (&across)[K], Scalar slope) {
     const Scalar apex[K] = {};
-    bool sound = axis >= 0 && axis < N && detail::is_finite(slope) && slope >= 0;
-    for (const int coordinate : across) sound = sound && coordinate != axis;
-    if (!require(sound) || !add_round(across, int{K}, apex, 0)) return false;
-    newest().axis = axis;
-    newest().slope = slope;
-    return true;
+    return add_round(across, int{K}, apex, 0) && (newest().make_cone(axis, slope) || withdraw());
   }
 
   /// Any closed convex set, by a callable from a Vector<Scalar, N> to the set's nearest point. The
@@ -105,24 +100,16 @@ class ConvexSet : private Polyhedron<ScalarType, N, MaxRows> {
 
   detail::Quadric<Scalar, N>& newest() { return shapes_.shape[shapes_.count - 1].quadric; }
 
-  /// Null coordinates stand for 0, 1, 2 and so on.
+  /// Refuses the newest shape.
+  bool withdraw() {
+    --shapes_.count;
+    return require(false);
+  }
+
   bool add_round(const int* coordinates, int count, const Scalar* centre, Scalar radius) {
     if (shapes_.count >= MaxShapes) return this->polyhedron_.refuse(Status::over_capacity);
-    if (!require(count <= N && detail::is_finite(radius) && radius >= 0)) return false;
-    detail::Shape<Scalar, N>& shape = shapes_.shape[shapes_.count];
-    shape = {};
-    detail::Array<bool, N> taken{};
-    for (int i = 0; i < count; ++i) {
-      const int j = coordinates != nullptr ? coordinates[i] : i;
-      if (!require(j >= 0 && j < N && !taken[j] && detail::is_finite(centre[i]))) return false;
-      taken[j] = true;
-      shape.quadric.coordinate[i] = static_cast<std::uint8_t>(j);
-      shape.quadric.centre[i] = centre[i];
-    }
-    shape.quadric.count = count;
-    shape.quadric.radius = radius;
-    ++shapes_.count;
-    return true;
+    shapes_.shape[shapes_.count++].given = {};
+    return newest().make_ball(coordinates, count, centre, radius) || withdraw();
   }
 
   detail::Shapes<Scalar, N, MaxShapes> shapes_;

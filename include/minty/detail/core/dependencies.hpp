@@ -64,6 +64,14 @@
 #define MINTY_DETAIL_UNROLL
 #endif
 
+#ifdef __GNUC__
+#define MINTY_DETAIL_UNROLL_TWICE _Pragma("GCC unroll 2")
+#define MINTY_DETAIL_RARELY(condition) __builtin_expect(condition, false)
+#else
+#define MINTY_DETAIL_UNROLL_TWICE
+#define MINTY_DETAIL_RARELY(condition) (condition)
+#endif
+
 namespace minty::detail {
 
 /// Whether shortcuts that only save time are worth their flash.

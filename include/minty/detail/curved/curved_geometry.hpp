@@ -148,7 +148,8 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
     for (int s = 0; s < set.shapes(); ++s) {
       const Shape<Scalar, N>& shape = Access::shapes(set).shape[s];
       const int axis = shape.quadric.axis;  // a cone with no slope still has a right side up
-      if (shape.excess_at(x, rounding) > 0 || (axis >= 0 && x[axis] < 0)) inside = false;
+      if (shape.excess_at(x, rounding) > 0 || (shape.quadric.is_cone && x[axis] < 0))
+        inside = false;
     }
     return inside;
   }

@@ -10,11 +10,53 @@ template <class Scalar, int N>
 struct Quadric {
   using Vec = Array<Scalar, N>;
 
+  /// Becomes a ball on coordinates below `bound`; null ones stand for 0, 1, 2 and so on. False for
+  /// bad data.
+  bool make_ball(const int* coordinates, int size, const Scalar* middle, Scalar reach,
+                 int bound = N) {
+    *this = {};
+    if (size > bound || !is_finite(reach) || reach < 0) return false;
+    Array<bool, N> taken{};
+    for (int i = 0; i < size; ++i) {
+      const int j = coordinates != nullptr ? coordinates[i] : i;
+      if (j < 0 || j >= bound || taken[j] || !is_finite(middle[i])) return false;
+      taken[j] = true;
+      coordinate[i] = static_cast<std::uint8_t>(j);
+      centre[i] = middle[i];
+    }
+    count = size;
+    radius = reach;
+    return true;
+  }
+
+  /// Turns a ball with no radius into a cone. False for bad data.
+  bool make_cone(int along, Scalar opening, int bound = N) {
+    bool sound = along >= 0 && along < bound && is_finite(opening) && opening >= 0;
+    for (int i = 0; i < count; ++i) sound = sound && coordinate[i] != along;
+    if (!sound) return false;
+    is_cone = true;
+    axis = along;
+    slope = opening;
+    return true;
+  }
+
+  /// Makes B diagonal. False unless every scale is positive.
+  bool stretch(const Scalar* scales) {
+    for (int i = 0; i < count; ++i) {
+      if (!is_finite(scales[i]) || scales[i] <= 0) return false;
+      factor[place(i, i)] = scales[i];
+      is_oval = is_oval || scales[i] != 1;
+    }
+    return true;
+  }
+
+  Scalar height_at(const Vec& x) const { return radius + (is_cone ? slope * x[axis] : 0); }
+
   /// How far x is outside, or 0 if it is on the boundary to rounding. `rounding` is raised to what
   /// that may hide.
   Scalar excess_at(const Vec& x, Scalar& rounding) const {
     const Scalar length = norm(image(x, &centre));
-    const Scalar height = radius + (axis < 0 ? 0 : slope * x[axis]);
+    const Scalar height = height_at(x);
     const Scalar excess = length - height;
     const Scalar terms = magnitude(height) + extent(x);
     if (magnitude(excess) > Precision<Scalar>::row_rounding * terms) return excess;
@@ -29,7 +71,7 @@ struct Quadric {
     Vec to = from;
     add_scaled(to, Scalar{1}, image(step, nullptr));
     const Scalar length = norm(to);
-    const Scalar height = axis < 0 ? 0 : x[axis] + step[axis];
+    const Scalar height = !is_cone ? 0 : x[axis] + step[axis];
     if (height < 0 && slope * length <= -height) {  // the apex is nearest
       for (int i = 0; i < count; ++i) result.normal[coordinate[i]] = to[i];
       result.normal[axis] = height;
@@ -42,7 +84,7 @@ struct Quadric {
       const Vec turn = difference(to, from);
       Scalar unused = 0;
       result.normal = adjoint(to);
-      if (axis >= 0) result.normal[axis] = -slope;
+      if (is_cone) result.normal[axis] = -slope;
       result.offset =
           (from_length * dot(turn, turn) / 2 - excess_at(x, unused)) * normalise(result.normal);
     } else {
@@ -58,8 +100,8 @@ struct Quadric {
     Vec direction = image(x, &centre);
     add_scaled(direction, Scalar{1}, image(step, nullptr));
     const Scalar length = 1 / normalise(direction);
-    const bool behind_apex = axis >= 0 && slope * length <= -(x[axis] + step[axis]);
-    if (behind_apex || (axis < 0 && radius == 0) || (axis >= 0 && slope == 0)) return;
+    const bool behind_apex = is_cone && slope * length <= -(x[axis] + step[axis]);
+    if (behind_apex || (!is_cone && radius == 0) || (is_cone && slope == 0)) return;
     const Vec gradient = adjoint(direction);
     const Scalar weight =
         smaller(force / root(dot(gradient, gradient) + slope * slope), curvature.limit * length) /
@@ -76,7 +118,7 @@ struct Quadric {
 
   /// Whether the step ends within `margin` of the apex, or of a ball with no radius.
   bool is_at_tip(const Vec& x, const Vec& step, Scalar margin) const {
-    if (radius > 0 || (axis >= 0 && magnitude(x[axis] + step[axis]) > margin)) return false;
+    if (radius > 0 || (is_cone && magnitude(x[axis] + step[axis]) > margin)) return false;
     for (int i = 0; i < count; ++i) {
       if (magnitude(x[coordinate[i]] + step[coordinate[i]] - centre[i]) > margin) return false;
     }
@@ -85,7 +127,7 @@ struct Quadric {
 
   void move_to_tip(const Vec& x, Vec& step) const {
     for (int i = 0; i < count; ++i) step[coordinate[i]] = centre[i] - x[coordinate[i]];
-    if (axis >= 0) step[axis] = -x[axis];
+    if (is_cone) step[axis] = -x[axis];
   }
 
   /// Sets B and the radius from (x - centre)^T P (x - centre) <= 1, by Cholesky's method. False
@@ -108,13 +150,36 @@ struct Quadric {
     }
     radius = 1 / largest;  // so that an excess is about a distance
     factor = scaled(radius, factor);
-    is_round = false;
+    is_oval = true;
     return true;
   }
 
+  /// B (v - origin), in the first `count` entries.
+  MINTY_DETAIL_OUTLINE Vec image(const Vec& v, const Vec* origin) const {
+    Vec result{};
+    for (int j = 0; j < count; ++j) {
+      const Scalar entry = v[coordinate[j]] - (origin != nullptr ? (*origin)[j] : 0);
+      if (!is_oval) result[j] = entry;
+      for (int i = 0; is_oval && i <= j; ++i) result[i] += factor[place(i, j)] * entry;
+    }
+    return result;
+  }
+
+  /// B^T v, back in all N coordinates.
+  MINTY_DETAIL_OUTLINE Vec adjoint(const Vec& v) const {
+    Vec result{};
+    for (int j = 0; j < count; ++j) {
+      Scalar sum = is_oval ? 0 : v[j];
+      for (int i = 0; is_oval && i <= j; ++i) sum += factor[place(i, j)] * v[i];
+      result[coordinate[j]] = sum;
+    }
+    return result;
+  }
+
   int count = 0;
-  int axis = -1;         // a cone's, with its apex at 0
-  bool is_round = true;  // B is the identity
+  int axis = 0;
+  bool is_cone = false;  // with its apex at 0
+  bool is_oval = false;  // otherwise B is the identity
   Scalar radius = 0;
   Scalar slope = 0;
   Array<std::uint8_t, N> coordinate{};
@@ -128,28 +193,6 @@ struct Quadric {
     Scalar largest = 0;
     for (int i = 0; i < count; ++i) largest = larger(largest, magnitude(x[coordinate[i]]));
     return largest;
-  }
-
-  /// B (v - origin), in the first `count` entries.
-  MINTY_DETAIL_OUTLINE Vec image(const Vec& v, const Vec* origin) const {
-    Vec result{};
-    for (int j = 0; j < count; ++j) {
-      const Scalar entry = v[coordinate[j]] - (origin != nullptr ? (*origin)[j] : 0);
-      if (is_round) result[j] = entry;
-      for (int i = 0; !is_round && i <= j; ++i) result[i] += factor[place(i, j)] * entry;
-    }
-    return result;
-  }
-
-  /// B^T v, back in all N coordinates.
-  MINTY_DETAIL_OUTLINE Vec adjoint(const Vec& v) const {
-    Vec result{};
-    for (int j = 0; j < count; ++j) {
-      Scalar sum = is_round ? v[j] : 0;
-      for (int i = 0; !is_round && i <= j; ++i) sum += factor[place(i, j)] * v[i];
-      result[coordinate[j]] = sum;
-    }
-    return result;
   }
 };
 

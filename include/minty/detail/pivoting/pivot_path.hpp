@@ -22,7 +22,8 @@ constexpr Array<Scalar, K> irregular_rates() {
   return rates;
 }
 
-template <class Scalar, int K, int Short>
+/// An entry of the tableau is taken for zero below `Doubt` epsilons of its column.
+template <class Scalar, int K, int Short, int Doubt = 32>
 class PivotPath {
  public:
   using Column = Array<Scalar, K>;
@@ -76,7 +77,7 @@ class PivotPath {
       const int variable = tableau.nonbasic(j);
       if (variable == Table::artificial) continue;
       const Scalar amount = Table::is_z(variable) ? z[variable] : -constant[variable - K];
-      if (amount != 0) add_scaled(value_, amount, tableau.column(j));
+      if (amount != 0) tableau.add_column(value_, amount, tableau.column(j));
     }
     for (int r = 0; r < tableau.size(); ++r) {
       if (!Table::is_z(tableau.basic(r))) value_[r] += constant[tableau.basic(r) - K];
@@ -113,7 +114,8 @@ class PivotPath {
       const int column = tableau.place_of(entering);
       const Scalar sign = at_low ? Scalar{1} : Scalar{-1};
       const Column& rate = tableau.column(column);
-      const Scalar negligible = 32 * epsilon<Scalar> * larger(largest_magnitude(rate), Scalar{1});
+      const Scalar negligible =
+          Doubt * epsilon<Scalar> * larger(largest_magnitude(rate), Scalar{1});
       if (only_down && sign * rate[s_row] > 64 * negligible) return false;
 
       Block block{endless, -1, !at_low};
@@ -124,7 +126,7 @@ class PivotPath {
       ratio_test(tableau.size(), rate, sign, s_row, negligible, block);
       if (block.row == s_row) block.length = value_[s_row] / magnitude(rate[s_row]);
       if (block.length >= endless) return false;  // a ray: no solution this way
-      add_scaled(value_, sign * block.length, rate);
+      tableau.add_column(value_, sign * block.length, rate);
       at_low = block.at_low;
       if (block.row < 0) {  // z crossed to its other bound
         left = entering;

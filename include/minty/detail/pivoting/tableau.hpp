@@ -2,13 +2,14 @@
 // a nonbasic one, or adding a rank-one term to J, updates it in O(K^2).
 #pragma once
 
-#include "minty/detail/core/array.hpp"
+#include "minty/detail/core/chunks.hpp"
 
 namespace minty::detail {
 
 /// Row r gives basic(r) as a combination of the nonbasic variables, one a column. Variable i is
 /// z_i, variable K + i is w_i, and a spare column starts with the `artificial` variable. Up to
-/// `Short` pairs in use take less work.
+/// `Short` pairs in use take less work. With a `Short` of 0 all work follows the pairs in use, and
+/// K must be in whole chunks.
 template <class Scalar, int K, int Short>
 class Tableau {
  public:
@@ -25,9 +26,21 @@ class Tableau {
   int size() const { return size_; }
   int basic(int row) const { return basic_[row]; }
   int nonbasic(int column) const { return nonbasic_[column]; }
+  bool is_basic(int variable) const {
+    return place_[variable] < size_ && basic_[place_[variable]] == variable;
+  }
   /// The row of a basic variable, or the column of a nonbasic one.
   int place_of(int variable) const { return place_[variable]; }
   Column& column(int index) { return column_[index]; }
+
+  /// y += factor x
+  EIGEN_ALWAYS_INLINE void add_column(Column& y, Scalar factor, const Column& x) const {
+    if constexpr (Short > 0) {
+      add_scaled(y, factor, x);
+    } else if (factor != 0) {
+      add_leading(y, factor, x, size_);
+    }
+  }
 
   /// Makes every w basic. The caller then fills columns 0 to size - 1 with J.
   void reset(int size) {
@@ -49,11 +62,15 @@ class Tableau {
         if (j == entering || j == spare) continue;
         Column& target = column_[j];
         const Scalar factor = -inverse * (target[row] + share * target[other]);
-        add_scaled<decltype(height)::value>(target.data, factor, source.data);
+        if constexpr (Short == 0) {
+          add_column(target, factor, source);
+        } else {
+          add_scaled<decltype(height)::value>(target.data, factor, source.data);
+        }
         target[row] = factor;
       }
     };
-    if (favour_speed && Short < K && size_ <= Short) {
+    if (favour_speed && 0 < Short && Short < K && size_ <= Short) {
       eliminate(std::integral_constant<int, Short>{});
     } else {
       eliminate(std::integral_constant<int, K>{});
@@ -75,17 +92,9 @@ class Tableau {
 
   /// J += left right^T. False, with nothing changed, if that leaves the basis nearly singular.
   MINTY_DETAIL_OUTLINE bool add_rank_one(const Column& left, const Column& right) {
-    Column response{};  // of the basic variables to a force of `left`
-    Column probe{};     // `right`, on the basic variables
-    for (int r = 0; r < size_; ++r) {
-      const int i = pair_of(basic_[r]);
-      if (is_z(basic_[r])) {
-        probe[r] = right[i];
-        add_scaled(response, -left[i], column_[place_[K + i]]);
-      } else {
-        response[r] += left[i];
-      }
-    }
+    Column response{};
+    Column probe{};
+    resolve(left, right, response, probe);
     const Scalar determinant_ratio = 1 - weigh(probe, response);
     if (!is_finite(determinant_ratio) || 64 * magnitude(determinant_ratio) < 1) return false;
     const Scalar inverse = 1 / determinant_ratio;
@@ -97,7 +106,57 @@ class Tableau {
     return true;
   }
 
+  /// Gives pair i a new column and row of J. Its w must be basic, or i must be size().
+  MINTY_DETAIL_OUTLINE void set_pair(int i, const Column& new_column, const Column& new_row) {
+    if (i == size_) {
+      set_basic(size_, K + i);
+      set_nonbasic(++size_, i);
+    }
+    Column response{};
+    Column probe{};
+    resolve(new_column, new_row, response, probe);
+    column_[place_[i]] = response;
+    Array<Scalar, K + 1> entries;
+    for (int j = 0; j <= size_; ++j) entries[j] = is_z(nonbasic_[j]) ? new_row[nonbasic_[j]] : 0;
+    column_[place_[artificial]] = {};
+    add_leading_dots(entries.data, column_.data, size_ + 1, probe, size_);
+    for (int j = 0; j <= size_; ++j) column_[j][place_[K + i]] = entries[j];
+  }
+
+  /// Takes out pair i, whose w must be basic. The last pair gets its number.
+  MINTY_DETAIL_OUTLINE void erase_pair(int i) {
+    const int last = --size_;
+    const int row = place_[K + i];
+    const int column = place_[i];
+    set_basic(row, basic_[last]);
+    set_nonbasic(column, nonbasic_[last + 1]);
+    column_[column] = column_[last + 1];
+    for (int j = 0; j <= last; ++j) {
+      column_[j][row] = column_[j][last];
+      column_[j][last] = 0;
+    }
+    for (const int offset : {0, K}) {
+      if (i == last) break;
+      const int place = place_[offset + last];
+      is_basic(offset + last) ? set_basic(place, offset + i) : set_nonbasic(place, offset + i);
+    }
+  }
+
  private:
+  /// The response of the basic variables to a force of `left`, and `right` on the basic variables.
+  EIGEN_ALWAYS_INLINE void resolve(const Column& left, const Column& right, Column& response,
+                                   Column& probe) const {
+    for (int r = 0; r < size_; ++r) {
+      const int i = pair_of(basic_[r]);
+      if (is_z(basic_[r])) {
+        probe[r] = right[i];
+        add_column(response, -left[i], column_[place_[K + i]]);
+      } else {
+        response[r] += left[i];
+      }
+    }
+  }
+
   /// A dot product that, where flash counts, is not unrolled.
   MINTY_DETAIL_KERNEL static Scalar weigh(const Column& a, const Column& b) {
     if constexpr (favour_speed) return dot(a, b);

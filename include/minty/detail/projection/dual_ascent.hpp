@@ -250,8 +250,7 @@ class DualAscent {
       face_.solve(rate);
       Scalar total_rate = 1;
       for (int i = 0; i < k; ++i) total_rate += magnitude(rate[i]);
-      // A combination of the members inherits their rounding, up to a point.
-      const Scalar doubt = noise * smaller(total_rate, 1 / Precision<Scalar>::fourth_root_epsilon);
+      const Scalar doubt = face_.doubt(total_rate);
       const Scalar room = dot(normal.beyond, normal.beyond);
       const bool independent = k < N && room > doubt * doubt * dot(normal.along, normal.along);
 

@@ -1,11 +1,11 @@
-// The active face of a projection: at most N independent normals, factorised as A = Q R. Q is
-// orthonormal, so nothing squares the conditioning of nearly parallel cuts.
+// The active face of a projection: at most Capacity independent normals, factorised as A = Q R. Q
+// is orthonormal, so nothing squares the conditioning of nearly parallel cuts.
 //
 // Gram-Schmidt, unlike reflections, rounds alike in coordinates that are alike. Algorithm F
 // magnifies any asymmetry, and would take twice the iterations on a symmetric problem.
 #pragma once
 
-#include "minty/detail/core/array.hpp"
+#include "minty/detail/core/chunks.hpp"
 
 namespace minty::detail {
 
@@ -16,24 +16,32 @@ struct FaceMember {
   bool permanent;  // an equality, whose multiplier may take either sign
 };
 
-template <class Scalar, int N>
+template <class Scalar, int N, int Capacity = N, class Member = FaceMember>
 class Face {
  public:
   using Vec = Array<Scalar, N>;
+  /// One number for each member.
+  using Shares = Array<Scalar, Capacity>;
 
   /// The vector Q along + beyond, with `beyond` orthogonal to Q.
   struct Split {
-    Vec along;
+    Shares along;
     Vec beyond;
   };
 
   int size() const { return size_; }
-  const FaceMember& operator[](int position) const { return member_[position]; }
+  const Member& operator[](int position) const { return member_[position]; }
   /// Rotations of Q since it was built; each adds a rounding error.
   int removals() const { return removals_; }
 
   /// The sine of the angle between a member and those before it.
   Scalar sine(int position) const { return column(position)[position]; }
+
+  /// The rounding of a combination of the members with this sum of weights, which it inherits from
+  /// them up to a point.
+  static Scalar doubt(Scalar weights) {
+    return 4 * epsilon<Scalar> * smaller(weights, 1 / Precision<Scalar>::fourth_root_epsilon);
+  }
 
   /// The position of a constraint, or -1.
   MINTY_DETAIL_SHARED int find(int constraint) const {
@@ -69,7 +77,7 @@ class Face {
   }
 
   /// Moves the part of v that lies along Q into `along`.
-  MINTY_DETAIL_OUTLINE void orthogonalise(Vec& v, Vec& along) const {
+  MINTY_DETAIL_OUTLINE void orthogonalise(Vec& v, Shares& along) const {
     Vec rest = v;
     for (int i = 0; i < size_; ++i) {
       const Scalar share = dot(basis_[i], v);
@@ -79,6 +87,20 @@ class Face {
     copy(v, rest);
   }
 
+  /// The same, where v and the basis are zero beyond their first `used` entries.
+  void orthogonalise(Vec& v, Shares& along, int used) const {
+    Shares shares;
+    for (int i = 0; i < size_; ++i) shares[i] = 0;
+    add_leading_dots(shares.data, basis_.data, size_, v, used);
+    subtract(v, shares, used);
+    for (int i = 0; i < size_; ++i) along[i] += shares[i];
+  }
+
+  /// v -= Q along, with a basis as above.
+  void subtract(Vec& v, const Shares& along, int used) const {
+    subtract_leading(v, basis_.data, size_, along.data, used);
+  }
+
   void join(const Split& parts, Vec& whole) const {
     Vec sum = parts.beyond;
     for (int i = 0; i < size_; ++i) add_scaled(sum, parts.along[i], basis_[i]);
@@ -86,7 +108,7 @@ class Face {
   }
 
   /// Replaces the first size() entries of v by R^-1 v.
-  MINTY_DETAIL_OUTLINE void solve(Vec& v) const {
+  MINTY_DETAIL_OUTLINE void solve(Shares& v) const {
     for (int j = size_ - 1; j >= 0; --j) {
       const Scalar* entries = column(j);
       const Scalar value = v[j] / entries[j];
@@ -96,14 +118,19 @@ class Face {
   }
 
   /// Sets along[position] so that this member holds with the given offset, given those before.
-  MINTY_DETAIL_SHARED void place(int position, Scalar offset, Vec& along) const {
+  MINTY_DETAIL_SHARED void place(int position, Scalar offset, Shares& along) const {
     const Scalar* entries = column(position);
     for (int i = 0; i < position; ++i) offset -= entries[i] * along[i];
     along[position] = offset / entries[position];
   }
 
+  /// along += factor times the normal of a member.
+  void add_normal(int position, Scalar factor, Shares& along) const {
+    for (int i = 0; i <= position; ++i) along[i] += factor * column(position)[i];
+  }
+
   /// `length` is that of normal.beyond.
-  void append(FaceMember member, const Split& normal, Scalar length) {
+  void append(const Member& member, const Split& normal, Scalar length) {
     Scalar* entries = column(size_);
     for (int i = 0; i < size_; ++i) entries[i] = normal.along[i];
     entries[size_] = length;
@@ -112,15 +139,17 @@ class Face {
     member_[size_++] = member;
   }
 
-  /// Drops a member by Givens rotations, keeping two splits true and the multipliers in line.
-  MINTY_DETAIL_OUTLINE void remove(int position, Split& first, Split& second, Vec& multiplier) {
+  /// Drops a member by Givens rotations, keeping two splits true and the multipliers in line. The
+  /// basis is zero beyond its first `used` entries.
+  MINTY_DETAIL_OUTLINE void remove(int position, Split& first, Split& second, Shares& multiplier,
+                                   int used = N) {
     for (int j = position + 1; j < size_; ++j) {
       Scalar* entries = column(j);
       const Scalar length = root(entries[j - 1] * entries[j - 1] + entries[j] * entries[j]);
       const Rotation rotate{entries[j - 1] / length, entries[j] / length};
       Scalar* pair = entries + j - 1;
       for (int later = j; later < size_; pair += ++later) rotate(pair[0], pair[1]);
-      for (int i = 0; i < N; ++i) rotate(basis_[j - 1][i], basis_[j][i]);
+      rotate(basis_[j - 1], basis_[j], used);
       rotate(first.along[j - 1], first.along[j]);
       rotate(second.along[j - 1], second.along[j]);
       for (int i = 0; i < j; ++i) entries[i - j] = entries[i];
@@ -129,31 +158,55 @@ class Face {
     }
     --size_;
     ++removals_;
-    add_scaled(first.beyond, std::exchange(first.along[size_], Scalar{0}), basis_[size_]);
-    add_scaled(second.beyond, std::exchange(second.along[size_], Scalar{0}), basis_[size_]);
+    spill(first, used);
+    spill(second, used);
   }
 
  private:
+  /// A controller's face has members of its own kind, and long vectors that are used in part.
+  static constexpr bool is_long = !std::is_same_v<Member, FaceMember>;
+
+  /// Moves a split's share of the direction that has left the face beyond it.
+  EIGEN_ALWAYS_INLINE void spill(Split& parts, [[maybe_unused]] int used) const {
+    const Scalar share = std::exchange(parts.along[size_], Scalar{0});
+    if constexpr (is_long) {
+      const Scalar weight = -share;
+      if (share != 0) subtract_leading(parts.beyond, &basis_[size_], 1, &weight, used);
+    } else {
+      add_scaled(parts.beyond, share, basis_[size_]);
+    }
+  }
+
   struct Rotation {
-    MINTY_DETAIL_KERNEL void operator()(Scalar& a, Scalar& b) const {
-      const Scalar rotated = cosine * a + sine * b;
-      b = cosine * b - sine * a;
-      a = rotated;
+    MINTY_DETAIL_KERNEL void operator()(Scalar& a, Scalar& b) const { turn(a, b); }
+    MINTY_DETAIL_KERNEL void operator()(Vec& a, Vec& b, int used) const {
+      const Rotation local = *this;  // cannot alias, so it stays in registers
+      constexpr int chunk = is_long ? half_chunk_for(N) : 1;
+      for (int first = 0; first < used; first += chunk) {
+        MINTY_DETAIL_UNROLL
+        for (int i = 0; i < chunk; ++i) local.turn(a[first + i], b[first + i]);
+      }
+    }
+    EIGEN_ALWAYS_INLINE void turn(Scalar& a, Scalar& b) const {
+      const Scalar first = a;
+      const Scalar second = b;
+      a = cosine * first + sine * second;
+      b = cosine * second - sine * first;
     }
     Scalar cosine;
     Scalar sine;
   };
 
-  static constexpr int triangle_size = N * (N + 1) / 2;
+  static constexpr int triangle_size = Capacity * (Capacity + 1) / 2;
 
   Scalar* column(int j) { return &triangle_[(j * (j + 1)) >> 1]; }
   const Scalar* column(int j) const { return &triangle_[(j * (j + 1)) >> 1]; }
 
   int size_ = 0;
   int removals_ = 0;
-  Array<FaceMember, N> member_{};
+  Array<Member, Capacity> member_{};
   Array<Scalar, triangle_size> triangle_{};
-  Columns<Scalar, N> basis_{};
+  Array<Vec, Capacity> basis_{};
 };
 
 }  // namespace minty::detail

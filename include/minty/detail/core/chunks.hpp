@@ -1,0 +1,75 @@
+// Kernels on long vectors of which only a leading part is in use. They take a chunk at a time,
+// which stays in registers, so they may touch the rest of the last chunk.
+#pragma once
+
+#include "minty/detail/core/matrix.hpp"
+
+namespace minty::detail {
+
+/// The chunk that wastes the least of a vector's length.
+constexpr int chunk_for(int length) {
+  if (favour_speed || length <= 12) return smaller(length, favour_speed ? 8 : 12);
+  int best = 8;
+  for (const int chunk : {10, 12, 9, 11}) {
+    if ((chunk - length % chunk) % chunk < (best - length % best) % best) best = chunk;
+  }
+  return best;
+}
+
+/// For a kernel that holds two vectors.
+constexpr int half_chunk_for(int length) {
+  const int chunk = chunk_for(length);
+  return chunk % 2 == 0 ? chunk / 2 : (chunk % 3 == 0 ? 3 : 1);
+}
+
+/// A length made up to whole chunks.
+constexpr int in_chunks(int length) {
+  return (length + chunk_for(length) - 1) / chunk_for(length) * chunk_for(length);
+}
+
+/// products[j] += lines[j] . x, for the first `count` lines.
+template <class Scalar, int N>
+MINTY_DETAIL_HOT void add_leading_dots(Scalar* products, const Array<Scalar, N>* lines, int count,
+                                       const Array<Scalar, N>& x, int used) {
+  constexpr int chunk = chunk_for(N);
+  static_assert(N % chunk == 0);
+  for (int first = 0; first < used; first += chunk) {
+    const Array<Scalar, chunk> part = load<chunk>(&x[first]);
+    for (int j = 0; j < count; ++j) products[j] += inline_dot(part, &lines[j][first]);
+  }
+}
+
+/// sum -= the first `count` lines, each times its weight.
+template <class Scalar, int N>
+MINTY_DETAIL_HOT void subtract_leading(Array<Scalar, N>& sum, const Array<Scalar, N>* lines,
+                                       int count, const Scalar* weights, int used) {
+  constexpr int chunk = chunk_for(N);
+  static_assert(N % chunk == 0);
+  for (int first = 0; first < used; first += chunk) {
+    Array<Scalar, chunk> part = load<chunk>(&sum[first]);
+    for (int j = 0; j < count; ++j) inline_add_scaled(part, -weights[j], &lines[j][first]);
+    store(&sum[first], part);
+  }
+}
+
+/// y += factor x
+template <class Scalar, int N>
+MINTY_DETAIL_HOT void add_leading(Array<Scalar, N>& y, Scalar factor, const Array<Scalar, N>& x,
+                                  int used) {
+  constexpr int chunk = chunk_for(N);
+  static_assert(N % chunk == 0);
+  for (int first = 0; first < used; first += chunk) {
+    Array<Scalar, chunk> part = load<chunk>(&y[first]);
+    inline_add_scaled(part, factor, &x[first]);
+    store(&y[first], part);
+  }
+}
+
+template <class Scalar, int N>
+Scalar leading_dot(const Array<Scalar, N>& a, const Array<Scalar, N>& b, int used) {
+  Scalar sum = 0;
+  add_leading_dots(&sum, &a, 1, b, used);
+  return sum;
+}
+
+}  // namespace minty::detail
