@@ -35,7 +35,13 @@ const char* to_string(Status status) noexcept {
     case Status::invalid_start:
       return "the start is not finite";
     case Status::invalid_model:
-      return "the game's description is invalid";
+      return "the model's description is invalid";
+    case Status::not_convex:
+      return "a cost is not strictly convex in its player's inputs";
+    case Status::no_riccati_solution:
+      return "the Riccati equation has no solution";
+    case Status::too_many_active:
+      return "more limits bind than the controller has room for";
   }
   return "unknown status";
 }

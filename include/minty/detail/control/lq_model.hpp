@@ -1,34 +1,36 @@
-// The data of a linear-quadratic game, and the recursions that eliminate its states.
+// What an LqGame has been told.
 // A plan lists all the inputs of step 0, then those of step 1, and so on.
 #pragma once
 
-#include "minty/detail/core/array.hpp"
+#include "minty/detail/control/design.hpp"
+#include "minty/detail/control/stage_limits.hpp"
 
 namespace minty::detail {
 
-template <class Derived>
-bool entries_finite(const Eigen::PlainObjectBase<Derived>& matrix) {
-  bool finite = true;
-  for (int i = 0; i < Derived::SizeAtCompileTime; ++i)
-    finite = finite && is_finite(matrix.data()[i]);
-  return finite;
-}
-
-template <class Scalar, int States, int Horizon, int... Inputs>
+template <class ScalarType, int StateCount, int Steps, int MaxLimits, int... Counts>
 struct LqModel {
-  static constexpr int players = sizeof...(Inputs);
-  static constexpr int inputs = (Inputs + ...);
-  using State = Vector<Scalar, States>;
+  using Scalar = ScalarType;
+  using Players = Inputs<Counts...>;
+  static constexpr int states = StateCount;
+  static constexpr int horizon = Steps;
+  static constexpr int max_limits = MaxLimits;
+  static constexpr int players = sizeof...(Counts);
+  static constexpr int inputs = (Counts + ...);
+  static constexpr int variables = inputs * horizon;
+  using State = Vector<Scalar, states>;
   using Input = Vector<Scalar, inputs>;
-  using Plan = Vector<Scalar, inputs * Horizon>;
-  using Square = Matrix<Scalar, States>;
+  using Plan = Vector<Scalar, variables>;
+  using Square = Matrix<Scalar, states>;
 
-  static constexpr int first_input(int player) {
-    constexpr int counts[] = {Inputs...};
-    int first = 0;
-    for (int i = 0; i < player; ++i) first += counts[i];
-    return first;
-  }
+  using Move = ControlMove<Scalar, inputs>;
+
+  static constexpr int first_input(int player) { return PlayersIn<Players>::first_input(player); }
+
+  struct Limit {
+    State on_state;
+    Input on_input;
+    Scalar bound;
+  };
 
   struct Player {
     Square q = Square::Zero();
@@ -37,56 +39,51 @@ struct LqModel {
     bool given = false;
   };
 
+  /// Lets the compiler see the bound.
+  int limit_count() const { return smaller(limits, MaxLimits); }
+
   bool is_complete() const {
     bool sound = has_dynamics && entries_finite(a) && entries_finite(b) && entries_finite(r);
     for (int i = 0; i < players; ++i) {
       sound = sound && player[i].given && entries_finite(player[i].q) &&
               entries_finite(player[i].terminal);
     }
+    for (int i = 0; i < limit_count(); ++i) {
+      sound = sound && entries_finite(limit[i].on_state) && entries_finite(limit[i].on_input);
+    }
     return sound;
   }
 
-  /// Each player's gradient in its own inputs, by a forward and a backward pass. It is linear in
-  /// the three arguments together.
-  MINTY_DETAIL_OUTLINE Plan gradient(const State& now, const Plan& plan,
-                                     bool with_references) const {
-    Array<State, Horizon> after;
-    for (int k = 0; k < Horizon; ++k) {
-      after[k] = a.lazyProduct(k == 0 ? now : after[k - 1]) +
-                 b.lazyProduct(plan.template segment<inputs>(k * inputs));
+  /// What is wrong with the references, the bounds or the limits' right sides.
+  MINTY_DETAIL_OUTLINE Status fault_of_settings() const {
+    for (const Player& one : player.data) {
+      if (!entries_finite(one.reference)) return Status::invalid_model;
     }
-    Plan result;
-    for (int i = 0; i < players; ++i) {
-      State costate = State::Zero();
-      for (int k = Horizon - 1; k >= 0; --k) {
-        const State error = with_references ? State(after[k] - player[i].reference) : after[k];
-        const Square& weight = k == Horizon - 1 ? player[i].terminal : player[i].q;
-        costate = State(weight.lazyProduct(error) + a.transpose().lazyProduct(costate));
-        for (int j = first_input(i); j < first_input(i + 1); ++j) {
-          result[k * inputs + j] =
-              b.col(j).dot(costate) + r.col(j).dot(plan.template segment<inputs>(k * inputs));
-        }
-      }
-    }
-    return result;
+    Status fault = ok;
+    for (int j = 0; j < inputs && fault == ok; ++j) fault = fault_of_range(lower[j], upper[j]);
+    for (int i = 0; i < limit_count() && fault == ok; ++i)
+      fault = fault_of_range(-huge<Scalar>, limit[i].bound);
+    return fault;
   }
 
-  /// Writes on_state . x_{k+1} + on_input . u_k as row . plan + gain . x_0, and returns the row.
-  Plan condense_limit(const State& on_state, const Input& on_input, int k, State& gain) const {
-    Plan row = Plan::Zero();
-    gain = on_state;
-    for (int step = k; step >= 0; --step) {
-      row.template segment<inputs>(step * inputs) = b.transpose().lazyProduct(gain);
-      gain = State(a.transpose().lazyProduct(gain));
+  /// Zero, moved into the bounds as far as they are numbers.
+  Input idle_inputs() const {
+    Input idle = Input::Zero();
+    for (int j = 0; j < inputs; ++j) {
+      if (is_finite(lower[j])) idle[j] = larger(idle[j], lower[j]);
+      if (is_finite(upper[j])) idle[j] = smaller(idle[j], upper[j]);
     }
-    row.template segment<inputs>(k * inputs) += on_input;
-    return row;
+    return idle;
   }
 
   Square a = Square::Zero();
-  Matrix<Scalar, States, inputs> b = Matrix<Scalar, States, inputs>::Zero();
+  Matrix<Scalar, states, inputs> b = Matrix<Scalar, states, inputs>::Zero();
   Matrix<Scalar, inputs> r = Matrix<Scalar, inputs>::Zero();  // block diagonal
   Array<Player, players> player;
+  Array<Limit, MaxLimits> limit;
+  Input lower = Input::Constant(-huge<Scalar>);
+  Input upper = Input::Constant(huge<Scalar>);
+  int limits = 0;
   bool has_dynamics = false;
 };
 

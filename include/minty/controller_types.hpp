@@ -1,0 +1,75 @@
+// The names in a Controller's type, and the small types of its calls.
+#pragma once
+
+#include "minty/status.hpp"
+#include "minty/types.hpp"
+
+namespace minty {
+
+// Sizes. The first three are required.
+
+template <int Count>
+struct States {};
+/// One count for each player.
+template <int... OfEachPlayer>
+struct Inputs {};
+/// The steps that are predicted.
+template <int Steps>
+struct Horizon {};
+/// The inputs are held after this many steps.
+template <int Steps>
+struct ControlHorizon {};
+/// Room for limits that bind at once, each step of a limit counting as one.
+template <int Count>
+struct MaxActive {};
+
+// Features. A controller has the calls, the code and the storage of those that it names.
+
+struct InputBounds {};
+struct StateBounds {};
+/// General two-sided limits on a step's inputs and states.
+template <int Count>
+struct Limits {};
+/// Cones and balls.
+template <int Count>
+struct Cones {};
+struct SoftLimits {};
+struct RateWeights {};
+struct RateBounds {};
+/// A known term in the dynamics.
+struct Disturbance {};
+/// References and the disturbance may differ by step.
+struct Preview {};
+/// Bounds, limits, their softness and cones may differ by step.
+struct VaryingLimits {};
+/// Dynamics and weights may differ by step.
+struct VaryingModel {};
+
+/// Confines a setting to one step. Step k, from 0, has the inputs u[k] and the state x[k + 1].
+struct Step {
+  int number;
+};
+
+/// What a cone or a ball limits.
+enum class On : std::uint8_t { inputs, states };
+
+/// Bounds the work of one tick.
+struct Budget {
+  /// A step takes up one limit, or one round of the cones. At least 0.
+  int max_steps = 1000000;
+  /// If set, it is asked before every step; true ends the tick.
+  bool (*stop)(void* context) = nullptr;
+  void* stop_context = nullptr;
+};
+
+template <class Scalar, int InputCount>
+struct ControlMove {
+  Status status;
+  /// Every player's inputs for now, in player order. Finite and within the input bounds, whatever
+  /// the status.
+  Vector<Scalar, InputCount> inputs;
+  Scalar residual;
+  int iterations;
+};
+
+}  // namespace minty

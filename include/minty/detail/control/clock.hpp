@@ -1,0 +1,36 @@
+// Counts a tick's steps against its budget.
+#pragma once
+
+#include "minty/controller_types.hpp"
+
+namespace minty::detail {
+
+class Clock {
+ public:
+  /// After `patience` steps, rounding is taken to be leading in circles. Ticks that were cut short
+  /// have `spent` some on the same problem.
+  Clock(const Budget& budget, int patience, int spent)
+      : budget_(budget), patience_(patience), spent_(spent) {}
+
+  Status spend() {
+    if (steps_ >= budget_.max_steps) return Status::iteration_limit;
+    if (spent_ + steps_ >= patience_) return Status::stalled;
+    if (budget_.stop != nullptr && budget_.stop(budget_.stop_context)) return Status::stopped;
+    ++steps_;
+    return ok;
+  }
+
+  /// Whether it is time to try something else.
+  bool is_late() const { return spent_ + steps_ > patience_ / 4; }
+  /// Whether the search stands exactly where the last tick left it.
+  bool is_resuming() const { return spent_ > 0 && steps_ == 0; }
+  int steps() const { return steps_; }
+
+ private:
+  const Budget& budget_;
+  int patience_;
+  int spent_;
+  int steps_ = 0;
+};
+
+}  // namespace minty::detail

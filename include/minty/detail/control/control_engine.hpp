@@ -1,0 +1,296 @@
+// A controller's tick: bring what has changed up to date, search for the plan, and make it safe.
+#pragma once
+
+#include "minty/detail/control/cone_rounds.hpp"
+#include "minty/detail/control/plan_ascent.hpp"
+#include "minty/detail/control/plan_pivoting.hpp"
+
+namespace minty::detail {
+
+/// The parts of a description, by what must be worked out again when they change.
+enum Part : std::uint8_t {
+  model_part = 1,
+  normals_part = 2,
+  bounds_part = 4,
+  softness_part = 8,
+  references_part = 16,
+  disturbance_part = 32,
+  every_part = 63,
+};
+
+template <class L>
+class ControlEngine {
+ public:
+  using Scalar = typename L::Scalar;
+  using Problem = ControlProblem<L>;
+  using Book = Ledger<L>;
+
+  struct Outcome {
+    Status status;
+    Scalar residual;
+    int steps;
+  };
+
+  const Problem& problem() const { return problem_; }
+
+  /// The description, to change the named parts of.
+  Problem& edit(unsigned parts) {
+    current_ = static_cast<std::uint8_t>(current_ & ~parts);
+    interrupted_ = interrupted_ && parts == 0;
+    return problem_;
+  }
+  void forget_reach(int row) { ledger_.reach[row] = 0; }
+
+  /// Remembers a call that named no step or no limit, since what it meant to set is lost.
+  bool refuse() {
+    misused_ = true;
+    edit(references_part);
+    return false;
+  }
+
+  void reset() {
+    misused_ = false;
+    last_inputs = {};
+    edit(model_part | softness_part);
+  }
+
+  Status prepare() { return current_ == every_part ? ok : bring_up_to_date(); }
+
+  MINTY_DETAIL_OUTLINE Outcome tick(const Scalar* state, const Budget& budget) {
+    Status status = budget.max_steps >= 0 ? prepare() : Status::invalid_options;
+    typename L::Stage start;
+    std::memcpy(start.data, state, sizeof(typename L::State));
+    std::memcpy(&start[L::states], last_inputs.data, sizeof last_inputs);
+    if (status == ok && !all_finite(start.data, L::stage)) status = Status::invalid_start;
+    Outcome outcome{status, unmeasured<Scalar>, 0};
+    if (status == ok) outcome = search(start, budget);
+    planned_ = status == ok && all_finite(problem_.plan[L::horizon].data, L::stage) &&
+               !is_nan(outcome.residual);
+    if (!planned_) give_up(outcome);
+    last_inputs = load<L::inputs>(&problem_.plan[1][L::states]);
+    return outcome;
+  }
+
+  Scalar price(int step, int row) const {
+    return planned_ ? price_of(problem_, ledger_, search_, step, row) : 0;
+  }
+
+  MINTY_DETAIL_OUTLINE int active() const {
+    int count = 0;
+    for (int i = 0; planned_ && i < search_.size(); ++i) count += search_.price(i) > 0 ? 1 : 0;
+    return count;
+  }
+
+  typename L::Input last_inputs{};
+
+ private:
+  using Search = std::conditional_t<L::players == 1, PlanAscent<L>, PlanPivoting<L>>;
+  using Rounding = Allowance<Scalar>;
+  /// Far more steps than any problem has been seen to need.
+  static constexpr int patience = smaller(L::rows * L::horizon, 1 << 24) * 16 + 256;
+
+  bool is_stale(Part part) const { return (current_ & part) == 0; }
+
+  MINTY_DETAIL_OUTLINE Status bring_up_to_date() {
+    problem_.limits.open();
+    if (misused_ || (is_stale(model_part) && !problem_.model.is_complete())) {
+      return Status::invalid_model;
+    }
+    if (const Status fault = is_stale(bounds_part) ? problem_.fault_of_limits() : ok; fault != ok) {
+      return fault;
+    }
+    if (is_stale(softness_part)) forget_plan();
+    if (is_stale(model_part)) {
+      edit(references_part | bounds_part);
+      ledger_.reach = {};
+      if constexpr (Problem::has_cones) problem_.cones.relax();
+      if (const Status fault = refactor(); fault != ok) return fault;
+    }
+    if (is_stale(normals_part)) search_.invalidate();
+    if (L::rows > 0 && is_stale(bounds_part)) measure_reach();
+    current_ |= model_part | normals_part | bounds_part | softness_part;
+    if (is_stale(references_part) && !aim()) return Status::invalid_model;
+    current_ = every_part;
+    return ok;
+  }
+
+  Status refactor() {
+    search_.invalidate();
+    current_ &= every_part ^ disturbance_part;
+    return search_.factorise(problem_);
+  }
+
+  void forget_plan() {
+    search_.forget();
+    ledger_.clear_marks();
+    if constexpr (Problem::has_cones) problem_.cones.facing = {};
+  }
+
+  /// Finds the goal, from the plan that has no start and no moves. False if it is not finite.
+  MINTY_DETAIL_OUTLINE bool aim() {
+    planned_ = false;
+    if constexpr (L::template has<Disturbance>) {
+      if (is_stale(disturbance_part)) {
+        problem_.plan[0] = {};
+        problem_.goal = {};
+        problem_.roll_out(problem_.goal.data);
+        drifted_ = problem_.plan;
+      }
+      problem_.plan = drifted_;
+    } else {
+      problem_.plan = {};
+    }
+    current_ |= disturbance_part;
+    search_.find_goal(problem_);
+    // The backward pass carries any NaN or infinity to the first step.
+    return all_finite(problem_.goal.data, L::inputs);
+  }
+
+  /// Measures each row that is in use, at the last step where the moves affect it.
+  MINTY_DETAIL_OUTLINE void measure_reach() {
+    for (int row = 0; row < L::rows; ++row) {
+      Scalar& reach = ledger_.reach[row];
+      if (reach != 0 || !problem_.make_measurable(row)) continue;
+      for (int k = L::horizon - 1; k >= 0 && reach < 1 / Book::out_of_reach; --k) {
+        typename Problem::Moves normal{};
+        problem_.find_normal(limit_at(k, row), problem_.goal.data, normal.data);
+        reach = search_.length_of(problem_, normal);
+      }
+      if (reach < 1 / Book::out_of_reach) reach = Book::out_of_reach;
+    }
+  }
+
+  MINTY_DETAIL_OUTLINE Outcome search(const typename L::Stage& start, const Budget& budget) {
+    if constexpr (L::rows == 0) {
+      if constexpr (L::players == 1) {
+        problem_.plan[0] = start;
+        problem_.roll_out(problem_.goal.data);
+        return {Status::solved, epsilon<Scalar>, 0};
+      }
+    }
+    // The same problem goes on with all that the last tick found out.
+    if (!interrupted_ || !same(start, problem_.plan[0])) {
+      ledger_.begin_tick(problem_);
+      spent_ = 0;
+      rounds_ = {};
+    }
+    problem_.plan[0] = start;
+    Clock clock(budget, patience, spent_);
+    Scalar share = 1;
+    Status status = search_.solve(problem_, ledger_, clock, share);
+    if constexpr (Problem::has_cones) {
+      if (status == ok) status = follow_cones(clock, share);
+    }
+    spent_ += clock.steps();
+    interrupted_ = status == Status::iteration_limit || status == Status::stopped;
+    if (status == ok) status = verdict(share);
+    if (status == Status::solved) {
+      snap_inputs();
+      return {status, larger(larger(share, ledger_.excused), epsilon<Scalar>), clock.steps()};
+    }
+    make_do(status);
+    return {status, unmeasured<Scalar>, clock.steps()};
+  }
+
+  /// Keeps the plan as far as the search got, with each step's inputs confined as it unfolds.
+  MINTY_DETAIL_OUTLINE void make_do(Status status) {
+    problem_.roll_out(search_.moves(), L::horizon - 1, true);
+    if (status == Status::stalled) edit(softness_part);  // so that the next tick starts afresh
+  }
+
+  Status verdict(Scalar& share) const {
+    if (ledger_.in_conflict()) {
+      const Scalar yielded = ledger_.yielded(problem_, search_.moves());
+      if (yielded > Rounding::loose / 8) return Status::empty_set;
+      share = larger(share, yielded);
+    }
+    if (ledger_.watched < L::horizon) return Status::too_many_active;
+    return share <= Rounding::loose ? Status::solved : Status::stalled;
+  }
+
+  /// Newton's rounds on the cones, until the plan balances on them or rounding ends the gain.
+  MINTY_DETAIL_OUTLINE Status follow_cones(Clock& clock, Scalar& share) {
+    const typename L::Stage start = problem_.plan[0];
+    while (!rounds_.are_spent()) {
+      const Scalar error = turn_cones(problem_, ledger_, search_, false, 0);
+      const bool lost =
+          ledger_.watched < L::horizon ||
+          (ledger_.in_conflict() && ledger_.yielded(problem_, search_.moves()) > 4 * error);
+      if (rounds_.may_end(error, lost)) {
+        share = larger(share, error);
+        return ok;
+      }
+      if (const Status status = clock.spend(); status != ok) return status;
+      turn_cones(problem_, ledger_, search_, true, rounds_.begin_next(error));
+      // Forces that grow without end, or never settle, are how cones conflict with other limits.
+      const bool hopeless = refactor() != ok || rounds_.are_half_spent();
+      if (hopeless) {
+        problem_.cones.relax();
+        refactor();
+      }
+      aim();
+      problem_.plan[0] = start;
+      if (hopeless && !ledger_.in_conflict()) {
+        ledger_.declare_conflict(problem_, depth_of_goal(problem_, ledger_, search_));
+      }
+      if (const Status status = search_.solve(problem_, ledger_, clock, share); status != ok)
+        return status;
+    }
+    share = 1;
+    return ok;
+  }
+
+  /// Puts the inputs exactly on the bounds that hold them, and within the others.
+  MINTY_DETAIL_HOT void snap_inputs() {
+    if constexpr (L::template has<InputBounds>) {
+      for (int i = 0; i < search_.size(); ++i) {
+        const Limit limit = search_.limit(i);
+        if (!StageLimits<L>::is_input(limit.row)) continue;
+        if (L::players > 1 && search_.price(i) == 0 && problem_.excess_of(limit) <= 0) continue;
+        problem_.plan[limit.step + 1][StageLimits<L>::entry_of(limit.row)] =
+            problem_.bound_of(limit);
+      }
+      if (!ledger_.any_give() && (L::free_steps == L::horizon || search_.size() == 0)) return;
+      for (int k = 0; k < L::horizon; ++k) {
+        for (int j = 0; j < L::inputs; ++j) {
+          Scalar& input = problem_.plan[k + 1][L::states + j];
+          if (k >= L::free_steps) input = problem_.plan[k][L::states + j];
+          problem_.limits.confine(k, L::first_input_row + j, 0, input);
+        }
+      }
+    }
+  }
+
+  /// With no plan, the inputs are their references, as far as the limits on them allow.
+  MINTY_DETAIL_OUTLINE void give_up(Outcome& outcome) {
+    if (outcome.status < Status::empty_set || outcome.status == Status::empty_set ||
+        outcome.status == Status::too_many_active) {
+      outcome.status = Status::diverged;
+      edit(model_part | softness_part);
+    }
+    outcome.residual = unmeasured<Scalar>;
+    interrupted_ = false;
+    problem_.limits.open();
+    problem_.plan = {};
+    for (int k = -1; k < L::horizon; ++k) {
+      for (int j = 0; j < L::inputs; ++j) {
+        const Scalar wanted = k < 0 ? last_inputs[j] : problem_.model.input_reference[k][j];
+        problem_.plan[k + 1][L::states + j] = is_finite(wanted) ? wanted : 0;
+      }
+      if (k >= 0) problem_.confine_inputs(k, problem_.plan[k], problem_.plan[k + 1]);
+    }
+  }
+
+  std::uint8_t current_{};  // the parts that are up to date
+  bool misused_{};
+  bool interrupted_{};
+  bool planned_{};
+  int spent_{};
+  IfNamed<Problem::has_cones, ConeRounds<Scalar>> rounds_{};
+  IfNamed<L::template has<Disturbance>, typename L::Plan> drifted_{};  // with no start and no moves
+  Book ledger_{};
+  Search search_;
+  Problem problem_{};
+};
+
+}  // namespace minty::detail

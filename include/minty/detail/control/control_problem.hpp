@@ -1,0 +1,233 @@
+// A controller's problem, its current plan, and each limit as a linear function of the moves.
+#pragma once
+
+#include "minty/detail/control/feedback.hpp"
+#include "minty/detail/control/stage_cones.hpp"
+#include "minty/detail/control/stage_limits.hpp"
+
+namespace minty::detail {
+
+/// One side of one row at one step. A soft limit is two of these with one normal: its linear part,
+/// which is a hard limit whose force has a ceiling, and its quadratic part, which is a spring.
+struct Limit {
+  std::uint32_t step : 14;  // one word, so that it travels in a register
+  std::uint32_t row : 15;
+  bool lower : 1;
+  bool spring : 1;
+  bool reversed : 1;  // pushes with its whole ceiling, and the force in question takes some back
+};
+
+constexpr Limit limit_at(int step, int row, bool lower = false) {
+  return {static_cast<std::uint32_t>(step) & 0x3FFFU, static_cast<std::uint32_t>(row) & 0x7FFFU,
+          lower, false, false};
+}
+
+/// In a conflict, the least firm limit gives way. Input bounds never do.
+enum class Firmness : std::uint8_t { state, actuator, input_bound };
+
+template <class L>
+struct ControlProblem {
+  using Scalar = typename L::Scalar;
+  using Stage = typename L::Stage;
+  using Rows = StageLimits<L>;
+  using Moves = Array<Scalar, L::variables>;
+  static constexpr bool has_cones = L::cones > 0;
+
+  static constexpr bool has_rates = L::template has<RateBounds> || L::template has<RateWeights>;
+  static constexpr bool is_cone(int row) { return has_cones && row >= L::first_cone_row; }
+  static constexpr Scalar sign_of(Limit limit) { return limit.lower != limit.reversed ? -1 : 1; }
+
+  void roll_out(const Scalar* moves, int last = L::horizon - 1, bool confined = false) {
+    feedback.roll_out(model, moves, plan, last, confined ? this : nullptr);
+  }
+
+  /// Moves a step's inputs into their cones, then their hard rates, and last their bounds.
+  MINTY_DETAIL_OUTLINE void confine_inputs(int step, const Stage& from, Stage& to) const {
+    if constexpr (has_cones) cones.confine(step, to);
+    for (int j = 0; j < L::inputs; ++j) {
+      Scalar& input = to[L::states + j];
+      const int rate = L::first_rate_row + j;
+      if (L::template has<RateBounds> && is_hard(step, rate)) {
+        limits.confine(step, rate, from[L::states + j], input);
+      }
+      if (L::template has<InputBounds>) limits.confine(step, L::first_input_row + j, 0, input);
+    }
+  }
+
+  Status fault_of_limits() const {
+    if constexpr (has_cones) {
+      if (cones.fault() != ok) return cones.fault();
+    }
+    return limits.fault();
+  }
+
+  bool is_hard(int step, int row) const { return !is_finite(limits.softness_of(step, row).linear); }
+
+  Firmness firmness_of(Limit limit) const {
+    if constexpr (has_cones) {
+      if (is_cone(limit.row) && cones.cone[limit.step][cones.cone_of(limit.row)].on_inputs) {
+        return Firmness::actuator;
+      }
+    }
+    // The bounds of an input that is held may contradict those of the step that it is held from.
+    if (Rows::is_input(limit.row) && limit.step < L::free_steps) return Firmness::input_bound;
+    return Rows::is_input(limit.row) || Rows::is_rate(limit.row) ? Firmness::actuator
+                                                                 : Firmness::state;
+  }
+
+  /// Whether a row is in use at any step. If it is a cone's and faces nowhere, it is given a way.
+  bool make_measurable(int row) {
+    bool in_use = false;
+    if constexpr (has_cones) {
+      for (int k = 0; is_cone(row) && cones.side_of(row) > 0 && k < L::horizon; ++k) {
+        in_use = cones.face_somewhere(k, cones.cone_of(row)) || in_use;
+      }
+    }
+    for (int k = 0; !is_cone(row) && k < L::limit_steps; ++k) {
+      in_use =
+          in_use || is_finite(limits.range[k][row].lower) || is_finite(limits.range[k][row].upper);
+    }
+    return in_use;
+  }
+
+  Scalar bound_of(Limit limit) const {
+    if (is_cone(limit.row)) return 0;
+    const typename Rows::Range& range = limits.range[limit.step][limit.row];
+    return limit.lower ? range.lower : range.upper;
+  }
+
+  /// By how much the plan breaks a limit as it was given.
+  MINTY_DETAIL_HOT Scalar excess_of(Limit limit) const {
+    if constexpr (has_cones) {
+      if (is_cone(limit.row))
+        return sign_of(limit) * cones.excess(limit.step, limit.row, plan[limit.step + 1]);
+    }
+    return sign_of(limit) * (limits.value(limit.step, limit.row, plan) - bound_of(limit));
+  }
+
+  /// The same, but of a whole cone, not of one of its rows.
+  Scalar most_excess_of(Limit limit) const {
+    if constexpr (has_cones) {
+      if (is_cone(limit.row)) {
+        const auto at = cones.place(limit.step, cones.cone_of(limit.row), plan[limit.step + 1]);
+        return norm(at.across) - at.height;
+      }
+    }
+    return excess_of(limit);
+  }
+
+  /// How a limit's excess changes with the plan.
+  MINTY_DETAIL_HOT Scalar slope_of(Limit limit, const typename L::Plan& change) const {
+    if constexpr (has_cones) {
+      if (is_cone(limit.row)) {
+        Stage normal = zeros<Scalar, L::stage>();
+        cones.add_force(limit.step, limit.row, 1, normal);
+        return dot(normal, change[limit.step + 1]);
+      }
+    }
+    return sign_of(limit) * limits.value(limit.step, limit.row, change);
+  }
+
+  /// The size of the terms that a limit's own step adds up.
+  MINTY_DETAIL_OUTLINE Scalar own_terms(Limit limit) const {
+    const Stage& stage = plan[limit.step + 1];
+    if constexpr (has_cones) {
+      if (is_cone(limit.row)) return cones.terms(limit.step, cones.cone_of(limit.row), stage);
+    }
+    const Scalar bound = magnitude(bound_of(limit));
+    if (L::limits > 0 && Rows::is_general(limit.row)) {
+      const Stage& normal = limits.normal_of(limit.step, limit.row).entries;
+      return bound + dot_magnitude(normal.data, stage.data, L::stage);
+    }
+    const int entry = Rows::entry_of(limit.row);
+    const bool fed_back = entry >= L::states && limit.step < L::free_steps;
+    return bound + magnitude(stage[entry]) +
+           (fed_back ? dot_magnitude(feedback.gain[limit.step].rows[entry - L::states].data,
+                                     plan[limit.step].data, L::memory)
+                     : 0);
+  }
+
+  /// Adds a limit's normal, times `force`, to the gradients in its stage and in the one before.
+  MINTY_DETAIL_HOT void add_force(Limit limit, Scalar force, Stage& gradient, Stage& before) const {
+    force *= sign_of(limit);
+    if constexpr (has_cones) {
+      if (is_cone(limit.row)) return cones.add_force(limit.step, limit.row, force, gradient);
+    }
+    limits.add_force(limit.step, limit.row, force, gradient);
+    if (Rows::is_rate(limit.row)) before[Rows::entry_of(limit.row)] -= force;
+  }
+
+  /// Carries a gradient back through a step, and adds to it what acts on the stage before.
+  void step_back(int step, Stage& gradient, Stage& before, Scalar* in_moves,
+                 bool in_states = true) const {
+    feedback.step_back(model, step, gradient, in_moves, in_states);
+    if constexpr (has_rates) {
+      for (int j = L::states; j < L::stage; ++j) gradient[j] += std::exchange(before[j], Scalar{0});
+    }
+  }
+
+  /// Writes a limit's normal in the moves that can affect it. Returns the size of the terms of its
+  /// excess at `moves`, which come from the goal. That bounds the rounding in any units.
+  MINTY_DETAIL_HOT Scalar find_normal(Limit limit, const Scalar* moves, Scalar* normal) const {
+    Stage gradient{};
+    Stage before{};
+    add_force(limit, 1, gradient, before);
+    for (int k = limit.step; k >= 0; --k)
+      step_back(k, gradient, before, normal, k < limit.step || !Rows::is_input(limit.row));
+    Scalar terms = own_terms(limit) + dot_magnitude(gradient.data, plan[0].data, L::stage);
+    for (int j = 0; j < L::moves_up_to(limit.step); ++j) {
+      terms += magnitude(normal[j]) * (magnitude(moves[j]) + magnitude(goal[j]));
+    }
+    return terms;
+  }
+
+  MINTY_DETAIL_OUTLINE Scalar terms_of(Limit limit, const Scalar* moves) const {
+    Moves normal;
+    return find_normal(limit, moves, normal.data);
+  }
+
+  /// The pull of the weights on the inputs of a step, in the plan.
+  void add_input_forces(int step, Stage& gradient, Stage& before) const {
+    Scalar* force = &gradient[L::states];
+    model.add_input_gradient(step, &plan[step + 1][L::states], force);
+    if constexpr (has_cones) cones.add_spring_forces(step, true, plan[step + 1], force);
+    if constexpr (L::template has<RateWeights>) {
+      typename L::Input rate{};
+      model.add_rate_gradient(step, plan[step], plan[step + 1], rate.data);
+      for (int j = 0; j < L::inputs; ++j) {
+        force[j] += rate[j];
+        before[L::states + j] -= rate[j];
+      }
+    }
+  }
+
+  /// The pull of a player's weights on the states of a step, in the plan.
+  void add_state_forces(int player, int step, Scalar* force) const {
+    model.add_state_gradient(player, step, plan[step + 1].data, force);
+    if constexpr (has_cones) cones.add_spring_forces(step, false, plan[step + 1], force);
+  }
+
+  /// weight += a player's curvature in the states of a step. Its lines may be longer.
+  template <class Weight>
+  void add_state_weight(int player, int step, Weight& weight) const {
+    const typename L::StateSquare& own = model.state_weight(player, step);
+    for (int i = 0; i < L::states; ++i) {
+      for (int j = 0; j < L::states; ++j) weight[i][j] += own[i][j];
+    }
+    if constexpr (has_cones) cones.add_springs(step, false, weight);
+  }
+
+  void get_input_weight(int step, typename L::InputSquare& weight) const {
+    weight = model.input_weight[step];
+    if constexpr (has_cones) cones.add_springs(step, true, weight);
+  }
+
+  typename L::Plan plan;
+  Moves goal;  // the best moves if there were no limits
+  StageModel<L> model;
+  Feedback<L> feedback;
+  Rows limits;
+  IfNamed<has_cones, StageCones<L>> cones;
+};
+
+}  // namespace minty::detail

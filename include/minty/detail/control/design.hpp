@@ -1,0 +1,168 @@
+// The matrix exponential and the algebraic Riccati equation, from products alone. With no pivoting
+// to choose, rounding is alike in all units.
+#pragma once
+
+#include "minty/detail/core/matrix.hpp"
+#include "minty/status.hpp"
+
+namespace minty::detail {
+
+template <class Derived>
+bool entries_finite(const Eigen::PlainObjectBase<Derived>& matrix) {
+  return all_finite(matrix.data(), Derived::SizeAtCompileTime);
+}
+
+/// a b. Eigen's general product would link the heap, and its lazy one is unrolled at every use.
+template <class A, class B>
+MINTY_DETAIL_OUTLINE Matrix<typename A::Scalar, A::RowsAtCompileTime, B::ColsAtCompileTime> product(
+    const A& a, const B& b) {
+  Matrix<typename A::Scalar, A::RowsAtCompileTime, B::ColsAtCompileTime> result;
+  for (int j = 0; j < B::ColsAtCompileTime; ++j) {
+    for (int i = 0; i < A::RowsAtCompileTime; ++i) {
+      typename A::Scalar sum = 0;
+      for (int k = 0; k < A::ColsAtCompileTime; ++k) sum += a(i, k) * b(k, j);
+      result(i, j) = sum;
+    }
+  }
+  return result;
+}
+
+/// Replaces a continuous model by the discrete one: a series over a short time, which is then
+/// doubled. It carries exp(A t) - I, which loses nothing however short the time.
+template <class Scalar, int N, int M>
+MINTY_DETAIL_OUTLINE bool hold_over(Scalar period, Matrix<Scalar, N>& a, Matrix<Scalar, N, M>& b) {
+  using Square = Matrix<Scalar, N>;
+  if (!is_finite(period) || period <= 0 || !entries_finite(a) || !entries_finite(b)) return false;
+  Scalar speed = 0;
+  for (int j = 0; j < N; ++j) {
+    for (int i = 0; i < N; ++i) speed = larger(speed, N * magnitude(a(i, j)));
+  }
+  int doublings = 0;
+  for (; doublings < 2048 && 2 * speed * period > 1; ++doublings) period /= 2;
+
+  a *= period;
+  Square mean = Square::Identity();  // of exp(A t) over the short time
+  for (int order = sizeof(Scalar) == sizeof(float) ? 10 : 17; order > 1; --order) {
+    mean = Square::Identity() + product(a, mean) / static_cast<Scalar>(order);
+  }
+  a = product(a, mean);
+  b = period * product(mean, b);
+  for (; doublings > 0; --doublings) {
+    b = 2 * b + product(a, b);
+    a = 2 * a + product(a, a);
+  }
+  a += Square::Identity();
+  return entries_finite(a) && entries_finite(b);
+}
+
+/// Lengthens the horizon until its first gain is stable. From there Hewer's iteration, which is
+/// Newton's, alternates between the whole cost of a gain and the best gain for that cost.
+template <class Scalar, int N, int M>
+class EndlessCost {
+ public:
+  using Square = Matrix<Scalar, N>;
+
+  EndlessCost(const Square& a, const Matrix<Scalar, N, M>& b, const Square& q,
+              const Matrix<Scalar, M>& r)
+      : a_(a), b_(b), q_((q + q.transpose()) / 2), r_((r + r.transpose()) / 2) {}
+
+  MINTY_DETAIL_OUTLINE Status solve(Square& cost) {
+    if (!entries_finite(a_) || !entries_finite(b_) || !entries_finite(q_) || !entries_finite(r_)) {
+      return Status::invalid_model;
+    }
+    // From Q, a steady mode with no weight keeps none. An unstable one must be made to count.
+    cost = q_;
+    if (improve(cost) == Status::solved) return Status::solved;
+    cost = q_;
+    for (int i = 0; i < N; ++i) cost(i, i) += larger(magnitude(q_(i, i)), Scalar{1});
+    return improve(cost);
+  }
+
+ private:
+  /// A closed loop must settle within 2^doublings steps. In more, rounding alone would upset a
+  /// steady mode.
+  static constexpr int doublings = sizeof(Scalar) == sizeof(float) ? 22 : 44;
+
+  Status improve(Square& cost) {
+    Square whole;
+    for (int horizon = 1;; ++horizon) {
+      if (!close_loop(cost)) return horizon == 1 ? Status::not_convex : Status::no_riccati_solution;
+      if ((horizon & (horizon - 1)) == 0 && sum_for_ever(whole)) break;
+      cost = stage_ + product(closed_.transpose(), product(cost, closed_));
+      if (horizon == 1 << 14 || !entries_finite(cost)) return Status::no_riccati_solution;
+    }
+    Scalar last_change = huge<Scalar>;
+    for (int round = 0; round < 128; ++round) {
+      cost = whole;
+      if (!close_loop(cost)) return Status::not_convex;
+      if (!sum_for_ever(whole)) break;
+      const Scalar change = share(whole - cost, whole);
+      if (change <= 4 * epsilon<Scalar> ||
+          (change <= 8 * Precision<Scalar>::root_epsilon && change >= last_change)) {
+        cost = (whole + whole.transpose()) / 2;
+        return Status::solved;
+      }
+      last_change = change;
+    }
+    return Status::no_riccati_solution;
+  }
+
+  /// Sets the closed loop, and its cost a step, under the best gain for a cost of the next state.
+  bool close_loop(const Square& cost) {
+    const Matrix<Scalar, M, N> pull = product(b_.transpose(), cost);
+    const Matrix<Scalar, M> curvature = r_ + product(pull, b_);
+    Lines<Scalar, M, M> lines;
+    for (int i = 0; i < M * M; ++i) lines[i / M][i % M] = curvature(i / M, i % M);
+    if (!invert_root(lines)) return false;
+    Matrix<Scalar, M> shaping;
+    for (int i = 0; i < M * M; ++i) shaping(i / M, i % M) = lines[i / M][i % M];
+    const Matrix<Scalar, M, N> gain =
+        product(shaping.transpose(), product(shaping, product(pull, a_)));
+    closed_ = a_ - product(b_, gain);
+    stage_ = q_ + product(gain.transpose(), product(r_, gain));
+    return true;
+  }
+
+  /// The closed loop's whole cost, doubling the steps each time. False if it does not settle.
+  bool sum_for_ever(Square& sum) const {
+    Square power = closed_;
+    Square rest;
+    sum = stage_;
+    for (int i = 0; i < doublings; ++i) {
+      rest = product(power.transpose(), product(sum, power));
+      sum += rest;
+      power = product(power, power);
+      if (!entries_finite(power) || !entries_finite(sum)) return false;
+      if (all_zero(power)) return true;
+    }
+    return share(rest, sum) <= Precision<Scalar>::root_epsilon;
+  }
+
+  static bool all_zero(const Square& matrix) {
+    bool zero = true;
+    for (int i = 0; i < N * N; ++i) zero = zero && matrix.data()[i] == 0;
+    return zero;
+  }
+
+  /// The largest entry of `part`, in the units that give `whole` a diagonal of 1.
+  static Scalar share(const Square& part, const Square& whole) {
+    Scalar largest = 0;
+    for (int j = 0; j < N; ++j) {
+      for (int i = 0; i < N; ++i) {
+        const Scalar size = magnitude(part(i, j));
+        const Scalar unit = root(magnitude(whole(i, i))) * root(magnitude(whole(j, j)));
+        if (size > 0) largest = larger(largest, size / larger(unit, size));
+      }
+    }
+    return largest;
+  }
+
+  Square a_;
+  Matrix<Scalar, N, M> b_;
+  Square q_;
+  Matrix<Scalar, M> r_;
+  Square closed_;
+  Square stage_;
+};
+
+}  // namespace minty::detail

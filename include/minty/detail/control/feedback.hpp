@@ -1,0 +1,104 @@
+// The feedback that the Riccati recursion leaves, and the two passes along the horizon that use it.
+//
+// A plan is given by its moves v, one for each free input: u[k] = K x[k] + S^T v[k]. The feedback
+// keeps both passes stable, however unstable the plant. With one player S^T S is the inverse of the
+// curvature in u[k], so that the cost is half the squared distance from the best v. With several, S
+// is left out.
+#pragma once
+
+#include "minty/detail/control/stage_model.hpp"
+
+namespace minty::detail {
+
+template <class L>
+struct Feedback {
+  using Scalar = typename L::Scalar;
+  using Stage = typename L::Stage;
+  using Input = typename L::Input;
+  using State = typename L::State;
+
+  struct Gain {
+    Lines<Scalar, L::inputs, L::memory> rows;                   // of K
+    IfNamed<L::players == 1, typename L::InputSquare> shaping;  // S, lower triangular, by rows
+  };
+
+  /// Fills the plan from its entry 0, up to step `last`. `limits`, if given, confine each step's
+  /// inputs. A response to moves alone is not `disturbed`.
+  template <class Confining>
+  MINTY_DETAIL_HOT void roll_out(const StageModel<L>& model, const Scalar* moves,
+                                 typename L::Plan& plan, int last, const Confining* limits,
+                                 bool disturbed = true) const {
+    for (int k = 0; k <= last; ++k, moves += L::inputs) {
+      const Stage& from = plan[k];
+      Stage& to = plan[k + 1];
+      store(&to[L::states], k < L::free_steps ? inputs_at(gain[k], from, moves)
+                                              : load<L::inputs>(&from[L::states]));
+      if (limits != nullptr) limits->confine_inputs(k, from, to);
+      State next = drift(model, k, disturbed);
+      inline_combine(next, model.dynamics[k].of_states, from.data);
+      inline_combine(next, model.dynamics[k].of_inputs, &to[L::states]);
+      store(to.data, next);
+    }
+  }
+
+  /// Carries a gradient in the stage of a step to the stage before, and gives that in its moves.
+  /// Unless it is `in_states`, it must be zero there.
+  MINTY_DETAIL_HOT void step_back(const StageModel<L>& model, int step, Stage& gradient,
+                                  Scalar* in_moves, bool in_states = true) const {
+    Input pull = zeros<Scalar, L::inputs>();
+    if (in_states) {
+      const State later = load<L::states>(gradient.data);
+      inline_dots(pull.data, model.dynamics[step].of_inputs, later);
+      inline_dots(gradient.data, model.dynamics[step].of_states, later);
+    }
+    MINTY_DETAIL_UNROLL
+    for (int j = 0; j < L::inputs; ++j)
+      pull[j] += std::exchange(gradient[L::states + j], Scalar{0});
+    if (step >= L::free_steps) return store(&gradient[L::states], pull);
+
+    Array<Scalar, L::memory> earlier = load<L::memory>(gradient.data);
+    inline_combine(earlier, gain[step].rows, pull.data);
+    store(gradient.data, earlier);
+    in_moves += step * L::inputs;
+    MINTY_DETAIL_UNROLL
+    for (int i = 0; i < L::inputs; ++i) {
+      if constexpr (L::players == 1) {
+        Scalar sum = gain[step].shaping[i][0] * pull[0];
+        MINTY_DETAIL_UNROLL
+        for (int j = 1; j <= i; ++j) sum += gain[step].shaping[i][j] * pull[j];
+        in_moves[i] = sum;
+      } else {
+        in_moves[i] = pull[i];
+      }
+    }
+  }
+
+  Array<Gain, L::free_steps> gain;
+
+ private:
+  EIGEN_ALWAYS_INLINE static Input inputs_at(const Gain& own, const Stage& from,
+                                             const Scalar* moves) {
+    Input inputs;
+    inline_dots(inputs.data, own.rows, load<L::memory>(from.data));
+    MINTY_DETAIL_UNROLL
+    for (int i = 0; i < L::inputs; ++i) {
+      if constexpr (L::players == 1) {
+        MINTY_DETAIL_UNROLL
+        for (int j = 0; j <= i; ++j) inputs[j] += own.shaping[i][j] * moves[i];
+      } else {
+        inputs[i] += moves[i];
+      }
+    }
+    return inputs;
+  }
+
+  EIGEN_ALWAYS_INLINE static State drift(const StageModel<L>& model, int step,
+                                         [[maybe_unused]] bool disturbed) {
+    if constexpr (L::template has<Disturbance>) {
+      if (L::players == 1 || disturbed) return load<L::states>(model.disturbance[step].data);
+    }
+    return zeros<Scalar, L::states>();
+  }
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,135 @@
+// What follows at compile time from the names in a Controller's type.
+//
+// A stage is the states x[k + 1] followed by the inputs u[k] that led to them. Every limit at a
+// step is a row, and the rows are: bounds in stage order, general limits, rates, then two a cone.
+#pragma once
+
+#include "minty/controller_types.hpp"
+#include "minty/detail/core/matrix.hpp"
+
+namespace minty::detail {
+
+template <template <int> class Size, class Name>
+inline constexpr int size_in = 0;
+template <template <int> class Size, int Count>
+inline constexpr int size_in<Size, Size<Count>> = Count;
+
+template <class... Names>
+struct PlayersIn {
+  static constexpr int count = 0;
+  static constexpr int first_input(int /*player*/) { return 0; }
+};
+template <class Other, class... Names>
+struct PlayersIn<Other, Names...> : PlayersIn<Names...> {};
+template <int... Counts, class... Names>
+struct PlayersIn<Inputs<Counts...>, Names...> {
+  static constexpr int count = ((Counts >= 1) && ...) ? static_cast<int>(sizeof...(Counts)) : 0;
+  static constexpr int first_input(int player) {
+    int first = 0;
+    int index = 0;
+    ((first += index++ < player ? Counts : 0), ...);
+    return first;
+  }
+};
+
+template <class Name, class... Known>
+inline constexpr bool is_one_of = (std::is_same_v<Name, Known> || ...);
+
+template <class Name>
+inline constexpr bool is_known =
+    is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
+              Preview, VaryingLimits, VaryingModel, Limits<0>, Cones<0>> ||
+    PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
+    size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
+    size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0;
+
+template <class ScalarType, class... Names>
+struct Layout {
+  using Scalar = ScalarType;
+  using Players = PlayersIn<Names...>;
+  template <class Feature>
+  static constexpr bool has = is_one_of<Feature, Names...>;
+  /// The last one that is named, or the fallback.
+  template <template <int> class Size>
+  static constexpr int size(int fallback) {
+    ((fallback = size_in<Size, Names> > 0 ? size_in<Size, Names> : fallback), ...);
+    return fallback;
+  }
+
+  static_assert(is_one_of<Scalar, float, double>, "minty: Scalar must be float or double");
+  static_assert((is_known<Names> && ...) && size<States>(0) > 0 && size<Horizon>(0) > 0 &&
+                    Players::count > 0,
+                "minty: a Controller takes States, Inputs and Horizon, each at least 1, and the "
+                "names in controller_types.hpp");
+
+  static constexpr int states = size<States>(1);
+  static constexpr int players = larger(Players::count, 1);
+  static constexpr int inputs = larger(Players::first_input(players), 1);
+  static constexpr int horizon = size<Horizon>(1);
+  static constexpr int free_steps = size<ControlHorizon>(horizon);
+  static_assert(free_steps <= horizon, "minty: ControlHorizon must not exceed Horizon");
+
+  static constexpr int stage = states + inputs;
+  static constexpr int variables = inputs * free_steps;
+  /// The leading entries of the last stage that the next inputs depend on.
+  static constexpr int memory = has<RateWeights> || free_steps < horizon ? stage : states;
+
+  static constexpr int limits = size<Limits>(0);
+  static constexpr int cones = size<Cones>(0);
+  static constexpr int first_bounded = has<StateBounds> ? 0 : states;
+  static constexpr int first_input_row = states - first_bounded;
+  static constexpr int first_limit_row = first_input_row + (has<InputBounds> ? inputs : 0);
+  static constexpr int first_rate_row = first_limit_row + limits;
+  static constexpr int first_cone_row = first_rate_row + (has<RateBounds> ? inputs : 0);
+  static constexpr int rows = first_cone_row + 2 * cones;
+  static_assert(horizon < 16384 && rows < 32768, "minty: too many steps or limits");
+
+  /// No more can bind at once: a soft limit may in two parts, and hard ones must be independent.
+  /// Pivoting needs the entering limit, and those of a conflict, beside them.
+  static constexpr int most_active =
+      has<SoftLimits> ? 2 * rows * horizon
+                      : smaller(rows * horizon, players == 1 ? variables : 2 * variables + 2);
+  static constexpr int capacity = larger(smaller(size<MaxActive>(32), most_active), 1);
+
+  static constexpr int model_steps = has<VaryingModel> ? horizon : 1;
+  static constexpr int reference_steps = has<Preview> ? horizon : 1;
+  static constexpr int limit_steps = has<VaryingLimits> ? horizon : 1;
+
+  /// How many moves can affect a step.
+  static constexpr int moves_up_to(int step) { return inputs * smaller(step + 1, free_steps); }
+  static constexpr int first_input(int player) { return Players::first_input(player); }
+  template <int Player>
+  static constexpr int checked() {
+    static_assert(Player >= 0 && Player < players, "minty: there is no such player");
+    return Player;
+  }
+  template <int Player>
+  static constexpr int checked_inputs_of() {
+    return larger(first_input(checked<Player>() + 1) - first_input(Player), 1);
+  }
+
+  using State = Array<Scalar, states>;
+  using Input = Array<Scalar, inputs>;
+  using Stage = Array<Scalar, stage>;
+  using StateSquare = Lines<Scalar, states, states>;
+  using InputSquare = Lines<Scalar, inputs, inputs>;
+  /// Entry 0 holds the measured state and the last inputs; entry k + 1 is the stage of step k.
+  using Plan = Array<Stage, horizon + 1>;
+};
+
+/// A value for each step, or one for all.
+template <class T, int Steps>
+struct ByStep {
+  constexpr T& operator[](int step) { return value[Steps > 1 ? step : 0]; }
+  constexpr const T& operator[](int step) const { return value[Steps > 1 ? step : 0]; }
+  static constexpr int steps = Steps;
+
+  Array<T, Steps> value;
+};
+
+/// Takes the place of what a controller does not name.
+struct Unnamed {};
+template <bool Named, class T>
+using IfNamed = std::conditional_t<Named, T, Unnamed>;
+
+}  // namespace minty::detail

@@ -1,0 +1,181 @@
+// What a tick knows of each row at each step: which of its parts push, and how much is let pass.
+#pragma once
+
+#include "minty/detail/control/control_problem.hpp"
+
+namespace minty::detail {
+
+/// Rounding, as shares of the terms that make up a limit's excess.
+template <class Scalar>
+struct Allowance {
+  /// A smaller excess is not worth taking up.
+  static constexpr Scalar noise = 4 * epsilon<Scalar>;
+  /// A plan this close needs no refining.
+  static constexpr Scalar tight = 64 * epsilon<Scalar>;
+  /// A plan that refining leaves further off is not called solved.
+  static constexpr Scalar loose = Precision<Scalar>::default_tolerance;
+};
+
+template <class L>
+class Ledger {
+ public:
+  using Scalar = typename L::Scalar;
+  using Problem = ControlProblem<L>;
+  static constexpr bool has_soft = L::template has<SoftLimits>;
+  /// Whether any limit can give way, which input bounds never do.
+  static constexpr bool may_yield = L::rows > (L::template has<InputBounds> ? L::inputs : 0) ||
+                                    (L::free_steps < L::horizon && L::limit_steps > 1);
+
+  /// The reach of a row that no move affects, which makes it the last to be taken up.
+  static constexpr Scalar out_of_reach = Precision<Scalar>::far;
+
+  enum Mark : std::uint8_t {
+    held = 1,    // a force keeps the hard or linear part tight
+    sprung = 2,  // the spring pushes
+    capped = 4,  // the linear part pushes with its whole ceiling
+    capped_low = 8,
+    listed = 16,  // and the three bits above: a part and side that is in a game's working set
+  };
+
+  static constexpr std::uint8_t mark_of(Limit limit) { return limit.spring ? sprung : held; }
+  static constexpr std::uint8_t cap_of(Limit limit) {
+    return capped | (limit.lower ? capped_low : 0);
+  }
+  static constexpr std::uint8_t listing_of(Limit limit) {
+    return static_cast<std::uint8_t>(listed << ((limit.spring ? 2 : 0) + (limit.lower ? 1 : 0)));
+  }
+
+  std::uint8_t& mark(Limit limit) { return mark_[limit.step][limit.row]; }
+  std::uint8_t mark(int step, int row) const { return mark_[step][row]; }
+  void clear_marks() { mark_ = {}; }
+
+  Scalar reach_of(int row) const { return reach[leader(row)]; }
+
+  /// The excess that is let pass as rounding in this tick.
+  Scalar give(int step, int row) const { return give_[step][row]; }
+  bool any_give() const { return any_give_; }
+
+  MINTY_DETAIL_OUTLINE void excuse(Limit limit, Scalar excess, Scalar share) {
+    give_[limit.step][limit.row] += 2 * excess;
+    any_give_ = true;
+    excused = larger(excused, share);
+  }
+
+  Scalar excess_of(const Problem& problem, Limit limit) const {
+    return problem.excess_of(limit) - give(limit.step, limit.row);
+  }
+
+  /// Whether the limits have been found to conflict in this tick, so that hard ones give way.
+  bool in_conflict() const { return may_yield && penalty_ > 0; }
+  bool has_ceilings() const { return has_soft || in_conflict(); }
+
+  /// The most force that a limit can take, or huge.
+  Scalar ceiling_of(const Problem& problem, Limit limit) const {
+    const Scalar linear = problem.limits.softness_of(limit.step, limit.row).linear;
+    if (has_soft && is_finite(linear)) return limit.spring ? huge<Scalar> : linear;
+    const Firmness firmness = problem.firmness_of(limit);
+    if (!in_conflict() || firmness == Firmness::input_bound) return huge<Scalar>;
+    return penalty_ * (firmness == Firmness::actuator ? 32 : 1) / reach_of(limit.row);
+  }
+
+  /// Gives every hard limit but the input bounds a linear weight. That outweighs the cost, whose
+  /// pull is about the `depth` of the goal's deepest breach, and the soft limits.
+  MINTY_DETAIL_OUTLINE void declare_conflict(const Problem& problem, Scalar depth) {
+    penalty_ = larger(outweighing * depth, 1 / huge<Scalar>);
+    for (int k = 0; has_soft && k < L::limit_steps; ++k) {
+      for (int row = 0; row < L::first_cone_row; ++row) {
+        const auto soft = problem.limits.softness_of(k, row);
+        if (!is_finite(soft.linear) || reach[row] == out_of_reach) continue;
+        penalty_ =
+            larger(penalty_, 4 * reach[row] * (soft.linear + soft.quadratic * reach[row] * depth));
+      }
+    }
+  }
+
+  void begin_tick(const Problem& problem) {
+    if (std::exchange(any_give_, false)) give_ = {};
+    if (in_conflict()) end_conflict(problem);
+    watched = L::horizon;
+    overflows_ = 0;
+    excused = 0;
+  }
+
+  /// Leaves the limits from `step` on out of this tick, to make room for earlier ones.
+  void overlook_from(int step) {
+    overflows_ += watched == L::horizon ? 1 : 0;
+    watched = smaller(step, watched - 1);
+  }
+
+  /// Whether to watch the whole horizon once more: a way to the answer may need more room than the
+  /// answer does.
+  bool watch_again() {
+    if (watched == L::horizon || overflows_ > 1) return false;
+    watched = L::horizon;
+    return true;
+  }
+
+  /// The most by which a hard limit has given way, as a share of its terms.
+  MINTY_DETAIL_OUTLINE Scalar yielded(const Problem& problem, const Scalar* moves) const {
+    Scalar share = 0;
+    for (int k = 0; k < L::horizon; ++k) {
+      for (int row = 0; row < L::rows && share <= Allowance<Scalar>::loose; ++row) {
+        if ((mark_[k][row] & (L::players == 1 ? capped : capped | held)) == 0 ||
+            !problem.is_hard(k, row))
+          continue;
+        Limit limit = limit_at(k, row);
+        limit.lower = !problem.is_cone(row) && problem.excess_of(limit) < 0;
+        const Scalar excess = problem.most_excess_of(limit);
+        if (excess > 0)
+          share = larger(share, excess / larger(problem.terms_of(limit, moves), excess));
+      }
+    }
+    return share;
+  }
+
+  /// A limit's gap as a share of its terms. Each estimate of them is dearer and larger than the
+  /// last. Where they all vanish, a gap of `blur()` is what the rest of the plan may leave.
+  template <class Blur>
+  static Scalar share_of(const Problem& problem, Limit limit, Scalar gap, const Scalar* moves,
+                         const Blur& blur) {
+    constexpr Scalar tight = Allowance<Scalar>::tight;
+    if (gap <= 0) return 0;
+    Scalar terms = magnitude(problem.bound_of(limit));
+    if (gap > tight * terms) terms = problem.own_terms(limit);
+    if (gap > tight * terms)
+      terms = problem.terms_of(limit, moves) + blur() / Allowance<Scalar>::loose;
+    return gap / larger(terms, gap);
+  }
+
+  /// The length of each row's normal in the moves, late in the horizon; 0 until it is measured. An
+  /// excess over it, a depth, is the same in all units.
+  Array<Scalar, L::rows> reach;
+  int watched;     // the steps whose limits count
+  Scalar excused;  // the largest share that was let pass
+
+ private:
+  /// More would hardly lessen the violations, and would cost digits.
+  static constexpr Scalar outweighing = 256;
+
+  /// The two rows of a cone share a reach.
+  static constexpr int leader(int row) {
+    return Problem::is_cone(row) ? row - (row - L::first_cone_row) % 2 : row;
+  }
+
+  MINTY_DETAIL_OUTLINE void end_conflict(const Problem& problem) {
+    penalty_ = 0;
+    for (int k = 0; k < L::horizon; ++k) {
+      for (int row = 0; row < L::rows; ++row) {
+        if (problem.is_hard(k, row))
+          mark_[k][row] &= static_cast<std::uint8_t>(~(capped | capped_low));
+      }
+    }
+  }
+
+  Scalar penalty_;  // for a unit of depth
+  int overflows_;
+  bool any_give_;
+  Array<Array<std::uint8_t, L::rows>, L::horizon> mark_;
+  Array<Array<Scalar, L::rows>, L::horizon> give_;
+};
+
+}  // namespace minty::detail

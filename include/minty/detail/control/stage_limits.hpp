@@ -1,0 +1,131 @@
+// The linear limits of a controller: lower <= value <= upper, for each row at each step.
+#pragma once
+
+#include "minty/detail/control/layout.hpp"
+
+namespace minty::detail {
+
+template <class Scalar>
+Status fault_of_range(Scalar lower, Scalar upper) {
+  if (is_nan(lower) || is_nan(upper)) return Status::invalid_set;
+  lower = as_limit(lower);
+  upper = as_limit(upper);
+  if (lower > upper) return Status::crossed_bounds;
+  return lower == huge<Scalar> || upper == -huge<Scalar> ? Status::invalid_set : ok;
+}
+
+template <class L>
+struct StageLimits {
+  using Scalar = typename L::Scalar;
+  using Stage = typename L::Stage;
+  static constexpr int rows = L::first_cone_row;
+
+  struct Range {
+    Scalar lower;
+    Scalar upper;
+  };
+  /// Breaking the limit by s costs linear s + quadratic s^2 / 2. A hard one has a huge `linear`.
+  struct Softness {
+    Scalar linear;
+    Scalar quadratic;
+  };
+  struct Normal {
+    Stage entries;
+    int only;  // one more than the place of the only entry that is not zero, or 0
+  };
+
+  static constexpr bool is_input(int row) {
+    return row >= L::first_input_row && row < L::first_limit_row;
+  }
+  static constexpr bool is_general(int row) {
+    return row >= L::first_limit_row && row < L::first_rate_row;
+  }
+  static constexpr bool is_rate(int row) { return row >= L::first_rate_row && row < rows; }
+  /// The entry of the stage that a bound or a rate is about.
+  static constexpr int entry_of(int row) {
+    return is_rate(row) ? L::states + row - L::first_rate_row : L::first_bounded + row;
+  }
+
+  /// Removes every limit, the first time only. A constructor would put a static in .data.
+  MINTY_DETAIL_OUTLINE void open() {
+    if (std::exchange(is_open, true)) return;
+    for (int k = 0; k < L::limit_steps; ++k) {
+      for (int row = 0; row < rows; ++row) {
+        range[k][row] = {-huge<Scalar>, huge<Scalar>};
+        if constexpr (L::template has<SoftLimits>) softness[k][row] = {huge<Scalar>, 0};
+      }
+    }
+  }
+
+  /// NaN is kept, for fault_of to find.
+  static Scalar as_given(Scalar limit) { return is_nan(limit) ? limit : as_limit(limit); }
+
+  MINTY_DETAIL_OUTLINE Status fault_of(int step, int row) const {
+    bool sound = true;
+    if constexpr (L::template has<SoftLimits>) {
+      const Softness& soft = softness[step][row];
+      sound = sound && !is_nan(soft.linear) && soft.linear >= 0 && is_finite(soft.quadratic) &&
+              soft.quadratic >= 0;
+    }
+    if (L::limits > 0 && is_general(row)) {
+      sound = sound && all_finite(normal_of(step, row).entries.data, L::stage);
+    }
+    return sound ? fault_of_range(range[step][row].lower, range[step][row].upper)
+                 : Status::invalid_set;
+  }
+
+  Status fault() const {
+    for (int k = 0; k < L::limit_steps; ++k) {
+      for (int row = 0; row < rows; ++row) {
+        if (const Status status = fault_of(k, row); status != ok) return status;
+      }
+    }
+    return ok;
+  }
+
+  Softness softness_of(int step, int row) const {
+    if constexpr (L::template has<SoftLimits>) {
+      if (row < rows) return softness[step][row];
+    }
+    return {huge<Scalar>, 0};
+  }
+
+  const Normal& normal_of(int step, int row) const {
+    return normal[step][row - L::first_limit_row];
+  }
+
+  EIGEN_ALWAYS_INLINE static Scalar value_of(const Normal& row, const Stage& stage) {
+    return inline_dot(row.entries, stage.data);
+  }
+
+  Scalar value(int step, int row, const typename L::Plan& plan) const {
+    const Stage& stage = plan[step + 1];
+    if (L::limits > 0 && is_general(row)) return value_of(normal_of(step, row), stage);
+    const int entry = entry_of(row);
+    return is_rate(row) ? stage[entry] - plan[step][entry] : stage[entry];
+  }
+
+  /// Adds the row's normal, times `force`, to the gradient in its step's stage. A rate also pushes
+  /// the other way on the stage before.
+  void add_force(int step, int row, Scalar force, Stage& gradient) const {
+    if (L::limits > 0 && is_general(row)) {
+      loop_add_scaled(gradient.data, force, normal_of(step, row).entries.data, L::stage);
+    } else {
+      gradient[entry_of(row)] += force;
+    }
+  }
+
+  /// Moves a value into a row's range, as far as that is a number.
+  MINTY_DETAIL_OUTLINE void confine(int step, int row, Scalar origin, Scalar& value) const {
+    const Range& own = range[step][row];
+    if (is_finite(own.lower)) value = larger(value, origin + own.lower);
+    if (is_finite(own.upper)) value = smaller(value, origin + own.upper);
+  }
+
+  ByStep<Array<Range, rows>, L::limit_steps> range;
+  ByStep<Array<Normal, L::limits>, (L::limits > 0 ? L::limit_steps : 0)> normal;
+  IfNamed<L::template has<SoftLimits>, ByStep<Array<Softness, rows>, L::limit_steps>> softness;
+  bool is_open;
+};
+
+}  // namespace minty::detail

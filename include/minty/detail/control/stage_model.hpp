@@ -1,0 +1,100 @@
+// The dynamics, weights and references of a controller.
+#pragma once
+
+#include "minty/detail/control/layout.hpp"
+
+namespace minty::detail {
+
+/// force += weight (value - wanted), for a symmetric weight.
+template <class Scalar, int N>
+MINTY_DETAIL_HOT void add_weighted_error(Scalar* force, const Lines<Scalar, N, N>& weight,
+                                         const Scalar* value, const Scalar* wanted) {
+  Array<Scalar, N> sum = load<N>(force);
+  for (int j = 0; j < N; ++j) {
+    inline_add_scaled(sum, value[j] - wanted[j], weight[j].data);
+  }
+  store(force, sum);
+}
+
+template <class L>
+struct StageModel {
+  using Scalar = typename L::Scalar;
+  using State = typename L::State;
+  using Input = typename L::Input;
+  using StateSquare = typename L::StateSquare;
+  using InputSquare = typename L::InputSquare;
+
+  /// By columns.
+  struct Dynamics {
+    StateSquare of_states;
+    Lines<Scalar, L::inputs, L::states> of_inputs;
+  };
+
+  struct Player {
+    ByStep<StateSquare, L::model_steps> weight;
+    StateSquare terminal;
+    ByStep<State, L::reference_steps> reference;
+    ByStep<bool, L::model_steps> has_weights;
+    bool has_terminal;
+  };
+
+  const StateSquare& state_weight(int who, int step) const {
+    const Player& one = player[who];
+    return one.has_terminal && step == L::horizon - 1 ? one.terminal : one.weight[step];
+  }
+
+  /// Whether every step has finite dynamics and weights.
+  MINTY_DETAIL_OUTLINE bool is_complete() const {
+    bool sound = true;
+    for (int k = 0; k < L::model_steps; ++k) {
+      sound = sound && has_dynamics[k] && all_finite(dynamics[k].of_states) &&
+              all_finite(dynamics[k].of_inputs) && all_finite(input_weight[k]);
+      if constexpr (L::template has<RateWeights>) sound = sound && all_finite(rate_weight[k]);
+      for (const Player& one : player.data) {
+        sound = sound && one.has_weights[k] && all_finite(one.weight[k]) &&
+                (k > 0 || all_finite(one.terminal));
+      }
+    }
+    return sound;
+  }
+
+  /// force += a player's gradient in the states of a stage.
+  EIGEN_ALWAYS_INLINE void add_state_gradient(int who, int step, const Scalar* x,
+                                              Scalar* force) const {
+    const StateSquare& weight = state_weight(who, step);
+    const State& wanted = player[who].reference[step];
+    if (has_cross_weights || step == L::horizon - 1)
+      return add_weighted_error(force, weight, x, wanted.data);
+    const auto add = [&](int i) { force[i] += weight[i][i] * (x[i] - wanted[i]); };
+    if constexpr (L::template has<Preview>) {  // then this is likely to run at every tick
+      MINTY_DETAIL_UNROLL
+      for (int i = 0; i < L::states; ++i) add(i);
+    } else {
+      for (int i = 0; i < L::states; ++i) add(i);
+    }
+  }
+
+  /// force += each player's gradient in its own inputs, without the rates'.
+  void add_input_gradient(int step, const Scalar* u, Scalar* force) const {
+    add_weighted_error(force, input_weight[step], u, input_reference[step].data);
+  }
+
+  /// force += the gradient in the change from one stage's inputs to the next's.
+  void add_rate_gradient(int step, const typename L::Stage& from, const typename L::Stage& to,
+                         Scalar* force) const {
+    if constexpr (L::template has<RateWeights>) {
+      add_weighted_error(force, rate_weight[step], &to[L::states], &from[L::states]);
+    }
+  }
+
+  ByStep<Dynamics, L::model_steps> dynamics;
+  ByStep<InputSquare, L::model_steps> input_weight;  // block diagonal, as is the next
+  IfNamed<L::template has<RateWeights>, ByStep<InputSquare, L::model_steps>> rate_weight;
+  ByStep<Input, L::reference_steps> input_reference;
+  IfNamed<L::template has<Disturbance>, ByStep<State, L::reference_steps>> disturbance;
+  Array<Player, L::players> player;
+  ByStep<bool, L::model_steps> has_dynamics;
+  bool has_cross_weights;  // some Q has not been diagonal
+};
+
+}  // namespace minty::detail
