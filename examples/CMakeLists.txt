@@ -9,7 +9,8 @@ if(CMAKE_CROSSCOMPILING AND NOT MINTY_BOARD STREQUAL mps2-an386)
   return()
 endif()
 
-set(portable platoon.cpp inverters.cpp power_control.cpp friction.cpp markets.cpp traffic.c)
+set(portable quadrotor.cpp rocket.cpp platoon.cpp inverters.cpp power_control.cpp friction.cpp
+             markets.cpp traffic.c)
 foreach(source IN LISTS portable)
   minty_example(${source})
 endforeach()

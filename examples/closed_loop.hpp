@@ -19,6 +19,7 @@ constexpr Real operator""_r(long double value) { return static_cast<Real>(value)
 
 class ClosedLoop {
  public:
+  /// The most that a loop may run.
   static constexpr int ticks = 1000;
 
   ClosedLoop(int argc, char** argv, const char* title, const char* columns)
@@ -55,17 +56,17 @@ class ClosedLoop {
 
   /// The exit code. The default budget is about a millisecond on a 168 MHz part.
   int finish(std::uint32_t instruction_budget = 150000) {
-    std::sort(instructions_.begin(), instructions_.end());
-    const std::uint32_t worst = instructions_.back();
-    say(solved_, " of ", ticks, " ticks solved; ", broken_, " limits broken");
-    if (worst > 0) say("instructions a tick: median ", instructions_[ticks / 2], ", worst ", worst);
-    return solved_ == ticks && broken_ == 0 && worst <= instruction_budget ? 0 : 1;
+    std::sort(instructions_.begin(), instructions_.begin() + tick_);
+    const std::uint32_t worst = instructions_[tick_ - 1];
+    say(solved_, " of ", tick_, " ticks solved; ", broken_, " limits broken");
+    if (worst > 0) say("instructions a tick: median ", instructions_[tick_ / 2], ", worst ", worst);
+    return solved_ == tick_ && broken_ == 0 && worst <= instruction_budget ? 0 : 1;
   }
 
  private:
   bool csv_;
   std::size_t tick_ = 0;
-  int solved_ = 0;
+  std::size_t solved_ = 0;
   int broken_ = 0;
   std::array<std::uint32_t, ticks> instructions_{};
 };

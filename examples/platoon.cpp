@@ -1,13 +1,14 @@
 // Three trucks each want their own speed, and share the duty to keep a safe gap: a linear-quadratic
-// game with 12 variables. The leader slows down at 60 s, and meets a headwind at 130 s.
-#include <minty/lq_game.hpp>
+// game. The leader slows down at 60 s, and meets a headwind at 130 s.
+#include <minty/controller.hpp>
 
 #include "closed_loop.hpp"
 
 namespace {
 
 // The state is (speed 0, speed 1, speed 2, gap 1, gap 2), and each truck chooses its acceleration.
-using Game = minty::LqGame<Real, 5, 4, 2, 1, 1, 1>;  // 5 states, 4 steps, 2 limits, 3 players
+using Game = minty::Controller<Real, minty::States<5>, minty::Inputs<1, 1, 1>, minty::Horizon<4>,
+                               minty::InputBounds, minty::Limits<2>>;
 using State = Game::State;
 using Square = minty::Matrix<Real, 5>;
 
@@ -27,10 +28,12 @@ Square dynamics() {
   return a;
 }
 
-State effect_of_accelerating(int truck) {
-  State b = dt * State::Unit(truck);
-  if (truck < 2) b[3 + truck] = dt * dt / 2;
-  if (truck > 0) b[2 + truck] = -dt * dt / 2;
+minty::Matrix<Real, 5, 3> effect_of_accelerating() {
+  minty::Matrix<Real, 5, 3> b = dt * minty::Matrix<Real, 5, 3>::Identity();
+  for (int gap = 0; gap < 2; ++gap) {
+    b(3 + gap, gap) = dt * dt / 2;
+    b(3 + gap, gap + 1) = -dt * dt / 2;
+  }
   return b;
 }
 
@@ -38,37 +41,37 @@ template <int Truck>
 void add_truck(Real insistence, Real wanted_speed) {
   Square q = Square::Zero();
   q(Truck, Truck) = insistence;
-  game.set_player<Truck>(effect_of_accelerating(Truck), q, minty::Matrix<Real, 1>(1), 3 * q);
-  game.set_reference(Truck, wanted_speed * State::Unit(Truck));
+  game.set_weights<Truck>(q, minty::Matrix<Real, 1>(1));
+  game.set_terminal_weight<Truck>(3 * q);
+  game.set_reference<Truck>(wanted_speed * State::Unit(Truck));
 }
 
 }  // namespace
 
 int main(int argc, char** argv) {
-  game.set_dynamics(dynamics());
+  game.set_dynamics(dynamics(), effect_of_accelerating());
   add_truck<0>(2, 22);
   add_truck<1>(0.2_r, 24);
   add_truck<2>(0.2_r, 25);
   game.set_input_bounds(Game::Input::Constant(-3), Game::Input::Constant(1));
   for (int gap = 0; gap < 2; ++gap) {  // gap >= standstill_gap + headway * speed
-    game.add_state_limit(headway * State::Unit(gap + 1) - State::Unit(3 + gap),
-                         -standstill_gap - margin);
+    game.set_limit(gap, State::Unit(3 + gap) - headway * State::Unit(gap + 1), Game::Input::Zero(),
+                   standstill_gap + margin, std::numeric_limits<Real>::infinity());
   }
-  game.condense();
+  game.prepare();
 
   ClosedLoop loop(argc, argv, "Platoon: three trucks with their own wishes share a safe gap",
                   "time,speed0,speed1,speed2,gap1,gap2,safe1,safe2,input0,input1,input2");
   State x(18, 18, 18, 45, 60);
   for (int tick = 0; tick < ClosedLoop::ticks; ++tick) {
     const auto move = loop.control([&] {
-      if (tick == 300) game.set_reference(0, 12 * State::Unit(0));
+      if (tick == 300) game.set_reference<0>(12 * State::Unit(0));
       return game.tick(x);
     });
 
     Game::Input push = move.inputs;
     if (tick >= 650 && tick < 700) push[0] -= 1.5_r;  // the headwind
-    x = State(dynamics().lazyProduct(x));
-    for (int truck = 0; truck < 3; ++truck) x += push[truck] * effect_of_accelerating(truck);
+    x = State(dynamics().lazyProduct(x) + effect_of_accelerating().lazyProduct(push));
 
     const Real safe1 = standstill_gap + headway * x[1];
     const Real safe2 = standstill_gap + headway * x[2];

@@ -14,7 +14,29 @@ set linetype 4 linecolor "#cc79a7" linewidth 2
 set style data lines
 set grid linewidth 1
 
+set output images . "/quadrotor.png"
+set multiplot layout 2,1 title "A quadrotor climbs to 2 m, flies to a second point at 3 s, and is hit by a gust at 6 s"
+set ylabel "position (m)"
+plot for [i=0:2] "quadrotor.csv" using 1:i+2 title word("x y z", i + 1)
+set ylabel "motors (limit 0.5)"
+set xlabel "time (s)"
+plot [] [-0.6:0.6] for [i=0:3] "quadrotor.csv" using 1:i+5 title "motor " . i
+unset multiplot
+
+set output images . "/rocket.png"
+set multiplot layout 2,1 title "A rocket lands with its thrust in a cone"
+set ylabel "position (m)"
+unset xlabel
+plot for [i=0:2] "rocket.csv" using 1:i+2 title word("x y height", i + 1)
+set ylabel "thrust (N)"
+set xlabel "time (s)"
+plot "rocket.csv" using 1:8 linetype 3 title "upward (limit 105)", \
+     "" using 1:(sqrt($6**2 + $7**2)) linetype 1 title "sideways", \
+     "" using 1:($8/4) linecolor "black" linewidth 1 dashtype 2 title "the cone's limit"
+unset multiplot
+
 set output images . "/platoon.png"
+unset xlabel
 set multiplot layout 2,1 title "Three trucks: the leader slows at 60 s and meets a headwind at 130 s"
 set ylabel "speed (m/s)"
 plot for [i=0:2] "platoon.csv" using 1:i+2 title (i == 0 ? "leader" : "truck " . i)
