@@ -1,7 +1,9 @@
 option(MINTY_TEST_TOOLING "Also test compiler messages, compiler flags and packaging" ON)
 
 if(NOT CMAKE_CROSSCOMPILING AND (MINTY_BUILD_TESTS OR MINTY_BUILD_BENCHMARKS))
-  add_library(minty_reference STATIC support/reference.cpp)
+  add_library(minty_reference STATIC support/reference.cpp support/dense_control.cpp)
+  # It is not under test, and would take many minutes with the sanitizers.
+  set_source_files_properties(support/dense_control.cpp PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
   target_include_directories(minty_reference PUBLIC .)
   target_link_libraries(minty_reference PUBLIC minty)
   minty_strict(minty_reference)

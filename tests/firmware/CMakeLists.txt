@@ -55,4 +55,5 @@ if(MINTY_BOARD STREQUAL mps2-an386)
                            ${CMAKE_OBJCOPY} -O binary flash_Solver_all_headers all_headers.bin
                            cmp plain.bin all_headers.bin")
   add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
+  include(controllers.cmake)
 endif()

@@ -4,6 +4,8 @@
 #include "minty/minty.hpp"
 
 #ifdef ALL_HEADERS
+#include "minty/control_design.hpp"
+#include "minty/controller.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/game.hpp"
 #include "minty/lq_game.hpp"

@@ -1,0 +1,23 @@
+// Controllers with every feature, for the tests that switch features on by their data.
+#pragma once
+
+#include "support/any_controller.hpp"
+
+namespace check {
+
+template <class Scalar, class... Sizes>
+using Full = minty::Controller<Scalar, minty::InputBounds, minty::StateBounds, minty::Limits<3>,
+                               minty::Cones<2>, minty::SoftLimits, minty::RateWeights,
+                               minty::RateBounds, minty::Disturbance, minty::Preview,
+                               minty::VaryingLimits, minty::VaryingModel, Sizes...>;
+
+// Each in float and in double.
+Controllers one_player();
+Controllers one_player_with_held_inputs();
+/// With hard linear limits only, and nothing that differs by step.
+Controllers one_plain_player();
+Controllers two_players();
+Controllers three_players_with_held_inputs();
+Controllers four_plain_players();
+
+}  // namespace check

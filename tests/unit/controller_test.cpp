@@ -1,0 +1,314 @@
+// What a Controller does beside solving: bad data, budgets, its capacity, and conflicts.
+#include "minty/controller.hpp"
+
+#include "support/check.hpp"
+
+namespace {
+
+using namespace minty;  // NOLINT(google-build-using-namespace)
+
+template <class Scalar, int Steps, class... More>
+using CartMpc =
+    Controller<Scalar, States<2>, Inputs<1>, Horizon<Steps>, InputBounds, StateBounds, More...>;
+
+/// A cart, with position at most 1 and force within 1.
+template <class Scalar>
+struct Cart : CartMpc<Scalar, 12, RateBounds, Limits<1>, Cones<1>, SoftLimits, Disturbance, Preview,
+                      VaryingLimits, MaxActive<8>> {
+  using Pair = Vector<Scalar, 2>;
+  using One = Vector<Scalar, 1>;
+  using Square = Matrix<Scalar, 2>;
+  static constexpr Scalar endless = check::infinity<Scalar>;
+
+  Cart() { describe(); }
+
+  void describe() {
+    this->set_dynamics(Square{{1, 1}, {0, 1}}, Pair(0.5, 1));
+    this->set_weights(Square::Identity(), One(1));
+    this->set_terminal_weight(Square::Identity());
+    this->set_input_bounds(One(-1), One(1));
+    this->set_state_bounds(Pair(-endless, -endless), Pair(1, endless));
+    this->set_rate_bounds(One(-endless), One(endless));
+    this->set_limit(0, Pair(0, 1), One(0), -endless, endless);
+    this->soften_state_bound(0, endless, 0);
+    this->set_ball(0, On::states, {1}, One(0), endless);
+    this->set_reference(Pair(0, 0));
+    this->set_input_reference(One(0.25));
+    this->set_disturbance(Pair(0, 0));
+  }
+};
+
+/// Two players push one integrator.
+template <class Scalar, int Room = 32>
+struct Tug : Controller<Scalar, States<1>, Inputs<1, 1>, Horizon<6>, InputBounds, StateBounds,
+                        MaxActive<Room>> {
+  using One = Vector<Scalar, 1>;
+  using Pair = Vector<Scalar, 2>;
+
+  Tug() {
+    this->set_dynamics(One(1), Pair(1, 1).transpose());
+    this->template set_weights<0>(One(1), One(1));
+    this->template set_weights<1>(One(1), One(1));
+    this->set_input_bounds(Pair(-1, -1), Pair(1, 1));
+  }
+};
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("bad numbers are named until they are replaced", Scalar, float, double) {
+  using C = Cart<Scalar>;
+  using Pair = typename C::Pair;
+  using One = typename C::One;
+  using Square = typename C::Square;
+  constexpr Scalar nan = check::nan<Scalar>;
+  constexpr Scalar endless = C::endless;
+  const Pair state(-3, 1);
+  const Scalar right = C().tick(state).inputs[0];
+  C cart;
+  const auto expect = [&](Status status) {
+    CHECK(cart.prepare() == status);
+    const auto move = cart.tick(state);
+    CHECK(move.status == status);
+    CHECK(std::abs(move.inputs[0]) <= 1);
+    CHECK(cart.predicted_inputs(11).allFinite());
+    CHECK(cart.input_price(0, 0) == 0);
+    cart.describe();
+    const auto after = cart.tick(state);
+    CHECK(after.status == Status::solved);
+    CHECK(std::abs(after.inputs[0] - right) < 1e-5F);
+  };
+  cart.set_dynamics(Square::Constant(nan), Pair(0, 1));
+  expect(Status::invalid_model);
+  cart.set_weights(Square::Identity(), One(endless));
+  expect(Status::invalid_model);
+  cart.set_terminal_weight(Square::Constant(nan));
+  expect(Status::invalid_model);
+  cart.set_weights(-Square::Identity(), One(1));
+  expect(Status::not_convex);
+  cart.set_weights(Square::Zero(), One(0));
+  expect(Status::not_convex);
+  cart.set_dynamics(check::by_precision<Scalar>(1e10, 1e100) * Square::Identity(), Pair(0, 1));
+  expect(Status::no_riccati_solution);  // the cost overflows
+  for (const int step : {0, 11}) {
+    cart.set_reference(Pair(0, nan), Step{step});
+    expect(Status::invalid_model);
+    cart.set_input_reference(One(endless), Step{step});
+    expect(Status::invalid_model);
+    cart.set_disturbance(Pair(nan, 0), Step{step});
+    expect(Status::invalid_model);
+  }
+  cart.set_state_bounds(Pair(2, 0), Pair(1, 0), Step{3});
+  expect(Status::crossed_bounds);
+  cart.set_input_bounds(One(nan), One(1));
+  expect(Status::invalid_set);
+  cart.set_rate_bounds(One(endless), One(endless));
+  expect(Status::invalid_set);
+  cart.set_limit(0, Pair(nan, 0), One(0), 0, 1);
+  expect(Status::invalid_set);
+  for (const Scalar weight : {Scalar{-1}, nan}) {
+    cart.soften_state_bound(0, weight, 1);
+    expect(Status::invalid_set);
+    cart.soften_state_bound(0, 1, weight);
+    expect(Status::invalid_set);
+    cart.set_ball(0, On::states, {0}, One(0), weight);
+    expect(Status::invalid_set);
+    cart.set_ball(0, On::states, {0}, One(0), 1, One(weight));
+    expect(Status::invalid_set);
+    cart.set_cone(0, On::states, 1, {0}, weight);
+    expect(Status::invalid_set);
+  }
+  cart.set_ball(0, On::inputs, {1}, One(0), 1);
+  expect(Status::invalid_set);
+  cart.set_cone(0, On::states, 0, {0}, 1);
+  expect(Status::invalid_set);
+}
+
+TEST_CASE_TEMPLATE("with no plan, the inputs are their reference within their limits", Scalar,
+                   float, double) {
+  using C = Cart<Scalar>;
+  using One = typename C::One;
+  const typename C::Pair lost(check::nan<Scalar>, 0);
+  C cart;
+  CHECK(cart.tick(lost).status == Status::invalid_start);
+  CHECK(cart.tick(lost).inputs[0] == 0.25F);
+  cart.set_input_bounds(One(0.5), One(1));
+  CHECK(cart.tick(lost).inputs[0] == 0.5F);
+  cart.set_last_inputs(One(1));
+  cart.set_rate_bounds(One(-0.125), One(0.125));
+  CHECK(cart.tick(lost).inputs[0] == 0.875F);
+
+  cart.describe();
+  cart.set_last_inputs(One(check::nan<Scalar>));
+  CHECK(cart.tick({0, 0}).status == Status::invalid_start);
+  CHECK(cart.tick({0, 0}, {-1}).status == Status::invalid_options);
+  const Scalar vast = check::by_precision<Scalar>(1e30, 8e270);
+  const auto overflowed = cart.tick({vast, vast});
+  CHECK(overflowed.status != Status::solved);
+  CHECK(std::abs(overflowed.inputs[0]) <= 1);
+  CHECK(cart.tick({0, 0}).status == Status::solved);
+  CHECK(CartMpc<Scalar, 3>().tick({0, 0}).status == Status::invalid_model);
+}
+
+TEST_CASE("a call that names nothing is remembered until reset") {
+  using C = Cart<double>;
+  C cart;
+  const auto expect_refusal = [&](bool accepted) {
+    CHECK_FALSE(accepted);
+    CHECK(cart.tick({0, 0}).status == Status::invalid_model);
+    CHECK(cart.tick({0, 0}).status == Status::invalid_model);
+    cart.reset();
+    CHECK(cart.tick({0, 0}).status == Status::solved);
+  };
+  expect_refusal(cart.set_reference({0, 0}, Step{12}));
+  expect_refusal(cart.set_input_bounds(C::One(0), C::One(0), Step{-1}));
+  expect_refusal(cart.set_limit_bounds(1, 0, 1));
+  expect_refusal(cart.soften_state_bound(2, 1, 1));
+  expect_refusal(cart.set_cone(1, On::states, 1, {0}, 1));
+  CHECK(cart.predicted_state(99) == cart.predicted_state(11));
+  CHECK(cart.limit_price(7, 0) == 0);
+}
+
+TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", Scalar, float,
+                   double) {
+  Cart<Scalar> cart;
+  cart.set_reference({50, 0});  // without the limit it would speed up
+  typename Cart<Scalar>::Pair state(0, 3);
+  for (int tick = 0; tick < 3; ++tick) {
+    const auto move = cart.tick(state);
+    CHECK(move.status == Status::empty_set);
+    CHECK(move.inputs[0] < -0.999F);
+    state = cart.predicted_state(0);
+  }
+  CHECK(cart.predicted_state(3)[0] <= 1.001F);  // and it plans to come back
+}
+
+TEST_CASE("in a conflict, states give way before rates, and rates before input bounds") {
+  using One = Cart<double>::One;
+  Cart<double> cart;
+  cart.set_rate_bounds(One(-0.25), One(0.25));
+  auto move = cart.tick({0, 1});
+  CHECK(move.status == Status::empty_set);
+  CHECK(move.inputs[0] == doctest::Approx(-0.25));
+  cart.set_last_inputs(One(3));
+  move = cart.tick({-100, 0});
+  CHECK(move.status == Status::empty_set);
+  CHECK(move.inputs[0] == doctest::Approx(1));
+}
+
+TEST_CASE("a large enough linear weight gives the hard plan, and a small one its price") {
+  Cart<double> hard;
+  Cart<double> soft;
+  hard.set_reference({5, 0}, Step{3});
+  soft.set_reference({5, 0}, Step{3});
+  REQUIRE(hard.tick({0, 0}).status == Status::solved);
+  const double price = hard.state_price(0, 3);
+  REQUIRE(price > 1);
+  soft.soften_state_bound(0, 1.01 * price, 1);
+  REQUIRE(soft.tick({0, 0}).status == Status::solved);
+  CHECK(soft.predicted_state(3)[0] == doctest::Approx(1).epsilon(1e-12));
+  soft.soften_state_bound(0, 0.5, 2);
+  REQUIRE(soft.tick({0, 0}).status == Status::solved);
+  CHECK(soft.state_price(0, 3) == doctest::Approx(0.5 + 2 * (soft.predicted_state(3)[0] - 1)));
+}
+
+TEST_CASE_TEMPLATE("past its capacity it keeps the limits of the first steps", Scalar, float,
+                   double) {
+  Cart<Scalar> cart;
+  cart.set_reference({50, 0});
+  const auto move = cart.tick({0.5, 0});  // the position's limit would bind at every step
+  CHECK(move.status == Status::too_many_active);
+  CHECK(cart.active_limits() <= 8);
+  for (int k = 0; k < 4; ++k) CHECK(cart.predicted_state(k)[0] <= 1.0001F);
+  cart.set_reference({0, 0});
+  CHECK(cart.tick({0.5, 0}).status == Status::solved);
+
+  Tug<Scalar, 5> tug;
+  const auto crowded = tug.tick(typename Tug<Scalar>::One(100));
+  CHECK(crowded.status == Status::too_many_active);
+  CHECK((crowded.inputs.array() + 1).abs().maxCoeff() < 1e-4F);
+  CHECK(tug.tick(typename Tug<Scalar>::One(0.5)).status == Status::solved);
+}
+
+TEST_CASE("the deadline is asked before each step, and the next tick goes on") {
+  Cart<double> whole;
+  const auto right = whole.tick({-20, 0});
+  REQUIRE(right.status == Status::solved);
+  REQUIRE(right.iterations > 3);
+
+  Cart<double> cart;
+  int askings = 0;
+  const Budget deadline{1000, [](void* count) { return ++*static_cast<int*>(count) == 3; },
+                        &askings};
+  const auto cut = cart.tick({-20, 0}, deadline);
+  CHECK(cut.status == Status::stopped);
+  CHECK(cut.iterations == 2);
+  CHECK(cut.inputs[0] == doctest::Approx(1));
+  const auto rest = cart.tick({-20, 0}, deadline);
+  CHECK(rest.status == Status::solved);
+  CHECK(rest.iterations < right.iterations);
+  CHECK((cart.predicted_state(11) - whole.predicted_state(11)).norm() < 1e-12);
+  CHECK(cart.tick({-20, 0}, {0}).status == Status::solved);
+}
+
+TEST_CASE("a limit that is lifted lets go, and a copy is a controller of its own") {
+  using C = Cart<double>;
+  C cart;
+  cart.set_reference({9, 0}, Step{2});
+  cart.tick({0, 0});
+  REQUIRE(cart.state_price(0, 2) > 0);
+  C copy = cart;
+  cart.set_state_bounds(C::Pair::Constant(-C::endless), C::Pair::Constant(C::endless));
+  CHECK(cart.tick({0, 0}).status == Status::solved);
+  CHECK(cart.state_price(0, 2) == 0);
+  CHECK(cart.predicted_state(2)[0] > 1.1);
+  CHECK(copy.tick({0, 0}).iterations == 0);
+  CHECK(copy.predicted_state(2)[0] == doctest::Approx(1));
+}
+
+TEST_CASE("rates count from the inputs that the last tick returned") {
+  using One = Cart<double>::One;
+  Cart<double> cart;
+  cart.set_rate_bounds(One(-0.5), One(0.125));
+  for (int tick = 1; tick <= 3; ++tick)
+    CHECK(cart.tick({-9, 0}).inputs[0] == doctest::Approx(0.125 * tick));
+  CHECK(cart.rate_price(0, 0) > 0);
+}
+
+TEST_CASE_TEMPLATE("a game says which of its conditions fails", Scalar, float, double) {
+  using One = typename Tug<Scalar>::One;
+  Tug<Scalar> tug;
+  tug.template set_weights<1>(One(-1), One(1));
+  CHECK(tug.tick(One(1)).status == Status::not_convex);
+  tug.template set_weights<1>(One(1), One(1));
+  tug.set_state_bounds(One(-1), One(1));
+  const auto beyond = tug.tick(One(9));
+  CHECK(beyond.status == Status::empty_set);
+  CHECK(beyond.inputs.maxCoeff() < -0.999F);
+  CHECK(tug.tick(One(1)).status == Status::solved);
+
+  // Each wants its state to match the other's, so any common value is an equilibrium.
+  using Square = Matrix<Scalar, 2>;
+  Controller<Scalar, States<2>, Inputs<1, 1>, Horizon<1>> match;
+  match.set_dynamics(Square::Zero(), Square::Identity());
+  match.template set_weights<0>(Square{{1, -1}, {-1, 1}}, One(0));
+  match.template set_weights<1>(Square{{1, -1}, {-1, 1}}, One(0));
+  CHECK(match.tick({0, 0}).status == Status::no_riccati_solution);
+  match.template set_weights<1>(Square::Identity(), One(0));
+  match.template set_reference<1>({0, 3});
+  const auto move = match.tick({0, 0});
+  CHECK(move.status == Status::solved);
+  CHECK((move.inputs.array() - 3).abs().maxCoeff() < 1e-5F);
+}
+
+TEST_CASE("a horizon of a thousand steps") {
+  using Long = CartMpc<float, 1000>;
+  static_assert(sizeof(Long) <= 12 * sizeof(CartMpc<float, 100>));
+  static Long cart;
+  cart.set_dynamics(Matrix<float, 2>{{1, 1}, {0, 1}}, Long::State(0.5, 1));
+  cart.set_weights(Matrix<float, 2>::Identity(), Long::Input(1));
+  cart.set_input_bounds(Long::Input(-1), Long::Input(1));
+  const auto move = cart.tick({-50, 0});
+  CHECK(move.status == Status::solved);
+  CHECK(move.inputs[0] == 1);
+  CHECK(cart.predicted_state(999).norm() < 1e-6F);
+}

@@ -1,0 +1,124 @@
+// LqGame on seeded games that need not be convex or monotone. It must solve whatever Solver solves
+// of the same game with its states eliminated.
+#include "problems/random_control.hpp"
+#include "support/check.hpp"
+#include "support/control_checks.hpp"
+
+namespace {
+
+using namespace problems::control;  // NOLINT(google-build-using-namespace)
+using minty::Status;
+
+template <class Scalar>
+using Solo = minty::LqGame<Scalar, 3, 4, 2, 2>;
+template <class Scalar>
+using Trio = minty::LqGame<Scalar, 3, 3, 2, 1, 1, 1>;
+/// Too large to be condensed.
+template <class Scalar>
+using LongSolo = minty::LqGame<Scalar, 3, 14, 2, 2>;
+
+enum class Weights { monotone, opposed, indefinite, singular };
+
+void make_game(Generator& generator, Weights weights, bool bounded, Problem& problem) {
+  generator.fill(problem, references | general_limits | (bounded ? input_bounds : 0U));
+  Stage& stage = problem.stage[0];
+  for (int j = 0; bounded && j < problem.inputs; ++j) {
+    stage.input[j] = {std::max(stage.input[j].lower, -2.0), std::min(stage.input[j].upper, 2.0)};
+  }
+  stage.input_reference.setZero();
+  for (Range& limit : stage.limit) limit.lower = -infinity;
+  for (int i = 0; i < problem.players; ++i) {
+    const Mat any = generator.gaussian(3, 3);
+    if (weights == Weights::opposed) stage.q[i] = 3 * any * any.transpose();
+    if (weights == Weights::indefinite) stage.q[i] = any + any.transpose();
+    if (weights == Weights::singular) stage.q[i] = any.col(0) * any.col(0).transpose();
+    problem.terminal[i] = stage.q[i];
+  }
+  if (weights == Weights::singular) stage.r.setZero();
+}
+
+bool solver_solves(const reference::Condensed& dense) {
+  constexpr int variables = 28;
+  constexpr int rows = 28;
+  static minty::Solver<double, variables, rows> solver;
+  static minty::Polyhedron<double, variables, rows> set;
+  const Eigen::Index size = dense.gradient.offset.size();
+  minty::AffineOperator<double, variables> op{minty::Matrix<double, variables>::Identity(),
+                                              minty::Vector<double, variables>::Zero()};
+  op.M.topLeftCorner(size, size) = dense.gradient.gain.cast<double>();
+  op.q.head(size) = dense.gradient.offset.cast<double>();
+  set.clear();
+  for (const auto& [value, range, is_cone] : dense.constraints) {
+    minty::Vector<double, variables> row = minty::Vector<double, variables>::Zero();
+    row.head(size) = value.gain.row(0).cast<double>();
+    Eigen::Index entry = 0;
+    if (range.lower > -infinity && row.maxCoeff(&entry) == 1) {
+      set.set_bound(static_cast<int>(entry), range.lower, range.upper);
+    } else if (range.upper < infinity) {
+      set.add_inequality(row, range.upper - static_cast<double>(value.offset[0]));
+    }
+  }
+  return solver.solve(op, set, minty::Vector<double, variables>::Zero()).status == Status::solved;
+}
+
+/// The natural residual of a plan, as a share of its terms.
+double residual_of(const reference::Condensed& dense, const check::Tick& tick) {
+  reference::Vec plan(dense.gradient.offset.size());
+  const Eigen::Index m = tick.inputs.size();
+  for (std::size_t k = 0; k < tick.plan.size(); ++k) {
+    plan.segment(static_cast<Eigen::Index>(k) * m, m) = tick.plan[k].cast<reference::Real>();
+  }
+  const reference::Vec terms = dense.gradient.gain.cwiseAbs() * plan.cwiseAbs();
+  return static_cast<double>(
+      reference::residual(dense.halfspaces(), plan,
+                          dense.gradient.gain * plan + dense.gradient.offset) /
+      (1 + terms.norm()));
+}
+
+/// Returns how many games Solver solved.
+int compare(const check::Controllers& games, Weights weights, bool bounded, int seeds) {
+  static Problem problem;
+  int solvable = 0;
+  for (int seed = 0; seed < seeds; ++seed) {
+    CAPTURE(seed);
+    CAPTURE(static_cast<int>(weights));
+    CAPTURE(bounded);
+    Generator generator(seed);
+    games[0]->shape(problem);
+    make_game(generator, weights, bounded, problem);
+    const Vec state = generator.gaussian(3, 1) / 4;
+    const Vec none = Vec::Zero(problem.inputs);
+    const reference::Condensed dense(problem, state, none);
+    const bool must_solve = solver_solves(dense);
+    solvable += must_solve ? 1 : 0;
+    for (const auto& game : games) {
+      CAPTURE(game->is_float());
+      game->load(problem);
+      const check::Tick tick = game->tick(state, none);
+      check::inputs_are_safe(problem, tick);
+      if (must_solve && !game->is_float()) CHECK(tick.status == Status::solved);
+      if (tick.status != Status::solved) continue;
+      CHECK(tick.residual <= (game->is_float() ? 1e-4 : 1e-8));
+      CHECK(residual_of(dense, tick) <= (game->is_float() ? 1e-4 : 1e-8));
+    }
+  }
+  return solvable;
+}
+
+}  // namespace
+
+TEST_CASE("small games, with bounded inputs and without") {
+  for (const Weights weights :
+       {Weights::monotone, Weights::opposed, Weights::indefinite, Weights::singular}) {
+    for (const bool bounded : {true, false}) {
+      CHECK(compare(check::in_both_precisions<Solo>(), weights, bounded, 30) >= 15);
+      CHECK(compare(check::in_both_precisions<Trio>(), weights, bounded, 30) >= 15);
+    }
+  }
+}
+
+TEST_CASE("one player of a large problem descends where its cost is not strictly convex") {
+  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::indefinite, true, 40) >= 25);
+  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, true, 40) >= 25);
+  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, false, 40) >= 25);
+}
