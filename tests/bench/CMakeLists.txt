@@ -3,7 +3,19 @@ add_executable(minty_bench main.cpp race.cpp report.cpp named_problems.cpp small
 target_link_libraries(minty_bench PRIVATE minty_reference)
 minty_strict(minty_bench)
 
-# A peer takes part if an installed copy is found. The project builds neither.
+add_executable(minty_loop_bench loops.cpp loop_recording.cpp loop_daqp.cpp)
+target_include_directories(minty_loop_bench PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(minty_loop_bench PRIVATE minty_reference minty_loop_tinympc)
+minty_strict(minty_loop_bench)
+
+# TinyMPC brings its own Eigen, whose symbols must not meet ours.
+add_library(minty_loop_tinympc SHARED loop_tinympc.cpp)
+target_include_directories(minty_loop_tinympc PRIVATE ..)
+set_target_properties(minty_loop_tinympc PROPERTIES CXX_VISIBILITY_PRESET hidden)
+target_link_options(minty_loop_tinympc PRIVATE LINKER:--exclude-libs,ALL)
+minty_strict(minty_loop_tinympc)
+
+# A peer takes part if an installed copy is found. The project builds none of them.
 find_path(MINTY_SICONOS_INCLUDE_DIR NonSmoothDrivers.h PATH_SUFFIXES siconos/numerics)
 find_library(MINTY_SICONOS_LIBRARY siconos_numerics)
 if(MINTY_SICONOS_INCLUDE_DIR AND MINTY_SICONOS_LIBRARY)
@@ -18,9 +30,23 @@ endif()
 find_path(MINTY_DAQP_INCLUDE_DIR daqp/avi.h)
 find_library(MINTY_DAQP_LIBRARY NAMES daqpstat daqp)
 if(MINTY_DAQP_INCLUDE_DIR AND MINTY_DAQP_LIBRARY)
-  target_compile_definitions(minty_bench PRIVATE MINTY_BENCH_DAQP)
-  target_include_directories(minty_bench SYSTEM PRIVATE ${MINTY_DAQP_INCLUDE_DIR})
-  target_link_libraries(minty_bench PRIVATE ${MINTY_DAQP_LIBRARY})
+  foreach(program minty_bench minty_loop_bench)
+    target_compile_definitions(${program} PRIVATE MINTY_BENCH_DAQP)
+    target_include_directories(${program} SYSTEM PRIVATE ${MINTY_DAQP_INCLUDE_DIR})
+    target_link_libraries(${program} PRIVATE ${MINTY_DAQP_LIBRARY})
+  endforeach()
 else()
   message(STATUS "DAQP was not found (set CMAKE_PREFIX_PATH); the benchmark runs without it")
+endif()
+
+find_path(MINTY_TINYMPC_INCLUDE_DIR tinympc/tiny_api.hpp)
+find_path(MINTY_TINYMPC_EIGEN_DIR Eigen.h PATH_SUFFIXES Eigen)
+find_library(MINTY_TINYMPC_LIBRARY NAMES tinympcstatic tinympc)
+if(MINTY_TINYMPC_INCLUDE_DIR AND MINTY_TINYMPC_EIGEN_DIR AND MINTY_TINYMPC_LIBRARY)
+  target_compile_definitions(minty_loop_tinympc PRIVATE MINTY_BENCH_TINYMPC)
+  target_include_directories(minty_loop_tinympc SYSTEM PRIVATE ${MINTY_TINYMPC_INCLUDE_DIR}
+                                                               ${MINTY_TINYMPC_EIGEN_DIR})
+  target_link_libraries(minty_loop_tinympc PRIVATE ${MINTY_TINYMPC_LIBRARY})
+else()
+  message(STATUS "TinyMPC was not found (set CMAKE_PREFIX_PATH); the benchmark runs without it")
 endif()

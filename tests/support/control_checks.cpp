@@ -78,8 +78,8 @@ void inputs_are_safe(const control::Problem& problem, const Tick& tick) {
 void agrees(const control::Problem& problem, const Truth& truth, const Tick& tick,
             double accuracy) {
   inputs_are_safe(problem, tick);
-  if (truth.is_infeasible()) CHECK(tick.status == minty::Status::empty_set);
-  if (!truth.is_feasible()) return;
+  if (truth.plan.is_infeasible()) CHECK(tick.status == minty::Status::empty_set);
+  if (!truth.plan.is_feasible()) return;
   CHECK(tick.status == minty::Status::solved);
   if (tick.status != minty::Status::solved) return;
   CHECK(tick.residual <= accuracy / 10);
@@ -130,16 +130,16 @@ int follow_loop(control::Loop& loop, Controllers (*make)(), int rescalings) {
     CAPTURE(tick);
     const bool retargeted = loop.retarget(tick);
     const Truth truth(loop.problem, state, inputs);
-    feasible += truth.is_feasible() ? 1 : 0;
-    if (truth.is_feasible()) inputs = truth.first_inputs();
+    feasible += truth.plan.is_feasible() ? 1 : 0;
+    if (truth.plan.is_feasible()) inputs = truth.first_inputs();
     for (std::size_t entrant = 0; entrant < entrants.size(); ++entrant) {
       CAPTURE(entrant);
       const auto& [controller, units] = entrants[entrant];
       if (retargeted) controller->update(in_units(units));
       const Tick answer = tick_in(*controller, units, truth);
       agrees(loop.problem, truth, answer, accuracy_of(*controller));
-      if (!truth.is_feasible()) CHECK(answer.status == minty::Status::empty_set);
-      if (!truth.is_feasible() && entrant == 1) inputs = answer.inputs;
+      if (!truth.plan.is_feasible()) CHECK(answer.status == minty::Status::empty_set);
+      if (!truth.plan.is_feasible() && entrant == 1) inputs = answer.inputs;
     }
     state = loop.advance(tick, state, inputs);
   }

@@ -15,9 +15,6 @@ struct Truth {
         dense(problem, measured, applied),
         plan(reference::solve(dense)) {}
 
-  bool is_feasible() const { return plan.converged && plan.violation < 1e-14; }
-  /// By more than any precision could overlook.
-  bool is_infeasible() const { return plan.converged && plan.violation > 1e-4; }
   control::Vec first_inputs() const { return plan.inputs.head(last_inputs.size()).cast<double>(); }
 
   control::Vec state;

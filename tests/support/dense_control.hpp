@@ -37,6 +37,10 @@ struct Condensed {
 };
 
 struct DensePlan {
+  bool is_feasible() const { return converged && violation < 1e-14; }
+  /// By more than any precision could overlook.
+  bool is_infeasible() const { return converged && violation > 1e-4; }
+
   bool monotone;     // strongly; otherwise there is nothing more
   bool converged;    // to a solution, or to the least violation
   double violation;  // of the hard limits, as a share of their terms

@@ -48,14 +48,14 @@ void run(const check::Controllers& controllers, int seed, unsigned wanted, unsig
     CAPTURE(tick);
     const check::Truth truth(problem, state, inputs);
     if (!truth.plan.monotone) return;
-    tally.feasible += truth.is_feasible() ? 1 : 0;
-    tally.infeasible += truth.is_infeasible() ? 1 : 0;
-    tally.priced += truth.is_feasible() && !truth.plan.prices.isZero(0) ? 1 : 0;
+    tally.feasible += truth.plan.is_feasible() ? 1 : 0;
+    tally.infeasible += truth.plan.is_infeasible() ? 1 : 0;
+    tally.priced += truth.plan.is_feasible() && !truth.plan.prices.isZero(0) ? 1 : 0;
     for (const auto& controller : controllers) {
       CAPTURE(controller->is_float());
       const check::Tick answer = check::tick_in(*controller, units, truth);
-      const bool gave_up =
-          truth.is_feasible() ? answer.status != Status::solved : answer.status == Status::stalled;
+      const bool gave_up = truth.plan.is_feasible() ? answer.status != Status::solved
+                                                    : answer.status == Status::stalled;
       if (gave_up && may_give_up(*controller)) {
         ++tally.unsolved;
         check::inputs_are_safe(problem, answer);
@@ -64,10 +64,10 @@ void run(const check::Controllers& controllers, int seed, unsigned wanted, unsig
       }
     }
 
-    inputs = truth.is_feasible() ? truth.first_inputs() : Vec(inputs / 3);
-    state = truth.is_feasible() ? Vec(problem.at(0).a * state + problem.at(0).b * inputs +
-                                      generator.gaussian(problem.states, 1) / 20)
-                                : Vec(state / 3);
+    inputs = truth.plan.is_feasible() ? truth.first_inputs() : Vec(inputs / 3);
+    state = truth.plan.is_feasible() ? Vec(problem.at(0).a * state + problem.at(0).b * inputs +
+                                           generator.gaussian(problem.states, 1) / 20)
+                                     : Vec(state / 3);
     if (tick != 1) continue;
     generator.drift(problem);
     units.convert(converted = problem);
@@ -156,7 +156,7 @@ TEST_CASE("an unstable plant that saturates for most of the horizon") {
     problem.stage[0].a += Mat::Identity(3, 3) / 8;
     problem.stage[0].input[0] = problem.stage[0].input[1] = {-0.25, 0.25};
     const check::Truth truth(problem, generator.gaussian(3, 1), Vec::Zero(2));
-    REQUIRE(truth.is_feasible());
+    REQUIRE(truth.plan.is_feasible());
     saturated += (truth.plan.inputs.array().abs() > 0.2499L).count() >= 30 ? 1 : 0;
     for (const auto& controller : controllers) {
       controller->load(problem);
