@@ -152,7 +152,7 @@ class LqGame {
     if constexpr (has_condensed) {
       if (!stagewise) return condensed_.tick(model_, state, options, plan);
     }
-    return stagewise_.tick(state, options, plan);
+    return stagewise_.tick(model_, state, options, plan);
   }
 
   Model model_;

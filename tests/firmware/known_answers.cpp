@@ -1,5 +1,7 @@
 // The suite that every target runs: problems with published answers, in a few kilobytes of RAM.
 #include "console.hpp"
+#include "minty/control_design.hpp"
+#include "minty/controller.hpp"
 #include "minty/minty.hpp"
 #include "problems/named.hpp"
 
@@ -58,6 +60,24 @@ void check_warm_start_and_faults() {
   expect("empty set", "caught", solver.solve_warm(braess, set).status == Status::empty_set);
 }
 
+/// An integrator with unit weights has the golden ratio as its Riccati weight.
+void check_controller() {
+  using One = minty::Vector<float, 1>;
+  static minty::Controller<float, minty::States<1>, minty::Inputs<1>, minty::Horizon<8>,
+                           minty::InputBounds>
+      mpc;
+  const auto model = minty::discretise(One(0), One(2), 0.5F);
+  mpc.set_dynamics(model.a, model.b);
+  mpc.set_weights(One(1), One(1));
+  mpc.set_terminal_weight(minty::riccati_weight(model.a, model.b, One(1), One(1)).weight);
+  mpc.set_input_bounds(One(-1), One(1));
+  const auto move = mpc.tick(One(3));
+  expect("integrator", "saturates twice, then follows Riccati's gain",
+         move.status == Status::solved && move.inputs[0] == -1 &&
+             mpc.predicted_inputs(1)[0] == -1 &&
+             std::abs(mpc.predicted_inputs(2)[0] + 0.618034F) < 1e-5F);
+}
+
 }  // namespace
 
 int main() {
@@ -69,6 +89,7 @@ int main() {
   check_solver(problems::Braess<double>(), 1e-7);
   check_algorithm_f();
   check_warm_start_and_faults();
+  check_controller();
   console::print(passed, " passed, ", failed, " failed\n");
   return failed == 0 ? 0 : 1;
 }

@@ -12,6 +12,8 @@
 #define PI 3.14159F
 // NOLINTEND(bugprone-macro-parentheses, readability-identifier-naming)
 
+#include "minty/control_design.hpp"
+#include "minty/controller.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/game.hpp"
 #include "minty/lq_game.hpp"
@@ -49,6 +51,24 @@ bool mpc_pushes_back() {
   return mpc.tick(One(9)).inputs[0] == -1;
 }
 
+bool controller_keeps_its_head(float infinity, float nan) {
+  using namespace minty;  // NOLINT(google-build-using-namespace)
+  static Controller<float, States<2>, Inputs<2>, Horizon<3>, InputBounds, Cones<1>, SoftLimits,
+                    RateBounds>
+      mpc;
+  const auto model =
+      discretise<float, 2, 2>(Matrix<float, 2>::Zero(), Matrix<float, 2>::Identity(), 1);
+  mpc.set_dynamics(model.a, model.b);
+  mpc.set_weights(model.b, model.b);
+  mpc.set_input_bounds(Vec(-infinity, -9), Vec(infinity, infinity));
+  mpc.set_ball(0, On::inputs, {0, 1}, Vec(0, 0), 5);
+  const auto move = mpc.tick(Vec(30, 40));
+  const bool refuses_state = mpc.tick(Vec(nan, 0)).status == Status::invalid_start;
+  mpc.set_reference(Vec(0, nan));
+  return move.status == Status::solved && (move.inputs + Vec(3, 4)).norm() < 1e-3F &&
+         refuses_state && mpc.tick(Vec(0, 0)).status == Status::invalid_model;
+}
+
 }  // namespace
 
 int main() {
@@ -79,6 +99,7 @@ int main() {
       is_at(curved_solver.solve(pull, disc, start), 1.5F, 2),
       is_at(solver.solve_warm(loose, set), 0, 0),
       mpc_pushes_back(),
+      controller_keeps_its_head(infinity, nan),
       solver.solve(broken, set, start).status == Status::operator_not_finite,
       algorithm_f.solve(broken, set, start).status == Status::operator_not_finite,
       solver.solve(pull, set, Vec(nan, 0)).status == Status::invalid_start,

@@ -1,4 +1,5 @@
 // Each MISUSE must stop the build with one short message. Without one, this compiles.
+#include "minty/controller.hpp"
 #include "minty/minty.hpp"
 
 #ifndef MISUSE
@@ -25,6 +26,20 @@ int main() {
 #endif
 #if MISUSE == 7
   static minty::Solver<double, 129> too_large;
+#endif
+  using namespace minty;  // NOLINT(google-build-using-namespace)
+  static Controller<float, States<2>, Inputs<2>, Horizon<3>> mpc;
+  mpc.set_reference(Vec(0, 0));
+#if MISUSE == 8
+  static Controller<float, States<2>, Horizon<3>> no_inputs;
+#elif MISUSE == 9
+  mpc.set_input_bounds(Vec(0, 0), Vec(1, 1));
+#elif MISUSE == 10
+  mpc.set_reference(Vec(0, 0), Step{1});
+#elif MISUSE == 11
+  mpc.set_reference<1>(Vec(0, 0));
+#elif MISUSE == 12
+  mpc.set_disturbance(Vec(0, 0));
 #endif
   return static_cast<int>(minty::Solver<float, 2>().solve(op, {}, Vec(0, 0)).status);
 }

@@ -2,6 +2,7 @@
 #include <atomic>
 #include <vector>
 
+#include "minty/control_design.hpp"
 #include "minty/game.hpp"
 #include "minty/lq_game.hpp"
 #include "minty/point_to_set.hpp"
@@ -69,7 +70,9 @@ TEST_CASE("nothing allocates") {
     mpc.set_dynamics(problem.K);
     mpc.set_player<0>(problem.S, problem.S, problem.S, problem.S);
     note(mpc.tick(problem.start));
+    note(minty::discretise(problem.K, problem.S, 0.5));
+    note(minty::riccati_weight(problem.K, problem.S, problem.S, problem.S));
   };
   CHECK(count_allocations(everything) == 0);
-  CHECK(solved == 10);
+  CHECK(solved == 12);
 }

@@ -311,7 +311,10 @@ TEST_CASE("every status has a text of its own, and the same number in C") {
       {Status::invalid_set, MINTY_INVALID_SET},
       {Status::invalid_options, MINTY_INVALID_OPTIONS},
       {Status::invalid_start, MINTY_INVALID_START},
-      {Status::invalid_model, MINTY_INVALID_MODEL}};
+      {Status::invalid_model, MINTY_INVALID_MODEL},
+      {Status::not_convex, MINTY_NOT_CONVEX},
+      {Status::no_riccati_solution, MINTY_NO_RICCATI_SOLUTION},
+      {Status::too_many_active, MINTY_TOO_MANY_ACTIVE}};
   std::set<std::string> texts{minty_status_text(-1)};
   for (const auto& [status, number] : statuses) {
     CHECK(static_cast<int>(status) == number);

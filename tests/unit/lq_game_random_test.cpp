@@ -122,3 +122,22 @@ TEST_CASE("one player of a large problem descends where its cost is not strictly
   CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, true, 40) >= 25);
   CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, false, 40) >= 25);
 }
+
+TEST_CASE_TEMPLATE("a cost with no least value is named, and bounds cure it", Scalar, float,
+                   double) {
+  using Game = LongSolo<Scalar>;
+  using Square = minty::Matrix<Scalar, 3>;
+  static Game game;
+  game.set_dynamics(Square::Identity() / 2);
+  game.template set_player<0>(minty::Matrix<Scalar, 3, 2>::Identity(), -Square::Identity(),
+                              minty::Matrix<Scalar, 2>::Identity(), -Square::Identity());
+  for (int tick = 0; tick < 2; ++tick) {
+    const auto move = game.tick({1, 1, 1});
+    CHECK(move.status == Status::diverged);
+    CHECK(move.inputs.isZero(0));
+  }
+  game.set_input_bounds(Game::Input::Constant(-1), Game::Input::Constant(1));
+  const auto move = game.tick({1, 1, 1}, {minty::Options<Scalar>{}.tolerance, 1});
+  CHECK(move.status == Status::solved);
+  CHECK(move.inputs == Game::Input::Ones());
+}

@@ -65,8 +65,8 @@ class ControlEngine {
     Outcome outcome{status, unmeasured<Scalar>, 0};
     if (status == ok) outcome = search(start, budget);
     planned_ = status == ok && all_finite(problem_.plan[L::horizon].data, L::stage) &&
-               !is_nan(outcome.residual);
-    if (!planned_) give_up(outcome);
+               all_finite(&problem_.plan[1][L::states], L::inputs) && !is_nan(outcome.residual);
+    if (!planned_) give_up(outcome, status == ok);
     last_inputs = load<L::inputs>(&problem_.plan[1][L::states]);
     return outcome;
   }
@@ -262,9 +262,8 @@ class ControlEngine {
   }
 
   /// With no plan, the inputs are their references, as far as the limits on them allow.
-  MINTY_DETAIL_OUTLINE void give_up(Outcome& outcome) {
-    if (outcome.status < Status::empty_set || outcome.status == Status::empty_set ||
-        outcome.status == Status::too_many_active) {
+  MINTY_DETAIL_OUTLINE void give_up(Outcome& outcome, bool searched) {
+    if (searched) {  // and the plan overflowed
       outcome.status = Status::diverged;
       edit(model_part | softness_part);
     }

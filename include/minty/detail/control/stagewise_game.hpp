@@ -50,9 +50,10 @@ class StagewiseGame {
   }
 
   /// `plan` is the last one, and becomes the new. One iteration is a whole solve.
-  Move tick(const State& state, const Options<Scalar>& options, Plan& plan) {
+  Move tick([[maybe_unused]] const Model& model, const State& state, const Options<Scalar>& options,
+            Plan& plan) {
     if constexpr (Descends) {
-      if (anchored_) return descend(state, options, plan);
+      if (anchored_) return descend(model, state, options, plan);
     }
     Move move = solve(state, options, plan);
     if (move.status == Status::solved && move.residual > options.tolerance)
@@ -62,6 +63,7 @@ class StagewiseGame {
 
  private:
   static constexpr int inputs = Model::inputs;
+  static constexpr int most_rounds = 1 << 16;
   using Mpc = Controller<Scalar, States<Model::states>, typename Model::Players,
                          Horizon<Model::horizon>, InputBounds, Limits<Model::max_limits>,
                          MaxActive<smaller(Model::variables + (Model::players > 1 ? 8 : 0), 128)>,
@@ -124,20 +126,17 @@ class StagewiseGame {
     anchored_ = sound == 2;
   }
 
-  MINTY_DETAIL_OUTLINE Move descend(const State& state, const Options<Scalar>& options,
-                                    Plan& plan) {
+  MINTY_DETAIL_OUTLINE Move descend(const Model& model, const State& state,
+                                    const Options<Scalar>& options, Plan& plan) {
     Plan centre = plan;
     int pace = 0;
-    for (int iteration = 1;; ++iteration) {  // max_iterations bounds it
+    for (int round = 1;; ++round) {
       for (int k = 0; k < Model::horizon; ++k) {
         mpc_.set_input_reference(
             product(reference_for_, centre.template segment<inputs>(k * inputs)), Step{k});
       }
       const Plan last = plan;
       Move move = solve(state, options, plan);
-      move.iterations = smaller(iteration, options.max_iterations);
-      if (move.status != Status::solved) return move;
-
       Scalar force = 0;  // what the added weight holds back
       Scalar terms = 0;
       Scalar uphill = 0;
@@ -147,12 +146,19 @@ class StagewiseGame {
         terms += stiffness_[j % inputs] * magnitude(plan[j]);
         uphill -= own * (plan[j] - last[j]);
       }
-      force = root(force);
-      const bool at_rounding = force <= epsilon<Scalar> * terms;
-      move.residual = larger(move.residual, at_rounding ? epsilon<Scalar> : force);
+      if (!is_finite(force) || move.status == Status::diverged ||
+          move.status == Status::invalid_model) {
+        plan.setZero();  // the cost has no least value
+        mpc_.reset();
+        return {Status::diverged, model.idle_inputs(), unmeasured<Scalar>, 1};
+      }
+      if (move.status != Status::solved) return move;
+
+      const bool at_rounding = root(force) <= epsilon<Scalar> * terms;
+      move.residual = larger(move.residual, at_rounding ? epsilon<Scalar> : root(force));
       if (move.residual <= options.tolerance) return move;
-      if (at_rounding) move.status = Status::stalled;
-      if (iteration >= options.max_iterations) move.status = Status::iteration_limit;
+      if (at_rounding || round == most_rounds) move.status = Status::stalled;
+      if (options.max_iterations == 0) move.status = Status::iteration_limit;
       if (options.stop != nullptr && options.stop(options.stop_context))
         move.status = Status::stopped;
       if (move.status != Status::solved) return move;
