@@ -139,8 +139,8 @@ class Generator {
   Range range(double size, bool may_be_soft) {
     Range made{-size * random.uniform(0.3, 2), size * random.uniform(0.3, 2)};
     const int kind = random.below(12);
-    if (kind == 0) made.lower = -infinity;
-    if (kind == 1) made.upper = infinity;
+    if (kind == 0 || kind == 4) made.lower = -infinity;
+    if (kind == 1 || kind == 4) made.upper = infinity;
     if (kind == 2) made.lower = 0;
     if (may_be_soft && has(softness) && random.below(4) > 0) {
       made.lower /= 3;
@@ -159,7 +159,7 @@ class Generator {
     } else {
       for (double& middle : made.centre) middle = size * random.gaussian() / 8;
     }
-    return made;
+    return random.below(8) == 0 ? Round{} : made;
   }
 
   void add_redundancy(const Problem& problem, Stage& stage) {

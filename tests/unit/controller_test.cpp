@@ -250,6 +250,18 @@ TEST_CASE("the deadline is asked before each step, and the next tick goes on") {
   CHECK(cart.tick({-20, 0}, {0}).status == Status::solved);
 }
 
+TEST_CASE("one step a tick gets as far as finding a conflict") {
+  CartMpc<double, 6> cart;
+  cart.set_dynamics(Matrix<double, 2>{{1, 1}, {0, 1}}, {0.5, 1});
+  cart.set_weights(Matrix<double, 2>::Identity(), Vector<double, 1>(1));
+  cart.set_input_bounds(Vector<double, 1>(-1), Vector<double, 1>(1));
+  cart.set_state_bounds({-9, -9}, {1, 9});
+  int ticks = 1;
+  while (ticks < 100 && cart.tick({0, 3}, {1}).status == Status::iteration_limit) ++ticks;
+  CHECK(ticks > 3);
+  CHECK(ticks < 100);
+}
+
 TEST_CASE("a limit that is lifted lets go, and a copy is a controller of its own") {
   using C = Cart<double>;
   C cart;

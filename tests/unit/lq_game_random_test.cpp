@@ -3,6 +3,7 @@
 #include "problems/random_control.hpp"
 #include "support/check.hpp"
 #include "support/control_checks.hpp"
+#include "support/full_controllers.hpp"
 
 namespace {
 
@@ -28,7 +29,7 @@ void make_game(Generator& generator, Weights weights, bool bounded, Problem& pro
   stage.input_reference.setZero();
   for (Range& limit : stage.limit) limit.lower = -infinity;
   for (int i = 0; i < problem.players; ++i) {
-    const Mat any = generator.gaussian(3, 3);
+    const Mat any = generator.gaussian(problem.states, problem.states);
     if (weights == Weights::opposed) stage.q[i] = 3 * any * any.transpose();
     if (weights == Weights::indefinite) stage.q[i] = any + any.transpose();
     if (weights == Weights::singular) stage.q[i] = any.col(0) * any.col(0).transpose();
@@ -140,4 +141,33 @@ TEST_CASE_TEMPLATE("a cost with no least value is named, and bounds cure it", Sc
   const auto move = game.tick({1, 1, 1}, {minty::Options<Scalar>{}.tolerance, 1});
   CHECK(move.status == Status::solved);
   CHECK(move.inputs == Game::Input::Ones());
+}
+
+TEST_CASE(
+    "Controller solves most games that are not monotone, and claims nothing false of the rest") {
+  static Problem problem;
+  for (const auto& controller : check::four_plain_players()) {
+    int games = 0;
+    int solved = 0;
+    for (int seed = 0; seed < 200; ++seed) {
+      CAPTURE(seed);
+      Generator generator(seed);
+      controller->shape(problem);
+      make_game(generator, Weights::opposed, seed % 2 == 0, problem);
+      const Vec state = generator.gaussian(4, 1) / 4;
+      reference::Condensed dense(problem, state, Vec::Zero(5));
+      if (reference::solve(dense).monotone) continue;
+      controller->load(problem);
+      const check::Tick tick = controller->tick(state, Vec::Zero(5));
+      check::inputs_are_safe(problem, tick);
+      ++games;
+      solved += tick.status == Status::solved ? 1 : 0;
+      if (tick.status == Status::solved)
+        CHECK(residual_of(dense, tick) <= (controller->is_float() ? 1e-4 : 1e-8));
+      dense.gradient.gain.setIdentity();
+      if (tick.status == Status::empty_set) CHECK_FALSE(reference::solve(dense).is_feasible());
+    }
+    CHECK(games > 150);
+    CHECK(2 * solved > games);
+  }
 }

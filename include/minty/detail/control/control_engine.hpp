@@ -60,7 +60,7 @@ class ControlEngine {
     Status status = budget.max_steps >= 0 ? prepare() : Status::invalid_options;
     typename L::Stage start;
     std::memcpy(start.data, state, sizeof(typename L::State));
-    std::memcpy(&start[L::states], last_inputs.data, sizeof last_inputs);
+    store(&start[L::states], Problem::has_rates ? last_inputs : zeros<Scalar, L::inputs>());
     if (status == ok && !all_finite(start.data, L::stage)) status = Status::invalid_start;
     Outcome outcome{status, unmeasured<Scalar>, 0};
     if (status == ok) outcome = search(start, budget);
@@ -201,7 +201,9 @@ class ControlEngine {
   Status verdict(Scalar& share) const {
     if (ledger_.in_conflict()) {
       const Scalar yielded = ledger_.yielded(problem_, search_.moves());
-      if (yielded > Rounding::loose / 8) return Status::empty_set;
+      if (yielded > Rounding::loose / 8) {
+        return search_.proves_conflict(problem_, ledger_) ? Status::empty_set : Status::stalled;
+      }
       share = larger(share, yielded);
     }
     if (ledger_.watched < L::horizon) return Status::too_many_active;

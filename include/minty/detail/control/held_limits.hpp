@@ -154,7 +154,7 @@ class HeldLimits {
       }
     }
     Shares change;
-    for (int worst = 0; worst >= 0;) {  // each round releases a member
+    for (int worst = 0;;) {  // each round releases a member
       for (int i = worst; i < size(); ++i) face_.place(i, gaps[i], change);
       for (int i = 0; i < size(); ++i) force_[i] = point_.along[i] + change[i];
       face_.solve(force_);
@@ -170,7 +170,9 @@ class HeldLimits {
           worst = i;
         }
       }
-      if (worst >= 0) release(problem, ledger, worst, force_[worst] > 0, gaps);
+      if (worst < 0) break;
+      normal_.along = {};  // no limit is under way, so the release need not keep its split true
+      release(problem, ledger, worst, force_[worst] > 0, gaps);
     }
     for (int i = 0; i < size(); ++i) point_.along[i] += change[i];
     face_.subtract(point_.beyond, change, used_);

@@ -33,6 +33,9 @@ class PlanAscent {
   Limit limit(int position) const { return held_[position].limit; }
   Scalar price(int position) const { return held_.price(position); }
 
+  /// Here limits give way only after they have contradicted each other.
+  static bool proves_conflict(const Problem& /*problem*/, const Book& /*ledger*/) { return true; }
+
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off the held limits are.
   MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, Clock& clock, Scalar& share) {
     if (!clock.is_resuming()) begin(problem, ledger);

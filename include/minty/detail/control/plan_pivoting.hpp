@@ -39,6 +39,29 @@ class PlanPivoting {
   Limit limit(int position) const { return set_[position].limit; }
   Scalar price(int position) const { return set_[position].force; }
 
+  /// Pivoting also fails where a game is not monotone. Limits that truly conflict push against each
+  /// other, so that their forces on the moves nearly cancel.
+  MINTY_DETAIL_OUTLINE bool proves_conflict(const Problem& problem, const Book& ledger) const {
+    Plan pushes{};
+    set_.add_forces(problem, pushes);
+    Moves net;
+    for (int k = L::horizon - 1; k >= 0; --k) {
+      problem.feedback.step_back(problem.model, k, pushes[k + 1], net.data);
+      loop_add_scaled(pushes[k].data, Scalar{1}, pushes[k + 1].data, L::stage);
+    }
+    Scalar gross = 0;
+    Scalar work = 0;
+    for (int i = 0; i < size(); ++i) {
+      if (price(i) == 0) continue;
+      gross += price(i) * ledger.reach_of(limit(i).row);
+      work += price(i) * problem.excess_of(limit(i));
+    }
+    // More is asked of a path that broke off, and of forces that may have caused their own
+    // breaches.
+    const bool doubtful = !factored_ || 256 * work > gross * gross;
+    return (doubtful ? 128 : 8) * game_.length_of(net) <= gross;
+  }
+
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off it is.
   MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, Clock& clock, Scalar& share) {
     // The forces of a conflict are of no use once it is tried anew.

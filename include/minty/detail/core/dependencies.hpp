@@ -65,10 +65,8 @@
 #endif
 
 #ifdef __GNUC__
-#define MINTY_DETAIL_UNROLL_TWICE _Pragma("GCC unroll 2")
 #define MINTY_DETAIL_RARELY(condition) __builtin_expect(condition, false)
 #else
-#define MINTY_DETAIL_UNROLL_TWICE
 #define MINTY_DETAIL_RARELY(condition) (condition)
 #endif
 

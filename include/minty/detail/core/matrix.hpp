@@ -60,9 +60,6 @@ EIGEN_ALWAYS_INLINE void inline_combine(Array<Scalar, Length>& sum,
   if constexpr (unrolls(Count, Length)) {
     MINTY_DETAIL_UNROLL
     for (int j = 0; j < Count; ++j) inline_add_scaled(sum, weights[j], lines[j].data);
-  } else if constexpr (Count >= 8) {
-    MINTY_DETAIL_UNROLL_TWICE
-    for (int j = 0; j < Count; ++j) inline_add_scaled(sum, weights[j], lines[j].data);
   } else {
     for (int j = 0; j < Count; ++j) inline_add_scaled(sum, weights[j], lines[j].data);
   }
