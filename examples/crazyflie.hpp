@@ -40,8 +40,8 @@ struct Crazyflie {
                                                   {-138353509, 152139209, 138784751, -152570451},
                                                   {9873856, -3611820, -13921880, 7659845}};
     minty::Matrix<Scalar, 12, 4> b;
-    for (int i = 0; i < 48; ++i) {
-      b(i / 4, i % 4) = static_cast<Scalar>(ten_millionths[i / 4][i % 4]) / 10000000;
+    for (int i = 0; i < 12; ++i) {
+      for (int j = 0; j < 4; ++j) b(i, j) = static_cast<Scalar>(ten_millionths[i][j]) / 10000000;
     }
     return b;
   }

@@ -125,7 +125,7 @@ class Controller {
   template <class When = All>
   bool set_limit_bounds(int limit, Scalar lower, Scalar upper, When when = {}) {
     static_assert(L::limits > 0, "minty: this call needs Limits");
-    if (limit < 0 || limit >= L::limits) return engine_.refuse();
+    if (!detail::is_within(limit, 0, L::limits)) return engine_.refuse();
     return Settings::ranges(engine_, L::first_limit_row + limit, 1, &lower, &upper, when);
   }
 
@@ -214,7 +214,7 @@ class Controller {
   }
   /// For room on the right side of a cone or a ball.
   Scalar cone_price(int cone, int step) const {
-    if (cone < 0 || cone >= L::cones) return 0;
+    if (!detail::is_within(cone, 0, L::cones)) return 0;
     return price(L::first_cone_row, L::rows, 2 * cone, step) +
            price(L::first_cone_row, L::rows, 2 * cone + 1, step);
   }

@@ -107,13 +107,13 @@ class LqGame {
       plan_.setZero();
       return {status, model_.idle_inputs(), detail::unmeasured<Scalar>, 0};
     }
-    const Move move = solve(monotone_, state, options, plan_);
+    Move move = solve(monotone_, state, options, plan_);
     if (!has_condensed || move.status == Status::solved ||
         (!monotone_ && move.status == Status::empty_set)) {
       return move;
     }
     Plan other = plan_;
-    const Move second = solve(!monotone_, state, options, other);
+    Move second = solve(!monotone_, state, options, other);
     if (second.status != Status::solved) return move;
     plan_ = other;
     return second;

@@ -80,14 +80,14 @@ void race(const char* name, double admm_penalty = 1) {
   using Mpc = typename Loop::template Controller<double>;
   using Load = control::Loader<Mpc>;
   using State = typename Mpc::State;
-  const auto source = std::make_unique<Loop>();
+  static Loop source;
   const auto prepared = std::make_unique<Mpc>();
-  Load::all(*prepared, source->problem);
+  Load::all(*prepared, source.problem);
   prepared->prepare();
 
-  LoopCase loop = bench::record(*source, [&](const control::Vec& state) {
+  LoopCase loop = bench::record(source, [&](const control::Vec& state) {
     const auto mpc = std::make_unique<Mpc>();
-    Load::all(*mpc, source->problem);
+    Load::all(*mpc, source.problem);
     return control::in_double(mpc->tick(state).inputs);
   });
   loop.admm_penalty = admm_penalty;

@@ -34,6 +34,9 @@ struct Round {
   double size = infinity;
 };
 
+// clang-tidy 14 faults the names that the compiler gives its own loops for copying arrays.
+// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
+
 /// All that one step has. The weights on inputs and rates are block diagonal.
 struct Stage {
   Mat a, b, q[most_players], r, rate;
@@ -87,6 +90,8 @@ struct Problem {
   Mat terminal[most_players];
   Stage stage[most_stages];
 };
+
+// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
 /// What one of the problem's own units measures in the new ones.
 struct Units {

@@ -93,7 +93,7 @@ struct Loader<minty::Controller<ScalarType, Names...>> {
   }
 
   static void limits(Controller& mpc, const Problem& problem) {
-    each_step<minty::VaryingLimits>(problem, [&](const Stage& stage,
+    each_step<minty::VaryingLimits>(problem, [&]([[maybe_unused]] const Stage& stage,
                                                  [[maybe_unused]] auto... when) {
       if constexpr (has<minty::InputBounds>) {
         mpc.set_input_bounds(sides<Scalar, m>(stage.input, &Range::lower),

@@ -2,9 +2,11 @@ find_package(doctest REQUIRED)
 find_package(Threads REQUIRED)
 
 set(suites allocation algorithm_f bad_input control_design control_loop controller
-           controller_loops controller_property curved_projection curved_solver game lq_game
-           lq_game_loops lq_game_random paper_tables point_to_set projection solver_families
-           solver_hard)
+           controller_property curved_projection curved_solver game lq_game lq_game_random
+           paper_tables point_to_set projection solver_families solver_hard)
+if(MINTY_TEST_LOOPS)
+  list(PREPEND suites controller_loops lq_game_loops)
+endif()
 list(TRANSFORM suites APPEND _test.cpp OUTPUT_VARIABLE sources)
 
 set(support main control_checks game_controllers one_player_controllers)

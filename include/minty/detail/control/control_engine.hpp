@@ -60,7 +60,7 @@ class ControlEngine {
     Status status = budget.max_steps >= 0 ? prepare() : Status::invalid_options;
     typename L::Stage start;
     std::memcpy(start.data, state, sizeof(typename L::State));
-    store(&start[L::states], Problem::has_rates ? last_inputs : zeros<Scalar, L::inputs>());
+    store(&start[L::states], L::has_rates ? last_inputs : zeros<Scalar, L::inputs>());
     if (status == ok && !all_finite(start.data, L::stage)) status = Status::invalid_start;
     Outcome outcome{status, unmeasured<Scalar>, 0};
     if (status == ok) outcome = search(start, budget);

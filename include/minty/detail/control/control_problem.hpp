@@ -33,7 +33,6 @@ struct ControlProblem {
   using Moves = Array<Scalar, L::variables>;
   static constexpr bool has_cones = L::cones > 0;
 
-  static constexpr bool has_rates = L::template has<RateBounds> || L::template has<RateWeights>;
   static constexpr bool is_cone(int row) { return has_cones && row >= L::first_cone_row; }
   static constexpr Scalar sign_of(Limit limit) { return limit.lower != limit.reversed ? -1 : 1; }
 
@@ -65,8 +64,9 @@ struct ControlProblem {
 
   Firmness firmness_of(Limit limit) const {
     if constexpr (has_cones) {
-      if (is_cone(limit.row) && cones.cone[limit.step][cones.cone_of(limit.row)].on_inputs) {
-        return Firmness::actuator;
+      if (is_cone(limit.row)) {
+        return cones.cone[limit.step][cones.cone_of(limit.row)].on_inputs ? Firmness::actuator
+                                                                          : Firmness::state;
       }
     }
     // The bounds of an input that is held may contradict those of the step that it is held from.
@@ -161,7 +161,7 @@ struct ControlProblem {
   void step_back(int step, Stage& gradient, Stage& before, Scalar* in_moves,
                  bool in_states = true) const {
     feedback.step_back(model, step, gradient, in_moves, in_states);
-    if constexpr (has_rates) {
+    if constexpr (L::has_rates) {
       for (int j = L::states; j < L::stage; ++j) gradient[j] += std::exchange(before[j], Scalar{0});
     }
   }

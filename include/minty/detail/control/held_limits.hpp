@@ -205,8 +205,8 @@ class HeldLimits {
                      Scalar least_rate, Scalar& rise) const {
     int blocker = -1;
     for (int i = 0; i < size(); ++i) {
-      const Scalar speed = ledger.has_ceilings() ? magnitude(rate[i]) : rate[i];
-      if (speed <= least_rate) continue;
+      const Scalar speed = magnitude(rate[i]);
+      if (speed <= least_rate || (rate[i] < 0 && !ledger.has_ceilings())) continue;
       const Scalar way =
           rate[i] > 0 ? force_[i] : ceiling_of(problem, ledger, face_[i]) - force_[i];
       if (way < rise * speed && !is_absent(way)) {

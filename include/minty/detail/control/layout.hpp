@@ -9,6 +9,8 @@
 
 namespace minty::detail {
 
+constexpr bool is_within(int index, int first, int end) { return index >= first && index < end; }
+
 template <template <int> class Size, class Name>
 inline constexpr int size_in = 0;
 template <template <int> class Size, int Count>
@@ -74,6 +76,7 @@ struct Layout {
   /// The leading entries of the last stage that the next inputs depend on.
   static constexpr int memory = has<RateWeights> || free_steps < horizon ? stage : states;
 
+  static constexpr bool has_rates = (is_one_of<Names, RateBounds, RateWeights> || ...);
   static constexpr int limits = size<Limits>(0);
   static constexpr int cones = size<Cones>(0);
   static constexpr int first_bounded = has<StateBounds> ? 0 : states;

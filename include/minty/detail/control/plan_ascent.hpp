@@ -130,7 +130,7 @@ class PlanAscent {
     bool moved = false;
     for (int i = 0; i < breaches.size() && fit_ > Fit::doubted; ++i) {
       const Limit limit = breaches[i].limit;
-      if (moved && (ledger.mark(limit) & Book::held) != 0) continue;
+      if (Book::has_soft && (ledger.mark(limit) & Book::held) != 0) continue;  // by its other part
       if (const Status status = clock.spend(); status != ok) return status;
       const Scalar terms = held_.consider(problem, limit);
       Scalar excess = breaches[i].excess;

@@ -76,8 +76,7 @@ class Riccati {
 
   MINTY_DETAIL_OUTLINE bool find_gain(ControlProblem<L>& problem, int player, int step) {
     typename L::InputSquare curvature{};
-    auto& gain = problem.feedback.gain[step];
-    gain.rows = {};
+    Lines<Scalar, L::inputs, L::memory> pull{};  // of the last stage on each input
     for (int i = 0; i < L::inputs; ++i) {
       if (L::players > 1 && (i < L::first_input(player) || i >= L::first_input(player + 1))) {
         curvature[i][i] = 1;
@@ -87,7 +86,7 @@ class Riccati {
       input_column(problem, step, i, closed_[i]);
       weigh(closed_[i], gradient);
       for (int j = 0; j < L::states; ++j)
-        gain.rows[i][j] =
+        pull[i][j] =
             loop_dot(problem.model.dynamics[step].of_states[j].data, gradient.data, L::states);
       for (int j = L::players > 1 ? L::first_input(player) : 0; j <= i; ++j) {
         curvature[i][j] = loop_dot(closed_[j].data, gradient.data, L::stage);
@@ -95,20 +94,19 @@ class Riccati {
       if constexpr (L::template has<RateWeights>) {
         for (int j = 0; j < L::inputs; ++j) {
           curvature[i][j] += problem.model.rate_weight[step][i][j];
-          gain.rows[i][L::states + j] = -problem.model.rate_weight[step][i][j];
+          pull[i][L::states + j] = -problem.model.rate_weight[step][i][j];
         }
       }
     }
     if (!invert_root(curvature)) return false;
-    Lines<Scalar, L::inputs, L::memory> shaped{};
-    for (int i = 0; i < L::inputs; ++i) {
-      for (int j = 0; j <= i; ++j)
-        loop_add_scaled(shaped[i].data, curvature[i][j], gain.rows[j].data, L::memory);
-    }
+    auto& gain = problem.feedback.gain[step];
     gain.rows = {};
-    for (int i = 0; i < L::inputs; ++i) {
+    for (int i = 0; i < L::inputs; ++i) {  // K = -S^T S pull
+      Array<Scalar, L::memory> shaped{};
       for (int j = 0; j <= i; ++j)
-        loop_add_scaled(gain.rows[j].data, -curvature[i][j], shaped[i].data, L::memory);
+        loop_add_scaled(shaped.data, curvature[i][j], pull[j].data, L::memory);
+      for (int j = 0; j <= i; ++j)
+        loop_add_scaled(gain.rows[j].data, -curvature[i][j], shaped.data, L::memory);
     }
     if constexpr (L::players == 1) gain.shaping = curvature;
     return true;

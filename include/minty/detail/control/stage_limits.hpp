@@ -35,12 +35,15 @@ struct StageLimits {
   };
 
   static constexpr bool is_input(int row) {
-    return row >= L::first_input_row && row < L::first_limit_row;
+    return is_within(row, L::first_input_row, L::first_limit_row);
   }
   static constexpr bool is_general(int row) {
-    return row >= L::first_limit_row && row < L::first_rate_row;
+    return is_within(row, L::first_limit_row, L::first_rate_row);
   }
-  static constexpr bool is_rate(int row) { return row >= L::first_rate_row && row < rows; }
+  /// The row must not be a cone's.
+  static constexpr bool is_rate(int row) {
+    return L::template has<RateBounds> && row >= L::first_rate_row;
+  }
   /// The entry of the stage that a bound or a rate is about.
   static constexpr int entry_of(int row) {
     return is_rate(row) ? L::states + row - L::first_rate_row : L::first_bounded + row;

@@ -121,9 +121,9 @@ template <class Scalar, int N, class Line>
 MINTY_DETAIL_OUTLINE bool invert_root(const Line& line) {
   for (int i = 0; i < N; ++i) {
     Scalar* const own = line(i);
-    Array<Scalar, N> row;  // of L
+    Array<Scalar, N> row{};  // of L
     for (int j = 0; j < i; ++j) row[j] = loop_dot(line(j), own, j + 1);
-    const Scalar pivot = own[i] - (i > 0 ? loop_dot(row.data, row.data, i) : 0);
+    const Scalar pivot = own[i] - loop_dot(row.data, row.data, i);
     if (!is_finite(pivot) || pivot <= 4 * epsilon<Scalar> * magnitude(own[i])) return false;
     for (int j = 0; j < N; ++j) own[j] = 0;
     own[i] = 1 / root(pivot);

@@ -57,7 +57,7 @@ class Tableau {
     const Column source = column_[entering];
     const Scalar inverse = 1 / (source[row] + share * source[other]);
     const int spare = nonbasic_[place_[artificial]] == artificial ? place_[artificial] : -1;
-    const auto eliminate = [&](auto height) {
+    const auto eliminate = [&]([[maybe_unused]] auto height) {
       for (int j = 0; j <= size_; ++j) {
         if (j == entering || j == spare) continue;
         Column& target = column_[j];
