@@ -13,9 +13,15 @@ struct AffineOperator {
   Vector<Scalar, N> q;
 
   Vector<Scalar, N> operator()(const Vector<Scalar, N>& x) const {
-    // Column by column, because Eigen's general product can link malloc.
+    // Line by line, because Eigen's general product can link malloc.
     detail::Array<Scalar, N> u = detail::to_array(q);
-    for (int j = 0; j < N; ++j) detail::add_scaled<N>(u.data, x.data()[j], M.data() + j * N);
+    for (int j = 0; j < N; ++j) {
+      if constexpr (Matrix<Scalar, N>::IsRowMajor) {
+        u[j] += detail::dot<N>(M.data() + j * N, x.data());
+      } else {
+        detail::add_scaled<N>(u.data, x.data()[j], M.data() + j * N);
+      }
+    }
     return detail::to_vector(u);
   }
 };

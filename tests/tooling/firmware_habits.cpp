@@ -1,5 +1,6 @@
 // Every header, used the way firmware uses it: after an Arduino core's macros, with static solvers,
-// and perhaps under -ffast-math. Returns the number of the first check that fails.
+// and perhaps under -ffast-math or with row-major matrices. Returns the number of the first check
+// that fails.
 
 // NOLINTBEGIN(bugprone-macro-parentheses, readability-identifier-naming)
 #define abs(x) ((x) > 0 ? (x) : -(x))
@@ -51,6 +52,23 @@ bool mpc_pushes_back() {
   return mpc.tick(One(9)).inputs[0] == -1;
 }
 
+/// The matrix is not symmetric, so reading it the wrong way round gives another point.
+template <class Scalar>
+bool reads_matrices_as_stored() {
+  using Point = minty::Vector<Scalar, 2>;
+  static minty::Solver<Scalar, 2> solver;
+  const minty::AffineOperator<Scalar, 2> op{minty::Matrix<Scalar, 2>{{2, 1}, {-1, 2}},
+                                            Point(-3, -1)};
+  const auto is_right = [](const minty::Result<Scalar, 2>& result) {
+    return result.status == Status::solved && result.evaluations <= 3 &&
+           (result.x - Point(1, 1)).norm() * 1000 < 1;
+  };
+  const auto derived = minty::with_jacobian([&op](const Point& x) { return op(x); },
+                                            [&op](const Point&) { return op.M; });
+  return op(Point(0, 1)) == Point(-2, 1) && is_right(solver.solve(op, {}, Point(0, 0))) &&
+         is_right(solver.solve(derived, {}, Point(0, 0)));
+}
+
 bool controller_keeps_its_head(float infinity, float nan) {
   using namespace minty;  // NOLINT(google-build-using-namespace)
   static Controller<float, States<2>, Inputs<2>, Horizon<3>, InputBounds, Cones<1>, SoftLimits,
@@ -99,6 +117,7 @@ int main() {
       is_at(curved_solver.solve(pull, disc, start), 1.5F, 2),
       is_at(solver.solve_warm(loose, set), 0, 0),
       mpc_pushes_back(),
+      reads_matrices_as_stored<float>() && reads_matrices_as_stored<double>(),
       controller_keeps_its_head(infinity, nan),
       solver.solve(broken, set, start).status == Status::operator_not_finite,
       algorithm_f.solve(broken, set, start).status == Status::operator_not_finite,

@@ -42,6 +42,16 @@ Array<Scalar, N> to_array(const Vector<Scalar, N>& vector) {
   return a;
 }
 
+/// A square matrix as it lies in Columns, which is a copy if Eigen defaults to row-major storage.
+template <class Scalar, int N>
+decltype(auto) by_columns(const Matrix<Scalar, N>& matrix) {
+  if constexpr (Matrix<Scalar, N>::IsRowMajor && N > 1) {
+    return Eigen::Matrix<Scalar, N, N, Eigen::ColMajor>(matrix);
+  } else {
+    return (matrix);
+  }
+}
+
 /// to = from, in a third of the flash that an inline copy takes.
 template <class Scalar, int N>
 MINTY_DETAIL_KERNEL void copy(Array<Scalar, N>& to, const Array<Scalar, N>& from) {

@@ -97,7 +97,7 @@ struct Adapter {
     static_assert(fits, "minty: the Jacobian must be a minty::Matrix<Scalar, N>");
     if constexpr (fits) {
       const Matrix<Scalar, N>& result = op.jacobian(point);
-      std::memcpy(&matrix, result.data(), sizeof matrix);
+      std::memcpy(&matrix, by_columns(result).data(), sizeof matrix);
     }
   }
 };

@@ -22,7 +22,8 @@ class Model {
   }
 
   /// Takes an exact matrix, and keeps the factors if it is the one they were built for.
-  MINTY_DETAIL_OUTLINE void adopt(const Matrix<Scalar, size>& exact) {
+  MINTY_DETAIL_OUTLINE void adopt(const Matrix<Scalar, size>& given) {
+    const auto& exact = by_columns(given);
     // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal bits are what is asked
     if (exists_ && std::memcmp(&matrix_, exact.data(), sizeof matrix_) == 0) return;
     std::memcpy(&matrix_, exact.data(), sizeof matrix_);
