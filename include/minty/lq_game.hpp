@@ -78,8 +78,8 @@ class LqGame {
 
   bool set_reference(int player, const State& reference) {
     if (player < 0 || player >= Model::players) return refuse(Status::invalid_model);
-    if (model_.player[player].reference != reference) updated_ = false;
     model_.player[player].reference = reference;
+    updated_ = false;
     return true;
   }
 
@@ -124,11 +124,12 @@ class LqGame {
 
  private:
   using Move = ControlMove<Scalar, inputs>;
-  static constexpr int pairs = Model::variables + MaxLimits * Horizon;
+  static constexpr int variables = Model::variables;
+  static constexpr int rows = MaxLimits * Horizon;
   /// Only the condensed problem is sure to reach the equilibria of a game that is not monotone. One
   /// player has descent instead, unless the problem is small.
   static constexpr bool has_condensed =
-      Model::players > 1 ? Model::variables <= 128 && MaxLimits* Horizon <= 1024 : pairs <= 48;
+      Model::players > 1 ? variables <= 128 && rows <= 1024 : variables + rows <= 48;
 
   bool refuse(Status cause) {
     fault_ = cause;

@@ -1,6 +1,7 @@
 // What a Controller does beside solving: bad data, budgets, its capacity, and conflicts.
 #include "minty/controller.hpp"
 
+#include "crazyflie.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -310,6 +311,50 @@ TEST_CASE_TEMPLATE("a game says which of its conditions fails", Scalar, float, d
   const auto move = match.tick({0, 0});
   CHECK(move.status == Status::solved);
   CHECK((move.inputs.array() - 3).abs().maxCoeff() < 1e-5F);
+}
+
+TEST_CASE_TEMPLATE("a cart that its own rounding leaves against a wall is still solved", Mpc,
+                   CartMpc<float, 30, MaxActive<30>>,
+                   Controller<float, States<2>, Inputs<1, 1>, Horizon<30>, InputBounds, StateBounds,
+                              MaxActive<96>>) {
+  using Square = Matrix<float, 2>;
+  using Pair = Vector<float, 2>;
+  for (const float wall : {0.0F, 1.0F}) {
+    CAPTURE(wall);
+    const Square a{{1, 0.1F}, {0, 1}};
+    const Matrix<float, 2, Mpc::inputs> b =
+        Pair(0, 0.1F).replicate<1, Mpc::inputs>();  // so the next position is fixed
+    static Mpc cart;
+    cart.set_dynamics(a, b);
+    cart.set_weights(Square{{100, 0}, {0, 1}}, Vector<float, 1>(0.1F));
+    cart.template set_weights<Mpc::players - 1>(Square{{100, 0}, {0, 1}}, Vector<float, 1>(0.1F));
+    cart.set_reference({wall + 1, 0});
+    cart.template set_reference<Mpc::players - 1>({wall + 1, 0});
+    cart.set_input_bounds(Mpc::Input::Constant(-1), Mpc::Input::Constant(1));
+    cart.set_state_bounds({-9, -0.4F}, {wall, 0.4F});
+    Pair state(wall - 1, 0);
+    int solved = 0;
+    float furthest = -1;
+    for (int tick = 0; tick < 200; ++tick) {
+      const auto move = cart.tick(state);
+      solved += move.status == Status::solved ? 1 : 0;
+      state = (a * state + b * move.inputs).eval();
+      furthest = std::max(furthest, state[0] - wall);
+    }
+    CHECK(solved == 200);
+    CHECK(std::abs(furthest) < 1e-4F);
+  }
+}
+
+TEST_CASE("far from the origin, a plant that is at its reference stays there") {
+  using Model = Crazyflie<float>;
+  static Controller<float, States<12>, Inputs<4>, Horizon<10>> mpc;
+  mpc.set_dynamics(Model::a(), Model::b());
+  mpc.set_weights(Model::q(), Model::r());
+  Vector<float, 12> hover = Vector<float, 12>::Zero();
+  hover.head<3>() << 500, -300, 120;
+  mpc.set_reference(hover);
+  CHECK(mpc.tick(hover).inputs.cwiseAbs().maxCoeff() < 1e-3F);
 }
 
 TEST_CASE("a horizon of a thousand steps") {

@@ -201,7 +201,7 @@ class ControlEngine {
   Status verdict(Scalar& share) const {
     if (ledger_.in_conflict()) {
       const Scalar yielded = ledger_.yielded(problem_, search_.moves());
-      if (yielded > Rounding::loose / 8) {
+      if (yielded > Rounding::conflict) {
         return search_.proves_conflict(problem_, ledger_) ? Status::empty_set : Status::stalled;
       }
       share = larger(share, yielded);

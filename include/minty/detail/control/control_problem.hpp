@@ -36,7 +36,8 @@ struct ControlProblem {
   static constexpr bool is_cone(int row) { return has_cones && row >= L::first_cone_row; }
   static constexpr Scalar sign_of(Limit limit) { return limit.lower != limit.reversed ? -1 : 1; }
 
-  void roll_out(const Scalar* moves, int last = L::horizon - 1, bool confined = false) {
+  MINTY_DETAIL_HOT void roll_out(const Scalar* moves, int last = L::horizon - 1,
+                                 bool confined = false) {
     feedback.roll_out(model, moves, plan, last, confined ? this : nullptr);
   }
 
@@ -184,6 +185,13 @@ struct ControlProblem {
   MINTY_DETAIL_OUTLINE Scalar terms_of(Limit limit, const Scalar* moves) const {
     Moves normal;
     return find_normal(limit, moves, normal.data);
+  }
+
+  /// The terms of a row at the end of the horizon, apart from those of the plan. Earlier ticks met
+  /// the row only to the rounding of these, and what they left may now be beyond mending.
+  MINTY_DETAIL_OUTLINE Scalar far_terms_of(Limit limit) const {
+    limit = limit_at(L::horizon - 1, limit.row, limit.lower);
+    return larger(terms_of(limit, goal.data) - own_terms(limit), Scalar{0});
   }
 
   /// The pull of the weights on the inputs of a step, in the plan.

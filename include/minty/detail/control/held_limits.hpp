@@ -89,7 +89,7 @@ class HeldLimits {
 
   /// Raises the split limit's force until it is tight or at its ceiling. The members' forces move
   /// so that they stay tight, and one that reaches zero or its own ceiling leaves. If the members
-  /// determine its excess, `is_rounding(leverage)` may end the matter.
+  /// determine its excess, `is_rounding()` may end the matter.
   template <class Judge>
   MINTY_DETAIL_OUTLINE Outcome raise_next(const Problem& problem, Book& ledger, Scalar excess,
                                           const Judge& is_rounding) {
@@ -104,7 +104,7 @@ class HeldLimits {
       for (int i = 0; i < size(); ++i) leverage += magnitude(rate[i]);
       const Scalar room = room_;
       const bool independent = room > Basis::doubt(leverage) * Basis::doubt(leverage);
-      if (!independent && drops == 0 && is_rounding(leverage)) return Outcome::determined;
+      if (!independent && drops == 0 && is_rounding()) return Outcome::determined;
 
       const bool tightens = independent && excess < (ceiling - raised) * room;
       Scalar rise = tightens ? excess / room : ceiling - raised;

@@ -12,6 +12,9 @@ struct Allowance {
   static constexpr Scalar noise = 4 * epsilon<Scalar>;
   /// A plan this close needs no refining.
   static constexpr Scalar tight = 64 * epsilon<Scalar>;
+  /// Limits that contradict each other by less are taken to meet.
+  static constexpr Scalar conflict =
+      (sizeof(Scalar) == sizeof(float) ? 32 : 65536) * epsilon<Scalar>;
   /// A plan that refining leaves further off is not called solved.
   static constexpr Scalar loose = Precision<Scalar>::default_tolerance;
 };
@@ -126,7 +129,9 @@ class Ledger {
         limit.lower = !problem.is_cone(row) && problem.excess_of(limit) < 0;
         const Scalar excess = problem.most_excess_of(limit);
         if (excess > 0)
-          share = larger(share, excess / larger(problem.terms_of(limit, moves), excess));
+          share = larger(
+              share, excess / larger(problem.terms_of(limit, moves) + problem.far_terms_of(limit),
+                                     excess));
       }
     }
     return share;

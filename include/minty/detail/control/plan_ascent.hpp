@@ -19,7 +19,19 @@ class PlanAscent {
   using Book = Ledger<L>;
 
   static Status factorise(Problem& problem) { return Riccati<L>::run(problem, 0); }
-  static void find_goal(Problem& problem) { Riccati<L>::find_goal(problem, problem.goal.data); }
+  static void find_goal(Problem& problem) {
+    Riccati<L>::find_goal(problem, problem.goal.data);
+    // Far from the origin that cancels heavily, so it is refined from a plan that starts at the
+    // reference. A preview changes at every tick, and would pay for that each time.
+    if constexpr (!L::template has<Preview>) {
+      std::memcpy(&problem.plan[0], &problem.model.player[0].reference[0],
+                  sizeof(typename L::State));
+      problem.roll_out(problem.goal.data);
+      typename Problem::Moves correction;
+      Riccati<L>::find_goal(problem, correction.data);
+      loop_add_scaled(problem.goal.data, Scalar{1}, correction.data, L::variables);
+    }
+  }
   static Scalar length_of(const Problem& /*problem*/, const typename Problem::Moves& normal) {
     return root(loop_dot(normal.data, normal.data, L::variables));
   }
@@ -98,7 +110,7 @@ class PlanAscent {
     typename L::Stage gradient{};
     typename L::Stage before{};
     typename Problem::Moves push{};
-    bool any = false;
+    bool any = !Book::has_soft;  // a conflict nearly always has some
     for (int k = L::horizon - 1; k >= 0; --k) {
       for (int row = 0; row < L::rows; ++row) {
         const std::uint8_t marks = ledger.mark(k, row);
@@ -152,10 +164,10 @@ class PlanAscent {
   bool place(Problem& problem, Book& ledger, Limit limit, Scalar excess, Scalar terms) {
     held_.split_next(negligible(ledger, limit));
     const bool refined = fit_ == Fit::refined;
-    const auto is_rounding = [&](Scalar leverage) {
+    const auto is_rounding = [&] {
       terms += held_.next_length() * blur(problem, refined) / Rounding::loose;
-      const Scalar inherited = larger(Rounding::tight * leverage, Rounding::loose / 8);
-      return excess <= terms * (refined ? smaller(inherited, Rounding::loose) : Rounding::loose);
+      if (refined) terms += problem.far_terms_of(limit);
+      return excess <= terms * (refined ? Rounding::conflict : Rounding::loose);
     };
     const auto outcome = held_.raise_next(problem, ledger, excess, is_rounding);
     if (outcome == Held::Outcome::placed) {

@@ -217,8 +217,10 @@ class PlanPivoting {
         if (const Status status = clock.spend(); status != ok) return status;
         const auto& [limit, excess, depth] = breaches[i];
         Moves normal{};
-        const Scalar terms = problem.find_normal(limit, moves(), normal.data);
-        if (excess <= Rounding::noise * terms) {
+        Scalar terms = problem.find_normal(limit, moves(), normal.data);
+        const bool inert = game_.length_of(normal) <= Rounding::noise * ledger.reach_of(limit.row);
+        if (inert) terms += problem.far_terms_of(limit);
+        if (excess <= (inert ? Rounding::conflict : Rounding::noise) * terms) {
           ledger.excuse(limit, excess, excess / terms);
           continue;
         }

@@ -50,7 +50,7 @@ class Riccati {
     return ok;
   }
 
-  /// goal = the moves at which the cost is least, from its gradient at the plan with none.
+  /// goal = the change of moves that takes the plan to the least cost.
   MINTY_DETAIL_HOT static void find_goal(const ControlProblem<L>& problem, Scalar* goal) {
     Stage gradient{};
     Stage before{};
