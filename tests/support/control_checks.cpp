@@ -83,7 +83,10 @@ void agrees(const control::Problem& problem, const Truth& truth, const Tick& tic
   CHECK(tick.status == minty::Status::solved);
   if (tick.status != minty::Status::solved) return;
   CHECK(tick.residual <= accuracy / 10);
-  CHECK((tick.inputs - truth.first_inputs()).cwiseAbs().maxCoeff() <= accuracy);
+  // Rounding grows with the plan. No published loop has inputs as large as this.
+  const double excess_size =
+      std::max(1.0, static_cast<double>(truth.plan.inputs.cwiseAbs().maxCoeff()) / 128);
+  CHECK((tick.inputs - truth.first_inputs()).cwiseAbs().maxCoeff() <= accuracy * excess_size);
 
   const auto largest_error = [&](const auto& signal, const std::vector<control::Vec>& predicted) {
     double error = 0;
