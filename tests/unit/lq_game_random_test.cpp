@@ -124,19 +124,46 @@ TEST_CASE("one player of a large problem descends where its cost is not strictly
   CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, false, 40) >= 25);
 }
 
-TEST_CASE_TEMPLATE("a cost with no least value is named, and bounds cure it", Scalar, float,
-                   double) {
+TEST_CASE("with no limits at all, it reaches the saddle of a large problem") {
+  static Problem problem;
+  check::Erased<LongSolo<double>> game;
+  for (int seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    Generator generator(seed);
+    game.shape(problem);
+    make_game(generator, Weights::indefinite, false, problem);
+    for (Range& limit : problem.stage[0].limit) limit = {};
+    const Vec state = generator.gaussian(3, 1);
+    game.load(problem);
+    const check::Tick tick = game.tick(state, Vec::Zero(2), {});
+    CHECK(tick.status == Status::solved);
+    CHECK(residual_of({problem, state, Vec::Zero(2)}, tick) <= 1e-8);
+  }
+}
+
+TEST_CASE_TEMPLATE("a cost with no least value gives its saddle, or is named, and bounds cure it",
+                   Scalar, float, double) {
   using Game = LongSolo<Scalar>;
   using Square = minty::Matrix<Scalar, 3>;
+  using Push = minty::Matrix<Scalar, 3, 2>;
   static Game game;
-  game.set_dynamics(Square::Identity() / 2);
-  game.template set_player<0>(minty::Matrix<Scalar, 3, 2>::Identity(), -Square::Identity(),
-                              minty::Matrix<Scalar, 2>::Identity(), -Square::Identity());
-  for (int tick = 0; tick < 2; ++tick) {
-    const auto move = game.tick({1, 1, 1});
-    CHECK(move.status == Status::diverged);
-    CHECK(move.inputs.isZero(0));
-  }
+  game.set_dynamics(Square::Zero());
+  game.set_reference(0, {-1, -1, 0});
+  // Each input u pays (u^2 - weight (u + 1)^2) / 2.
+  const auto weigh = [](Scalar weight) {
+    game.template set_player<0>(Push::Identity(), -weight * Square::Identity(),
+                                minty::Matrix<Scalar, 2>::Identity(), -weight * Square::Identity());
+  };
+  weigh(3);
+  const auto saddle = game.tick({1, 1, 1});
+  CHECK(saddle.status == Status::solved);
+  CHECK((game.plan().array() + Scalar{3} / 2).abs().maxCoeff() <
+        check::by_precision<Scalar>(1e-4, 1e-8));
+
+  weigh(1);  // a plain slope
+  const auto lost = game.tick({1, 1, 1});
+  CHECK(lost.status != Status::solved);
+  CHECK(lost.inputs.allFinite());
   game.set_input_bounds(Game::Input::Constant(-1), Game::Input::Constant(1));
   const auto move = game.tick({1, 1, 1}, {minty::Options<Scalar>{}.tolerance, 1});
   CHECK(move.status == Status::solved);

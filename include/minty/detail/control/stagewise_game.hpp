@@ -2,6 +2,8 @@
 //
 // With `Descends`, one player's cost need not be strictly convex. A weight on the distance from the
 // last plan makes it so, and repeating that, with momentum, is the proximal point method.
+// If the cost has no least value, Newton's method looks for a plan that the repeating leaves in
+// place.
 #pragma once
 
 #include "minty/controller.hpp"
@@ -43,6 +45,8 @@ class StagewiseGame {
   MINTY_DETAIL_OUTLINE void update(const Model& model) {
     set_references(model, std::make_integer_sequence<int, Model::players>{});
     mpc_.set_input_bounds(model.lower, model.upper);
+    for (int j = 0; j < inputs; ++j)
+      bounded_[j] = is_finite(model.lower[j]) && is_finite(model.upper[j]);
     if constexpr (Model::max_limits > 0) {
       for (int i = 0; i < model.limit_count(); ++i)
         mpc_.set_limit_bounds(i, -huge<Scalar>, model.limit[i].bound);
@@ -53,7 +57,10 @@ class StagewiseGame {
   Move tick([[maybe_unused]] const Model& model, const State& state, const Options<Scalar>& options,
             Plan& plan) {
     if constexpr (Descends) {
-      if (anchored_) return descend(model, state, options, plan);
+      if (anchored_) {
+        Move move = descend(state, options, plan);
+        return move.status == Status::diverged ? seek_balance(model, state, options, plan) : move;
+      }
     }
     Move move = solve(state, options, plan);
     if (move.status == Status::solved && move.residual > options.tolerance)
@@ -64,6 +71,7 @@ class StagewiseGame {
  private:
   static constexpr int inputs = Model::inputs;
   static constexpr int most_rounds = 1 << 16;
+  static constexpr int most_newton_steps = 64;
   using Mpc = Controller<Scalar, States<Model::states>, typename Model::Players,
                          Horizon<Model::horizon>, InputBounds, Limits<Model::max_limits>,
                          MaxActive<smaller(Model::variables + (Model::players > 1 ? 8 : 0), 128)>,
@@ -126,49 +134,107 @@ class StagewiseGame {
     anchored_ = sound == 2;
   }
 
-  MINTY_DETAIL_OUTLINE Move descend(const Model& model, const State& state,
-                                    const Options<Scalar>& options, Plan& plan) {
+  /// The inner product in which one proximal step is symmetric.
+  Scalar inner(const Plan& a, const Plan& b) const {
+    Scalar sum = 0;
+    for (int j = 0; j < Model::variables; ++j) sum += stiffness_[j % inputs] * a[j] * b[j];
+    return sum;
+  }
+
+  /// One proximal step. The status is ok if the plan is not yet an equilibrium and more may follow.
+  MINTY_DETAIL_OUTLINE Move step_from(const Plan& centre, const State& state,
+                                      const Options<Scalar>& options, Plan& plan) {
+    for (int k = 0; k < Model::horizon; ++k) {
+      mpc_.set_input_reference(product(reference_for_, centre.template segment<inputs>(k * inputs)),
+                               Step{k});
+    }
+    Move move = solve(state, options, plan);
+    Scalar force = 0;  // what the added weight holds back
+    Scalar terms = 0;
+    Scalar runaway = 0;
+    for (int j = 0; j < Model::variables; ++j) {
+      const Scalar own = stiffness_[j % inputs] * (plan[j] - centre[j]);
+      force += own * own;
+      const Scalar term = stiffness_[j % inputs] * magnitude(plan[j]);
+      terms += term;
+      if (!bounded_[j % inputs]) runaway = larger(runaway, term);
+    }
+    if (!is_finite(force) || move.status == Status::invalid_model) move.status = Status::diverged;
+    if (move.status != Status::solved) return move;
+
+    // An input with no bounds can grow until its rounding swallows the force.
+    const bool at_rounding = root(force) <= epsilon<Scalar> * terms;
+    const Scalar hidden = epsilon<Scalar> / 2 * runaway;
+    move.residual = larger(move.residual, at_rounding ? hidden : larger(root(force), hidden));
+    if (move.residual <= options.tolerance) return move;
+    move.status = at_rounding ? Status::stalled : ok;
+    if (options.max_iterations == 0) move.status = Status::iteration_limit;
+    if (options.stop != nullptr && options.stop(options.stop_context))
+      move.status = Status::stopped;
+    return move;
+  }
+
+  MINTY_DETAIL_OUTLINE Move descend(const State& state, const Options<Scalar>& options,
+                                    Plan& plan) {
     Plan centre = plan;
     int pace = 0;
     for (int round = 1;; ++round) {
-      for (int k = 0; k < Model::horizon; ++k) {
-        mpc_.set_input_reference(
-            product(reference_for_, centre.template segment<inputs>(k * inputs)), Step{k});
-      }
       const Plan last = plan;
-      Move move = solve(state, options, plan);
-      Scalar force = 0;  // what the added weight holds back
-      Scalar terms = 0;
-      Scalar uphill = 0;
-      for (int j = 0; j < Model::variables; ++j) {
-        const Scalar own = stiffness_[j % inputs] * (plan[j] - centre[j]);
-        force += own * own;
-        terms += stiffness_[j % inputs] * magnitude(plan[j]);
-        uphill -= own * (plan[j] - last[j]);
-      }
-      if (!is_finite(force) || move.status == Status::diverged ||
-          move.status == Status::invalid_model) {
-        plan.setZero();  // the cost has no least value
-        mpc_.reset();
-        return {Status::diverged, model.idle_inputs(), unmeasured<Scalar>, 1};
-      }
-      if (move.status != Status::solved) return move;
-
-      const bool at_rounding = root(force) <= epsilon<Scalar> * terms;
-      move.residual = larger(move.residual, at_rounding ? epsilon<Scalar> : root(force));
-      if (move.residual <= options.tolerance) return move;
-      if (at_rounding || round == most_rounds) move.status = Status::stalled;
-      if (options.max_iterations == 0) move.status = Status::iteration_limit;
-      if (options.stop != nullptr && options.stop(options.stop_context))
-        move.status = Status::stopped;
-      if (move.status != Status::solved) return move;
-      pace = uphill > 0 ? 0 : pace + 1;
+      Move move = step_from(centre, state, options, plan);
+      if (move.status == ok && round == most_rounds) move.status = Status::stalled;
+      if (move.status != ok) return move;
+      pace = inner(centre - plan, plan - last) > 0 ? 0 : pace + 1;
       centre = plan + static_cast<Scalar>(pace) / static_cast<Scalar>(pace + 3) * (plan - last);
     }
   }
 
+  /// Newton's method on centre = plan, from rest. It finds saddles as readily as minima.
+  MINTY_DETAIL_OUTLINE Move seek_balance(const Model& model, const State& state,
+                                         const Options<Scalar>& options, Plan& plan) {
+    mpc_.reset();
+    Plan centre = Plan::Zero();
+    for (int round = 0; round < most_newton_steps; ++round) {
+      Move move = step_from(centre, state, options, plan);
+      if (move.status == Status::solved || move.status == Status::stopped) return move;
+      if (move.status != ok) break;
+      centre += newton_step(centre, state, plan);
+    }
+    plan.setZero();
+    mpc_.reset();
+    return {Status::diverged, model.idle_inputs(), unmeasured<Scalar>, 1};
+  }
+
+  /// By conjugate residuals, with the slope of a proximal step from differences.
+  MINTY_DETAIL_OUTLINE Plan newton_step(const Plan& centre, const State& state, const Plan& plan) {
+    Plan rest = plan - centre;
+    const Scalar start = inner(rest, rest);
+    const Scalar probe = Precision<Scalar>::fourth_root_epsilon * root(inner(plan, plan) + start);
+    Plan step = Plan::Zero();
+    Plan way = Plan::Zero();
+    Plan effect_of_way = Plan::Zero();
+    Scalar last_gain = 1;
+    for (int i = 0;
+         i < 4 * Model::variables && inner(rest, rest) > Precision<Scalar>::root_epsilon * start;
+         ++i) {
+      const Scalar share = probe / root(inner(rest, rest));
+      Plan effect;
+      step_from(centre + share * rest, state, {}, effect);
+      effect = rest - (effect - plan) / share;
+      const Scalar gain = inner(rest, effect);
+      way = rest + gain / last_gain * way;
+      effect_of_way = effect + gain / last_gain * effect_of_way;
+      const Scalar length = gain / inner(effect_of_way, effect_of_way);
+      if (!is_finite(length) || gain == 0) break;
+      step += length * way;
+      rest -= length * effect_of_way;
+      last_gain = gain;
+    }
+    return step;
+  }
+
   Mpc mpc_;
   bool anchored_ = false;
+  Array<bool, inputs> bounded_{};
   Input stiffness_ = Input::Zero();
   /// Turns inputs into the reference that stands for a pull toward them.
   Matrix<Scalar, inputs> reference_for_ = Matrix<Scalar, inputs>::Zero();
