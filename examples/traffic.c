@@ -40,12 +40,15 @@ int main(void) {
                                  .evaluate = travel_times,
                                  .context = &toll};
 
+  minty_options_f options = minty_default_options_f();
+  options.relative_tolerance = 1e-5F; /* the same whether times are in minutes or in seconds */
+
   port_write("Braess's paradox, in C: a toll on the bridge makes every trip shorter\n");
   float flow[] = {6, 0, 0};
   int minutes[2];
   for (int tolled = 0; tolled < 2; ++tolled) {
     toll = tolled ? 20 : 0;
-    const minty_status status = minty_solve_warm_f(solver, &roads, NULL, flow, NULL);
+    const minty_status status = minty_solve_warm_f(solver, &roads, &options, flow, NULL);
     float price = 0;
     if (status != MINTY_SOLVED || minty_multipliers_f(solver, NULL, &price) != MINTY_OK) {
       port_write(minty_status_text(status));

@@ -16,8 +16,8 @@ class CSolver {
  public:
   static COptions default_options() {
     const Options<Scalar> d;
-    return {d.tolerance, d.max_iterations, d.max_evaluations, d.beta,
-            d.delta,     d.theta,          nullptr,           nullptr};
+    return {d.tolerance, d.max_iterations, d.max_evaluations,   d.beta, d.delta, d.theta,
+            nullptr,     nullptr,          d.relative_tolerance};
   }
 
   static minty_status solve(CSolver* self, CEntry entry, const Problem* problem,
@@ -98,6 +98,7 @@ class CSolver {
     load_set(problem);
     Options<Scalar> options{given.tolerance, given.max_iterations, given.max_evaluations,
                             given.beta,      given.delta,          given.theta};
+    options.relative_tolerance = given.relative_tolerance;
     if (given.stop != nullptr) {
       options.stop_context = &given;
       options.stop = [](void* context) {

@@ -40,11 +40,21 @@ struct AlgorithmFSteps : PublishedSteps<Set, MaxCuts> {
 
 }  // namespace detail
 
-/// Has solve(op, set, start, options, observer) and multipliers(set): see
-/// detail/cutting/method.hpp.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
-class AlgorithmF : public detail::Method<Set, detail::AlgorithmFSteps<Set, MaxCuts>> {};
+class AlgorithmF : public detail::Method<Set, detail::AlgorithmFSteps<Set, MaxCuts>> {
+ public:
+  /// Solves from `start`, which is first projected onto the set. No earlier call has any effect.
+  /// `observer`, if given, is called with an Iterate<Scalar, N> after each iteration.
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> solve(Operator&& op, const Set& set, const Vector<Scalar, N>& start,
+                          const Options<Scalar>& options = {}, Observer&& observer = {}) {
+    return this->run(op, set, start, options, observer);
+  }
+
+  /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.
+  Multipliers<Scalar, N, Set::max_rows> multipliers(const Set& set) { return this->prices(set); }
+};
 
 template <class Set, int MaxCuts = default_cuts(Set::variables)>
 using AlgorithmFFor = AlgorithmF<typename Set::Scalar, Set::variables, Set::max_rows, MaxCuts, Set>;

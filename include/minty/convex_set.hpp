@@ -62,7 +62,8 @@ class ConvexSet : private Polyhedron<ScalarType, N, MaxRows> {
   template <std::size_t K>
   bool add_cone(int axis, const int (&across)[K], Scalar slope) {
     const Scalar apex[K] = {};
-    return add_round(across, int{K}, apex, 0) && (newest().make_cone(axis, slope) || withdraw());
+    return require(Quadric::allows_cone(axis, slope, across, int{K}, N)) &&
+           add_round(across, int{K}, apex, 0) && newest().make_cone(axis, slope);
   }
 
   /// Any closed convex set, by a callable from a Vector<Scalar, N> to the set's nearest point. The
@@ -95,10 +96,11 @@ class ConvexSet : private Polyhedron<ScalarType, N, MaxRows> {
  private:
   friend struct detail::Access;
   using Vec = detail::Array<Scalar, N>;
+  using Quadric = detail::Quadric<Scalar, N>;
 
   bool require(bool sound) { return sound || this->polyhedron_.refuse(Status::invalid_set); }
 
-  detail::Quadric<Scalar, N>& newest() { return shapes_.shape[shapes_.count - 1].quadric; }
+  Quadric& newest() { return shapes_.shape[shapes_.count - 1].quadric; }
 
   /// Refuses the newest shape.
   bool withdraw() {

@@ -44,6 +44,8 @@ class Differentiated {
     return matrix;
   }
 
+  const Function& function() const { return function_; }
+
  private:
   Function function_;
 };

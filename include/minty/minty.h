@@ -29,9 +29,9 @@
 /* At least the bytes of a solver, counted in doubles so that storage is aligned. */
 #define MINTY_DETAIL_PAIRS (MINTY_C_MAX_VARIABLES + MINTY_C_MAX_ROWS)
 #define MINTY_DETAIL_STORAGE(scalar)                                                          \
-  ((sizeof(scalar) * (MINTY_DETAIL_PAIRS * (MINTY_DETAIL_PAIRS + MINTY_C_MAX_VARIABLES + 6) + \
-                      MINTY_C_MAX_VARIABLES * (7 * MINTY_C_MAX_VARIABLES / 2 + 20) + 24) +    \
-    (size_t)(20 * MINTY_DETAIL_PAIRS + 160)) /                                                \
+  ((sizeof(scalar) * (MINTY_DETAIL_PAIRS * (MINTY_DETAIL_PAIRS + MINTY_C_MAX_VARIABLES + 7) + \
+                      MINTY_C_MAX_VARIABLES * (7 * MINTY_C_MAX_VARIABLES / 2 + 28) + 44) +    \
+    (size_t)(20 * MINTY_DETAIL_PAIRS + 256)) /                                                \
    sizeof(double))
 
 #ifdef __cplusplus
@@ -106,6 +106,7 @@ typedef struct {
   float theta;
   int (*stop)(void* context); /* nonzero ends the call */
   void* stop_context;
+  float relative_tolerance; /* 0 for none */
 } minty_options_f;
 
 typedef struct {
@@ -170,6 +171,7 @@ typedef struct {
   double theta;
   int (*stop)(void* context);
   void* stop_context;
+  double relative_tolerance;
 } minty_options_d;
 
 typedef struct {

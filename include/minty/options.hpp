@@ -6,7 +6,8 @@ namespace minty {
 
 template <class Scalar>
 struct Options {
-  /// Solved means |x - P_C(x - u)| <= tolerance. 1e-8 in double, 1e-4 in float. At least 0.
+  /// Solved means |x - P_C(x - u)| <= tolerance. 1e-8 in double, 1e-4 in float. At least 0. Where
+  /// T is small, Solver goes on until x is near the solution too.
   Scalar tolerance = detail::Precision<Scalar>::default_tolerance;
   /// At least 0. With 0 the start is only measured.
   int max_iterations = 5000;
@@ -25,6 +26,11 @@ struct Options {
   /// If set, it is asked before every evaluation but a call's first; true ends the call.
   bool (*stop)(void* context) = nullptr;
   void* stop_context = nullptr;
+
+  /// Above 0, Solver also accepts a point where each entry of the unbalanced force is within this
+  /// share of the terms that make it up, which is the same in all units. Below 1. 1e-5 suits
+  /// float, and 1e-9 double.
+  Scalar relative_tolerance = 0;
 };
 
 namespace detail {
@@ -38,7 +44,9 @@ template <class Scalar>
 bool is_valid(const Options<Scalar>& options) {
   return is_finite(options.tolerance) && options.tolerance >= 0 && options.max_iterations >= 0 &&
          options.max_evaluations >= 1 && is_positive(options.beta) && is_positive(options.delta) &&
-         options.delta < 1 && is_positive(options.theta) && options.theta < 1;
+         options.delta < 1 && is_positive(options.theta) && options.theta < 1 &&
+         is_finite(options.relative_tolerance) && options.relative_tolerance >= 0 &&
+         options.relative_tolerance < 1;
 }
 
 }  // namespace detail

@@ -8,7 +8,7 @@ namespace minty {
 template <class Scalar, int N>
 struct Result {
   Status status;
-  /// The point with the least residual. Always finite, and in C unless C or the input was refused.
+  /// The best point found. Always finite, and in C unless C or the input was refused.
   Vector<Scalar, N> x;
   /// T(x); for a point-to-set operator, the element that the residual was taken with.
   Vector<Scalar, N> u;

@@ -17,12 +17,18 @@
 
 namespace minty {
 
-/// Also has solve(op, set, start, options, observer) and multipliers(set): see
-/// detail/cutting/method.hpp.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
 class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
  public:
+  /// Solves from `start`, which is first projected onto the set. No earlier call has any effect.
+  /// `observer`, if given, is called with an Iterate<Scalar, N> after each iteration.
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> solve(Operator&& op, const Set& set, const Vector<Scalar, N>& start,
+                          const Options<Scalar>& options = {}, Observer&& observer = {}) {
+    return this->run(op, set, start, options, observer);
+  }
+
   /// Solves a problem that may differ in any way from the last, reusing its point, active set,
   /// model and factors. With no earlier call it starts cold from 0.
   template <class Operator, class Observer = detail::NoObserver>
@@ -46,6 +52,21 @@ class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
                            Observer&& observer = {}) {
     return this->run(op, set, last_point(), options, observer,
                      &Steps::template resume<detail::kind_of<Scalar, N, Operator>>);
+  }
+
+  /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.
+  Multipliers<Scalar, N, Set::max_rows> multipliers(const Set& set) { return this->prices(set); }
+
+  /// Whether the last call was solved, with each player at a local minimum of its own cost. Pass
+  /// the `game` or `minimise` and the set that were solved.
+  template <class Operator>
+  bool at_local_minima(Operator&& op, const Set& set) {
+    static_assert(detail::has_costs(detail::kind_of<Scalar, N, Operator>),
+                  "minty: at_local_minima needs an operator from game or minimise");
+    auto* address = &op;
+    const Options<Scalar> options;
+    detail::Call<Set> call{set, options, detail::make_oracle<Scalar, N>(address)};
+    return this->steps().is_at_minima(call);
   }
 
  private:

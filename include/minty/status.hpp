@@ -6,13 +6,13 @@ namespace minty {
 
 /// Why a call ended. The numbers are stable and equal those of minty.h.
 enum class Status : std::uint8_t {
-  solved = 0,                ///< residual <= tolerance
-  iteration_limit = 1,       ///< max_iterations were spent
-  evaluation_limit = 2,      ///< max_evaluations were spent
-  stopped = 3,               ///< the stop callback returned true
-  stalled = 4,               ///< rounding, or a jump in T, prevents further progress
-  diverged = 5,              ///< the iterates run off to infinity
-  no_dual_solution = 6,      ///< the cuts leave no point of C, so Algorithm F does not apply
+  solved = 0,            ///< residual <= tolerance, or a relative_tolerance is met
+  iteration_limit = 1,   ///< max_iterations were spent
+  evaluation_limit = 2,  ///< max_evaluations were spent
+  stopped = 3,           ///< the stop callback returned true
+  stalled = 4,           ///< rounding, a jump in T or a local minimum of the residual is in the way
+  diverged = 5,          ///< T pushes off to infinity, and no solution was found
+  no_dual_solution = 6,  ///< the cuts leave no point of C, so Algorithm F does not apply
   operator_not_finite = 7,   ///< T gave NaN or infinity where it could not be avoided
   empty_set = 8,             ///< the constraints contradict each other
   crossed_bounds = 9,        ///< the set was given a lower bound above its upper bound

@@ -31,6 +31,15 @@ struct YeHeSteps : PublishedSteps<Set, MaxCuts> {
 /// Has the same calls as AlgorithmF.
 template <class Scalar, int N, int MaxRows = 0, int MaxCuts = default_cuts(N),
           class Set = Polyhedron<Scalar, N, MaxRows>>
-class YeHe : public detail::Method<Set, detail::YeHeSteps<Set, MaxCuts>> {};
+class YeHe : public detail::Method<Set, detail::YeHeSteps<Set, MaxCuts>> {
+ public:
+  template <class Operator, class Observer = detail::NoObserver>
+  Result<Scalar, N> solve(Operator&& op, const Set& set, const Vector<Scalar, N>& start,
+                          const Options<Scalar>& options = {}, Observer&& observer = {}) {
+    return this->run(op, set, start, options, observer);
+  }
+
+  Multipliers<Scalar, N, Set::max_rows> multipliers(const Set& set) { return this->prices(set); }
+};
 
 }  // namespace minty

@@ -54,6 +54,22 @@ static void NAME(check_affine)(NAME(minty_solver) * solver) {
   EXPECT(NAME(minty_solve)(solver, &problem, NULL, x, NULL) == MINTY_INVALID_SET);
 }
 
+/* T is so large that its rounding is far above the tolerance. */
+static void NAME(check_relative_tolerance)(NAME(minty_solver) * solver) {
+  const REAL m[] = {(REAL)3e13, (REAL)1e13, (REAL)-1e13, (REAL)7e13};
+  const REAL q[] = {(REAL)-1e13, (REAL)-1e13};
+  REAL x[] = {0, 0};
+  NAME(minty_options) options = NAME(minty_default_options)();
+  const NAME(minty_problem) problem = {.variables = 2, .m = m, .q = q};
+  EXPECT(options.relative_tolerance == 0);
+  options.max_iterations = 1;
+  options.relative_tolerance = (REAL)1e-5;
+  EXPECT(NAME(minty_solve)(solver, &problem, &options, x, NULL) == MINTY_SOLVED);
+  EXPECT(NAME(near)(x, (REAL)3 / 11, (REAL)2 / 11));
+  options.relative_tolerance = 1;
+  EXPECT(NAME(minty_solve)(solver, &problem, &options, x, NULL) == MINTY_INVALID_OPTIONS);
+}
+
 static void NAME(check_callbacks)(NAME(minty_solver) * solver) {
   REAL c = 4;
   REAL x[] = {5, -5};
@@ -119,5 +135,6 @@ static void NAME(run_cases)(void) {
   EXPECT(NAME(minty_init)(&storage, bytes, &solver) == MINTY_OK);
   NAME(check_arguments)(solver);
   NAME(check_affine)(solver);
+  NAME(check_relative_tolerance)(solver);
   NAME(check_callbacks)(solver);
 }

@@ -60,6 +60,24 @@ void check_warm_start_and_faults() {
   expect("empty set", "caught", solver.solve_warm(braess, set).status == Status::empty_set);
 }
 
+/// In units of a millimetre and of a kilometre, with a cost of a millionth.
+void check_units() {
+  using Vec = minty::Vector<float, 3>;
+  static minty::Solver<float, 3, 2> solver;
+  const problems::RiverBasin<float> river;
+  const Vec unit(1e-3F, 1, 1e3F);
+  auto limits = river.polytope;
+  for (int i = 0; i < limits.rows; ++i) limits.row(i).a.array() /= unit.array();
+  const auto op = [&](const Vec& x) -> Vec {
+    return 1e-6F * river(Vec(x.cwiseQuotient(unit))).cwiseQuotient(unit);
+  };
+  minty::Options<float> options;
+  options.relative_tolerance = 1e-5F;
+  const auto result = solver.solve(op, limits.set(), Vec::Zero(), options);
+  expect(river.name, "in other units",
+         result.status == Status::solved && river.error(result.x.cwiseQuotient(unit)) < 5e-3F);
+}
+
 /// An integrator with unit weights has the golden ratio as its Riccati weight.
 void check_controller() {
   using One = minty::Vector<float, 1>;
@@ -89,6 +107,7 @@ int main() {
   check_solver(problems::Braess<double>(), 1e-7);
   check_algorithm_f();
   check_warm_start_and_faults();
+  check_units();
   check_controller();
   console::print(passed, " passed, ", failed, " failed\n");
   return failed == 0 ? 0 : 1;

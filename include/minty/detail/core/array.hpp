@@ -58,6 +58,13 @@ MINTY_DETAIL_KERNEL void copy(Array<Scalar, N>& to, const Array<Scalar, N>& from
   to = from;
 }
 
+/// a = {}, which would call a memset that goes byte by byte.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void set_zero(Array<Scalar, N>& a) {
+  MINTY_DETAIL_UNROLL
+  for (int i = 0; i < N; ++i) a[i] = 0;
+}
+
 template <int N, class Scalar>
 MINTY_DETAIL_KERNEL Scalar dot(const Scalar* a, const Scalar* b) {
 #ifdef EIGEN_VECTORIZE
@@ -104,9 +111,9 @@ EIGEN_ALWAYS_INLINE void add_scaled(Array<Scalar, N>& y, Scalar factor, const Ar
 
 template <class Scalar, int N>
 MINTY_DETAIL_KERNEL Array<Scalar, N> scaled(Scalar factor, const Array<Scalar, N>& a) {
-  Array<Scalar, N> product;
-  for (int i = 0; i < N; ++i) product[i] = factor * a[i];
-  return product;
+  Array<Scalar, N> result;
+  for (int i = 0; i < N; ++i) result[i] = factor * a[i];
+  return result;
 }
 
 template <class Scalar, int N>
@@ -114,6 +121,22 @@ MINTY_DETAIL_KERNEL Array<Scalar, N> difference(const Array<Scalar, N>& a,
                                                 const Array<Scalar, N>& b) {
   Array<Scalar, N> result;
   for (int i = 0; i < N; ++i) result[i] = a[i] - b[i];
+  return result;
+}
+
+/// Entry by entry.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Array<Scalar, N> product(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+  Array<Scalar, N> result;
+  for (int i = 0; i < N; ++i) result[i] = a[i] * b[i];
+  return result;
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL Array<Scalar, N> quotient(const Array<Scalar, N>& a,
+                                              const Array<Scalar, N>& b) {
+  Array<Scalar, N> result;
+  for (int i = 0; i < N; ++i) result[i] = a[i] / b[i];
   return result;
 }
 
@@ -180,12 +203,9 @@ MINTY_DETAIL_OUTLINE Scalar rescaled_norm(const Array<Scalar, N>& a) {
 
 /// The Euclidean norm, safe from overflow and underflow of the squares.
 template <class Scalar, int N>
-EIGEN_ALWAYS_INLINE Scalar norm(const Array<Scalar, N>& a) {
-  if constexpr (favour_speed) {
-    const Scalar squares = dot(a, a);
-    if (is_finite(squares) && squares > 1 / huge<Scalar>) return root(squares);
-  }
-  return rescaled_norm(a);
+MINTY_DETAIL_KERNEL Scalar norm(const Array<Scalar, N>& a) {
+  const Scalar squares = dot(a, a);
+  return is_finite(squares) && squares > 1 / huge<Scalar> ? root(squares) : rescaled_norm(a);
 }
 
 /// Scales a to length 1 and returns the factor. A vector too short for that stays short.
@@ -194,6 +214,18 @@ MINTY_DETAIL_KERNEL Scalar normalise(Array<Scalar, N>& a) {
   const Scalar factor = 1 / larger(norm(a), 1 / huge<Scalar>);
   for (int i = 0; i < N; ++i) a[i] *= factor;
   return factor;
+}
+
+/// Numbers between -1 and 1 with no pattern, and others for each seed.
+template <class Scalar, int N>
+MINTY_DETAIL_OUTLINE constexpr Array<Scalar, N> scattered(int seed) {
+  Array<Scalar, N> result{};
+  auto state = static_cast<std::uint32_t>(seed) * 2654435761U;
+  for (int i = 0; i < N; ++i) {
+    state = state * 1664525U + 1013904223U;
+    result[i] = static_cast<Scalar>(state >> 8U) / (1U << 23U) - 1;
+  }
+  return result;
 }
 
 }  // namespace minty::detail

@@ -43,23 +43,27 @@
 //   KERNEL    inlined       one copy, compiled for speed
 //   SHARED    inlined       one copy, compiled for size
 //   OUTLINE   one copy      one copy, compiled for size
+//   ONCE      one copy      inlined into its only caller, which saves the call
 //   HOT       one copy      one copy, compiled for speed
 #if defined(__GNUC__) && defined(EIGEN_VECTORIZE)
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline))
+#define MINTY_DETAIL_ONCE __attribute__((noinline))
 #define MINTY_DETAIL_HOT __attribute__((noinline, flatten))
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #elif defined(__GNUC__)
 #define MINTY_DETAIL_KERNEL __attribute__((noinline))
 #define MINTY_DETAIL_SHARED __attribute__((noinline, cold))
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline, cold))
+#define MINTY_DETAIL_ONCE __attribute__((always_inline)) inline
 #define MINTY_DETAIL_HOT __attribute__((noinline))
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #else
 #define MINTY_DETAIL_KERNEL inline
 #define MINTY_DETAIL_SHARED inline
 #define MINTY_DETAIL_OUTLINE
+#define MINTY_DETAIL_ONCE
 #define MINTY_DETAIL_HOT
 #define MINTY_DETAIL_UNROLL
 #endif
@@ -72,7 +76,8 @@
 
 namespace minty::detail {
 
-/// Whether shortcuts that only save time are worth their flash.
+/// Whether unrolling is worth its flash. It must never choose between steps, so that a test on the
+/// host holds for the board.
 #ifdef EIGEN_VECTORIZE
 inline constexpr bool favour_speed = true;
 #else

@@ -102,6 +102,20 @@ bool is_nan(const Scalar& value) {
   return magnitude_bits(value) > Precision<Scalar>::infinity_bits;
 }
 
+/// Of a length: `huge` for NaN and for everything beyond.
+template <class Scalar>
+MINTY_DETAIL_SHARED Scalar capped(Scalar length) {
+  return is_finite(length) ? length : huge<Scalar>;
+}
+
+/// Of a positive number.
+template <class Scalar>
+Scalar power_of_two_below(Scalar value) {
+  const auto exponent = bits_of(value) & Precision<Scalar>::infinity_bits;
+  std::memcpy(&value, &exponent, sizeof value);
+  return value;
+}
+
 /// Replaces an infinite limit by +-huge. The limit must not be NaN.
 template <class Scalar>
 MINTY_DETAIL_SHARED Scalar as_limit(Scalar value) {

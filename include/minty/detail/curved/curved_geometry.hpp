@@ -2,7 +2,7 @@
 // shapes' curvature gives.
 #pragma once
 
-#include "minty/detail/curved/outer_approximation.hpp"
+#include "minty/detail/curved/rescaled_set.hpp"
 #include "minty/detail/projection/geometry.hpp"
 
 namespace minty {
@@ -55,56 +55,71 @@ class CurvedMetric {
   Columns<Scalar, N> factor_;
 };
 
-template <class Scalar, int N, int MaxRows, int MaxShapes, bool WithUnits>
-class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
+template <class Scalar, int N, int MaxRows, int MaxShapes, bool WithUnits, int ExtraRows>
+class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
   using Set = ConvexSet<Scalar, N, MaxRows, MaxShapes>;
   using Vec = Array<Scalar, N>;
   using Constraints = Region<Scalar, N>;
   using Outer = OuterApproximation<Scalar, N, MaxShapes>;
+  using SetShapes = Shapes<Scalar, N, MaxShapes>;
   using Ascent = DualAscent<Scalar, N, false>;
 
  public:
-  static constexpr bool with_units = false;
+  static constexpr bool is_curved = true;
   template <int Cuts>
   using Buffer = RegionBuffer<Scalar, N, MaxRows + Outer::capacity + Cuts>;
 
   static void describe(const Set& set, const Vec& x, Constraints& region) {
     region.describe(Access::polyhedron(set), x);
-    if (!admits(set, x, region.rounding)) region.outside = true;
+    if (!admits(Access::shapes(set), x, region.rounding)) region.outside = true;
   }
 
   static bool shapes_admit(const Set& set, const Vec& x) {
     Scalar rounding = 0;
-    return admits(set, x, rounding);
+    return admits(Access::shapes(set), x, rounding);
+  }
+
+  static void suit(const Set& set, Vec& lengths) { suit_shapes(Access::shapes(set), lengths); }
+
+  static void limit_spacing(const Set& set, Vec& spacing) {
+    for (int s = 0; s < set.shapes(); ++s)
+      Access::shapes(set).shape[s].quadric.limit_opening(spacing);
   }
 
   Status project(const Set& set, Constraints& region, const Vec& target, Vec& step,
-                 const Vec* /*units*/ = nullptr) {
-    direct_error_ = project_directly(set, region, target, step);
-    if (direct_error_ >= 0) return ok;
-    Nearest nearest{ascent_, target};
-    const Status status = outer_.refine(Access::shapes(set), region, nearest,
-                                        largest_magnitude(target), 40 + 8 * N, step);
-    step = clamped(step, region.lower, region.upper);
-    return status;
+                 const Vec* units = nullptr) {
+    per_unit_ = 1;
+    if constexpr (WithUnits) {
+      if (units != nullptr && !is_uniform(*units))
+        return project_rescaled(set, region, target, step, *units);
+      if (units != nullptr) per_unit_ = 1 / (*units)[0];
+    }
+    return project_onto(Access::shapes(set), region, target, step);
   }
 
   // The supports change between any two projections, so each starts cold.
   void reset() {}
   void forget_row(int /*row*/) {}
 
-  Scalar row_multiplier(int row) const { return ascent_.row_multiplier(row); }
-  Scalar bound_multiplier(int variable, Scalar /*unexplained*/) const {
-    return ascent_.row_multiplier(variable - N);
+  Scalar row_multiplier(int row) const { return ascent_.row_multiplier(row) * per_unit_; }
+  Scalar bound_multiplier(int variable, Scalar /*unexplained*/, Scalar length) const {
+    return row_multiplier(variable - N) / length;
   }
   /// Supports are nearly parallel by design, so their angles say nothing of the set's.
   Scalar rounding(Scalar shift) const {
-    return shift + ascent_.rounding(0) + (direct_error_ >= 0 ? direct_error_ : outer_.error());
+    const Scalar error = direct_error_ >= 0 ? direct_error_ : outer_.error();
+    return shift + (ascent_.rounding(0) + error) * per_unit_;
+  }
+  Scalar cancellation() const { return ascent_.cancellation() * per_unit_; }
+  Scalar cancellation(const Constraints& /*region*/, const Vec& /*target*/,
+                      const Vec& /*step*/) const {
+    return cancellation();
   }
   Scalar gap() const { return ascent_.gap(); }
 
  private:
   struct Nearest {
+    static constexpr bool bends_sharply = true;
     static constexpr Scalar stiffness() { return 1; }
     static constexpr Scalar error() { return 0; }
     Scalar multiplier(int row) const { return ascent.row_multiplier(row); }
@@ -120,10 +135,54 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
     const Vec& target;
   };
 
+  MINTY_DETAIL_OUTLINE Status project_rescaled(const Set& set, const Constraints& region,
+                                               const Vec& target, Vec& step, const Vec& units) {
+    RescaledSet<Scalar, N, MaxShapes, MaxRows + ExtraRows> rescaled(Access::shapes(set), region,
+                                                                    units);
+    const Status status =
+        project_onto(rescaled.shapes, rescaled.region, quotient(target, units), step);
+    step = product(step, units);
+    return status;
+  }
+
+  MINTY_DETAIL_OUTLINE Status project_onto(const SetShapes& shapes, Constraints& region,
+                                           const Vec& target, Vec& step) {
+    direct_error_ = project_apart(shapes, region, target, step);
+    if (direct_error_ < 0) direct_error_ = project_directly(shapes, region, target, step);
+    if (direct_error_ >= 0) return ok;
+    Nearest nearest{ascent_, target};
+    const Status status =
+        outer_.refine(shapes, region, nearest, largest_magnitude(target), 40 + 8 * N, step);
+    step = clamped(step, region.lower, region.upper);
+    return status;
+  }
+
+  /// Balls and cones that share no coordinate have a closed form, which is the answer if it lands
+  /// in the rows and bounds. Returns its rounding, or -1.
+  Scalar project_apart(const SetShapes& shapes, const Constraints& region, const Vec& target,
+                       Vec& step) {
+    Vec wanted = target;
+    Vec taken{};
+    Scalar rounding = 0;
+    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
+      const Quadric<Scalar, N>& quadric = shapes.shape[s].quadric;
+      if (shapes.shape[s].given.project != nullptr || quadric.is_oval) return -1;
+      for (int i = quadric.is_cone ? -1 : 0; i < quadric.count; ++i) {
+        if (std::exchange(taken[i < 0 ? quadric.axis : quadric.coordinate[i]], Scalar{1}) > 0)
+          return -1;
+      }
+      rounding += quadric.project_round(*region.origin, wanted);
+    }
+    ascent_.reset();
+    if (!all_finite(wanted) || ascent_.project(region, wanted, step) != ok) return -1;
+    return dot_magnitude(difference(step, wanted), taken) == 0 ? rounding : -1;
+  }
+
   /// If a given projection lands in everything else, it is the answer. Returns its rounding, or -1.
-  Scalar project_directly(const Set& set, const Constraints& region, const Vec& target, Vec& step) {
-    for (int s = 0; s < set.shapes(); ++s) {
-      const ProjectedShape<Scalar, N>& given = Access::shapes(set).shape[s].given;
+  Scalar project_directly(const SetShapes& shapes, const Constraints& region, const Vec& target,
+                          Vec& step) {
+    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
+      const ProjectedShape<Scalar, N>& given = shapes.shape[s].given;
       if (given.project == nullptr) continue;
       Vec far = *region.origin;
       add_scaled(far, Scalar{1}, target);
@@ -136,17 +195,17 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
       Scalar rounding = largest_magnitude(pushed_back) > 0 ? epsilon<Scalar> * norm(far) : 0;
       ascent_.reset();
       if (ascent_.project(region, wanted, step) == ok && same(step, wanted) &&
-          admits(set, nearest, rounding)) {
+          admits(shapes, nearest, rounding)) {
         return rounding;
       }
     }
     return -1;
   }
 
-  static bool admits(const Set& set, const Vec& x, Scalar& rounding) {
+  static bool admits(const SetShapes& shapes, const Vec& x, Scalar& rounding) {
     bool inside = true;
-    for (int s = 0; s < set.shapes(); ++s) {
-      const Shape<Scalar, N>& shape = Access::shapes(set).shape[s];
+    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
+      const Shape<Scalar, N>& shape = shapes.shape[s];
       const int axis = shape.quadric.axis;  // a cone with no slope still has a right side up
       if (shape.excess_at(x, rounding) > 0 || (shape.quadric.is_cone && x[axis] < 0))
         inside = false;
@@ -154,7 +213,8 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits> {
     return inside;
   }
 
-  Scalar direct_error_ = -1;
+  Scalar per_unit_ = 0;      // where one unit serves all variables, nothing is rescaled
+  Scalar direct_error_ = 0;  // negative after rounds
   Ascent ascent_;
   Outer outer_;
 };

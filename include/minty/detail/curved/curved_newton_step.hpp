@@ -21,16 +21,14 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
             bool /*from_corner*/) {
     RegionBuffer<Scalar, N, MaxRows + Outer::capacity> region;
     region.describe(Access::polyhedron(set), x, false);
-    Scalar stiffness = 0;
-    for (int j = 0; j < N; ++j) stiffness = larger(stiffness, largest_magnitude(matrix[j]));
-    const Scalar force = largest_magnitude(u);
-    stiffness =
-        larger(stiffness, Precision<Scalar>::root_epsilon * force / (1 + largest_magnitude(x)));
-    if (stiffness < 1 / huge<Scalar>) stiffness = 1;
-    Linearised problem{*this, matrix, u, stiffness};
-    const Status status =
-        outer_.refine(Access::shapes(set), region, problem, force / stiffness, 30, step);
-    return status == ok || status == Status::stalled;
+    Scales<Scalar, N, MaxRows> scales;
+    scales.choose(matrix, u, region);
+    for (int j = 0; j < N; ++j) units_[j] = root(scales.row[j] * scales.column[j]);
+    for (int s = 0; s < set.shapes(); ++s)
+      Access::shapes(set).shape[s].quadric.limit_units(u, units_);
+    suit_shapes(Access::shapes(set), units_);
+    return is_uniform(units_) ? refine(Access::shapes(set), region, matrix, u, step)
+                              : find_rescaled(set, region, matrix, u, step);
   }
 
   // The curvature changes with every step, so no factors are kept.
@@ -38,16 +36,19 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
   void invalidate() {}
   void check_rows(const Set& /*set*/) {}
   void add_rank_one(const Vec& /*left*/, const Vec& /*right*/) {}
-  static bool confirms(const Region<Scalar, N>& /*region*/, const Vec& /*u*/,
-                       Scalar& /*residual*/) {
+  static bool explains(const Region<Scalar, N>& /*region*/, const Vec& /*u*/, Vec& /*excess*/,
+                       Scalar& /*force*/, Scalar& /*shift*/) {
     return false;
   }
 
-  Scalar scale(int /*variable*/) const { return 1; }
+  Scalar scale(int j) const { return units_[j]; }
+  Scalar unit(int j) const { return units_[j]; }
   Scalar* scratch(int index) { return bent_[index].data; }
 
  private:
   struct Linearised {
+    /// The pivoting would take a sharply bent model for singular.
+    static constexpr bool bends_sharply = false;
     Scalar stiffness() const { return model_stiffness; }
     Scalar error() const { return damping_error; }
     Scalar multiplier(int row) const { return larger(owner.pivoting_.multiplier(row), Scalar{0}); }
@@ -84,6 +85,34 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     Scalar damping_error = 0;
   };
 
+  MINTY_DETAIL_OUTLINE bool find_rescaled(const Set& set, const Region<Scalar, N>& region,
+                                          const Mat& matrix, const Vec& u, Vec& step) {
+    RescaledSet<Scalar, N, MaxShapes, MaxRows> rescaled(Access::shapes(set), region, units_);
+    Mat rescaled_matrix;
+    for (int j = 0; j < N; ++j) rescaled_matrix[j] = scaled(units_[j], product(matrix[j], units_));
+    const bool found =
+        refine(rescaled.shapes, rescaled.region, rescaled_matrix, product(u, units_), step);
+    step = product(step, units_);
+    return found;
+  }
+
+  MINTY_DETAIL_OUTLINE bool refine(const Shapes<Scalar, N, MaxShapes>& shapes,
+                                   Region<Scalar, N>& region, const Mat& matrix, const Vec& u,
+                                   Vec& step) {
+    Scalar stiffness = 0;
+    for (int j = 0; j < N; ++j) stiffness = larger(stiffness, largest_magnitude(matrix[j]));
+    const Scalar force = largest_magnitude(u);
+    // Where the model's own stiffness is lost beside the force, it borrows a little of that.
+    const Scalar by_force = force / (1 + largest_magnitude(*region.origin));
+    if (stiffness < 4 * epsilon<Scalar> * by_force)
+      stiffness = Precision<Scalar>::root_epsilon * by_force;
+    if (stiffness < 1 / huge<Scalar>) stiffness = 1;
+    Linearised problem{*this, matrix, u, stiffness};
+    const Status status = outer_.refine(shapes, region, problem, force / stiffness, 30, step);
+    return status == ok || status == Status::stalled;
+  }
+
+  Vec units_{};
   Outer outer_;
   Pivoting pivoting_;
   Mat bent_{};  // the model with the curvature

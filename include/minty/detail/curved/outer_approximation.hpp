@@ -46,7 +46,8 @@ class OuterApproximation {
     error_ = 0;
     step = {};
     Curvature<Scalar, N> curvature{{}, {}, inner.stiffness() / (64 * epsilon<Scalar>), false};
-    int settled = 0;  // rounds in a row that ended inside and hardly moved
+    Scalar softness = Scalar{1} / 32;  // of a narrow cone's bend
+    int settled = 0;                   // rounds in a row that ended inside and hardly moved
     // Shapes that only touch have no multipliers, and rounding throws the rounds off again each
     // time they arrive. The last arrival is then the answer.
     Vec arrival{};
@@ -64,19 +65,26 @@ class OuterApproximation {
       Vec bend = curvature.bias;
       if (bent) add_product(bend, curvature.matrix, move);
       const Scalar last_error = error_;
-      error_ = (largest_magnitude(bend) + largest_magnitude(curvature.bias)) / inner.stiffness() +
-               inner.error();
-
+      const Scalar bias = largest_magnitude(curvature.bias);
       const Scalar size = largest_magnitude(x) + largest_magnitude(step);
       Survey survey{};
+      survey.stiffness = inner.stiffness();
+      survey.bend = bend;
+      if (Inner::bends_sharply && round_count >= soft_rounds) softness /= 16;
+      survey.softness = round_count < force_rounds || !Inner::bends_sharply ? softness : 0;
       if (!linearise(shapes, x, size + scale, step, curvature, survey)) return Status::invalid_set;
+      error_ = (largest_magnitude(survey.bend) + bias) / inner.stiffness() + inner.error() +
+               survey.swing;
       if (bent || survey.turned) error_ += largest_magnitude(move);
 
       const Scalar allowed = margin(step, size + scale);
       const Scalar near = 4 * Precision<Scalar>::root_epsilon;
       const Scalar rounding = 8 * epsilon<Scalar> * (size + scale);
       const bool still = largest_magnitude(move) <= near * size + rounding;
-      settled = still && survey.excess <= rounding + allowed ? settled + 1 : 0;
+      settled =
+          still && survey.excess + (Inner::bends_sharply ? survey.swing : 0) <= rounding + allowed
+              ? settled + 1
+              : 0;
       const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
       const bool exact = error_ <= rounding + survey.noise / inner.stiffness();
       // Where shapes cross at a shallow angle, rounding sets the limit sooner.
@@ -104,6 +112,16 @@ class OuterApproximation {
  private:
   static constexpr Scalar tip_margin = 4 * epsilon<Scalar>;
 
+  /// A cone is narrow where its width is under this share of the problem's size.
+  static constexpr Scalar narrow = Precision<Scalar>::fourth_root_epsilon;
+
+  /// A force this many times the problem's own comes from shapes that barely meet.
+  static constexpr Scalar runaway = 4;
+  /// A soft bend settles within these, unless other limits push the point sideways.
+  static constexpr int soft_rounds = 6;
+  /// If following the force has not settled within these, it will not.
+  static constexpr int force_rounds = 20;
+
   struct Slot {
     Vec normal;
     Scalar offset;
@@ -115,6 +133,10 @@ class OuterApproximation {
     Scalar excess;  // the largest of any shape
     bool turned;    // some shape that pushes now faces another way
     Scalar noise;   // of the forces
+    Scalar swing;   // how far the turns about cones' axes may leave the step off
+    Scalar stiffness;
+    Scalar softness;  // 0 once following the force has had its chance
+    Vec bend;         // the last round's, but for what those turns took up
   };
 
   /// A stiff curvature magnifies rounding, so a failure only counts once it is repeated without.
@@ -142,7 +164,7 @@ class OuterApproximation {
   }
 
   MINTY_DETAIL_OUTLINE bool linearise(const Shapes<Scalar, N, MaxShapes>& shapes, const Vec& x,
-                                      Scalar size, const Vec& step, Curvature<Scalar, N>& curvature,
+                                      Scalar size, Vec& step, Curvature<Scalar, N>& curvature,
                                       Survey& survey) {
     if (curvature.any) curvature.clear();
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
@@ -156,12 +178,20 @@ class OuterApproximation {
       const bool given = shape.given.project != nullptr;
       const bool at_tip = !given && shape.quadric.is_at_tip(x, step, tip_margin * size);
 
+      if (!given && !at_tip && survey.softness > 0 && force > 0 &&
+          force < runaway * size * survey.stiffness &&
+          shape.quadric.slides_near_apex(x, step, facing,
+                                         smaller(narrow * size, force / survey.stiffness))) {
+        follow_force(s, shape.quadric, x, scaled(force, facing), step, curvature, survey);
+        continue;
+      }
+
       const Support<Scalar, N> support =
           given ? shape.given.support(x, step, force > 0 ? &facing : nullptr, force, curvature)
                 : shape.quadric.support(x, step);
       if (!support.finite) return false;
       const bool violated = support.excess > margin(step, size);
-      survey.excess = larger(survey.excess, support.excess);
+      if (!at_tip) survey.excess = larger(survey.excess, support.excess);  // else it is snapped
       const bool bends = force > 0 && !at_tip;  // every support passes through a tip
       if (!support.exists || !(violated || bends)) continue;
       if (bends) {
@@ -177,6 +207,26 @@ class OuterApproximation {
       add(s, support, force);
     }
     return true;
+  }
+
+  /// Near an apex a rounding error turns the point far about the axis, so there the force says
+  /// which edge to take.
+  void follow_force(int shape, const Quadric<Scalar, N>& cone, const Vec& x, Vec force, Vec& step,
+                    Curvature<Scalar, N>& curvature, Survey& survey) {
+    const Vec before = step;
+    const Vec bend = cone.adjoint(cone.image(survey.bend, nullptr));
+    add_scaled(force, Scalar{1}, bend);
+    add_scaled(survey.bend, Scalar{-1}, bend);
+    const Scalar push = norm(force);
+    // A sharper bend would magnify the rounding of x, or drown the problem's own stiffness.
+    const Scalar blur =
+        Precision<Scalar>::root_epsilon * (largest_magnitude(x) + largest_magnitude(step)) +
+        survey.softness * push / survey.stiffness;
+    const Support<Scalar, N> support = cone.face_force(x, force, blur, step, curvature);
+    survey.swing +=
+        largest_magnitude(difference(step, before)) + dot(bend, bend) / push / survey.stiffness;
+    survey.turned = true;
+    add(shape, support, push);
   }
 
   /// So that T is evaluated exactly at an apex, not a rounding error outside it.

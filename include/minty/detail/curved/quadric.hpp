@@ -29,11 +29,16 @@ struct Quadric {
     return true;
   }
 
+  template <class Index>
+  static bool allows_cone(int along, Scalar opening, const Index* across, int size, int bound) {
+    bool sound = along >= 0 && along < bound && is_finite(opening) && opening >= 0;
+    for (int i = 0; i < size; ++i) sound = sound && across[i] != along;
+    return sound;
+  }
+
   /// Turns a ball with no radius into a cone. False for bad data.
   bool make_cone(int along, Scalar opening, int bound = N) {
-    bool sound = along >= 0 && along < bound && is_finite(opening) && opening >= 0;
-    for (int i = 0; i < count; ++i) sound = sound && coordinate[i] != along;
-    if (!sound) return false;
+    if (!allows_cone(along, opening, coordinate.data, count, bound)) return false;
     is_cone = true;
     axis = along;
     slope = opening;
@@ -58,9 +63,10 @@ struct Quadric {
     const Scalar length = norm(image(x, &centre));
     const Scalar height = height_at(x);
     const Scalar excess = length - height;
-    const Scalar terms = magnitude(height) + extent(x);
-    if (magnitude(excess) > Precision<Scalar>::row_rounding * terms) return excess;
-    rounding = larger(rounding, magnitude(excess) + epsilon<Scalar> / 2 * terms);
+    if (magnitude(excess) > Precision<Scalar>::row_rounding * (magnitude(height) + terms(x)))
+      return excess;
+    rounding =
+        larger(rounding, magnitude(excess) + epsilon<Scalar> / 2 * (magnitude(height) + extent(x)));
     return 0;
   }
 
@@ -73,7 +79,7 @@ struct Quadric {
     const Scalar length = norm(to);
     const Scalar height = !is_cone ? 0 : x[axis] + step[axis];
     if (height < 0 && slope * length <= -height) {  // the apex is nearest
-      for (int i = 0; i < count; ++i) result.normal[coordinate[i]] = to[i];
+      result.normal = adjoint(to);
       result.normal[axis] = height;
       normalise(result.normal);
       result.offset = -dot(result.normal, x);
@@ -116,6 +122,34 @@ struct Quadric {
     curvature.any = true;
   }
 
+  /// Whether x + step is within `reach` of the axis of a round cone, while a force in the direction
+  /// `facing` pushes on one edge rather than into the apex.
+  bool slides_near_apex(const Vec& x, const Vec& step, const Vec& facing, Scalar reach) const {
+    if (!is_cone || is_oval || slope == 0) return false;
+    return slope * magnitude(x[axis] + step[axis]) < reach &&
+           -facing[axis] < (1 + Scalar{1} / 256) * slope * norm(image(facing, nullptr));
+  }
+
+  /// Turns x + step about the axis of a round cone, onto the edge that `force` pushes at, and
+  /// returns the support there. Adds the curvature, as for a width of at least `least_width`.
+  Support<Scalar, N> face_force(const Vec& x, const Vec& force, Scalar least_width, Vec& step,
+                                Curvature<Scalar, N>& curvature) const {
+    Vec outward = adjoint(image(force, nullptr));
+    const Scalar width = larger(slope * (x[axis] + step[axis]), Scalar{0});
+    const Scalar push = 1 / normalise(outward);
+    const Scalar weight = smaller(push / larger(width, least_width), curvature.limit);
+    for (int i = 0; i < count; ++i) {
+      const int j = coordinate[i];
+      step[j] = width * outward[j] - x[j];
+      add_scaled(curvature.matrix[j], -weight * outward[j], outward);
+      curvature.matrix[j][j] += weight;
+    }
+    curvature.any = true;
+    outward[axis] = -slope;
+    normalise(outward);
+    return {true, true, -dot(outward, x), 0, 4 * epsilon<Scalar>, outward};
+  }
+
   /// Whether the step ends within `margin` of the apex, or of a ball with no radius.
   bool is_at_tip(const Vec& x, const Vec& step, Scalar margin) const {
     if (radius > 0 || (is_cone && magnitude(x[axis] + step[axis]) > margin)) return false;
@@ -154,13 +188,93 @@ struct Quadric {
     return true;
   }
 
+  /// How much each variable counts in B x. A cone is round in any unit of its axis.
+  Vec weights() const {
+    Vec result{};
+    for (int j = 0; j < count; ++j) {
+      Vec column{};
+      for (int i = 0; i <= j; ++i) column[i] = entry(i, j);
+      result[coordinate[j]] = norm(column);
+    }
+    return result;
+  }
+
+  /// Shortens lengths in which a cone would be a needle or a plane.
+  void limit_opening(Vec& lengths) const {
+    constexpr Scalar steepest = 8;
+    if (!is_cone || slope == 0) return;
+    Scalar across = 0;
+    for (int i = 0; i < count; ++i) {
+      Scalar& length = lengths[coordinate[i]];
+      length = smaller(length, steepest * slope * lengths[axis]);
+      across = larger(across, length);
+    }
+    lengths[axis] = smaller(lengths[axis], steepest * across / slope);
+  }
+
+  /// Under a force, a ball's bend stiffens its variables, however flat T is.
+  void limit_units(const Vec& u, Vec& lengths) const {
+    constexpr Scalar radii = 64;  // the most that the force may push, in these units
+    if (radius == 0) return;
+    const Vec weight = weights();
+    for (int i = 0; i < count; ++i) {
+      const int j = coordinate[i];
+      const Scalar push = lengths[j] * (lengths[j] * magnitude(u[j])) * weight[j];
+      if (push > radii * radius) lengths[j] *= root(radii * radius / push);
+    }
+  }
+
+  /// Becomes the same shape for the variables x[j] / lengths[j].
+  void rescale(const Vec& lengths) {
+    Scalar largest = 0;
+    for (int j = 0; j < count; ++j) {
+      centre[j] /= lengths[coordinate[j]];
+      for (int i = 0; i <= j; ++i) {
+        factor[place(i, j)] = entry(i, j) * lengths[coordinate[j]];
+        largest = larger(largest, magnitude(factor[place(i, j)]));
+      }
+    }
+    if (count == 0) return;
+    factor = scaled(1 / largest, factor);
+    radius /= largest;
+    slope *= lengths[axis] / largest;
+    for (int j = 0; j < count; ++j) is_oval = is_oval || factor[place(j, j)] != 1;
+  }
+
+  /// Moves x + step to the nearest point of a shape that is not oval, in its own coordinates.
+  /// Returns the rounding of that.
+  Scalar project_round(const Vec& x, Vec& step) const {
+    Vec across = image(x, &centre);
+    add_scaled(across, Scalar{1}, image(step, nullptr));
+    const Scalar width = norm(across);
+    const Scalar height = is_cone ? x[axis] + step[axis] : 0;
+    const Scalar excess = width - radius - slope * height;
+    if (excess <= 0 && height >= 0) return 0;
+    const Scalar depth = excess / (1 + slope * slope);
+    if (is_cone ? slope * width <= -height : radius == 0) {
+      move_to_tip(x, step);
+    } else {
+      // From the new height, so that a point near the apex keeps its own precision.
+      const Scalar new_height = (height + slope * width) / (1 + slope * slope);
+      const Scalar share = (radius + slope * new_height) / width;
+      const bool shallow = 2 * depth < width;
+      for (int i = 0; i < count; ++i) {
+        const int j = coordinate[i];
+        step[j] =
+            shallow ? step[j] - depth / width * across[i] : share * across[i] - (x[j] - centre[i]);
+      }
+      if (is_cone) step[axis] = shallow ? step[axis] + slope * depth : new_height - x[axis];
+    }
+    return epsilon<Scalar> * (width + magnitude(height));
+  }
+
   /// B (v - origin), in the first `count` entries.
   MINTY_DETAIL_OUTLINE Vec image(const Vec& v, const Vec* origin) const {
     Vec result{};
     for (int j = 0; j < count; ++j) {
-      const Scalar entry = v[coordinate[j]] - (origin != nullptr ? (*origin)[j] : 0);
-      if (!is_oval) result[j] = entry;
-      for (int i = 0; is_oval && i <= j; ++i) result[i] += factor[place(i, j)] * entry;
+      const Scalar offset = v[coordinate[j]] - (origin != nullptr ? (*origin)[j] : 0);
+      if (!is_oval) result[j] = offset;
+      for (int i = 0; is_oval && i <= j; ++i) result[i] += factor[place(i, j)] * offset;
     }
     return result;
   }
@@ -188,6 +302,20 @@ struct Quadric {
 
  private:
   static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
+
+  Scalar entry(int row, int column) const {
+    return is_oval ? factor[place(row, column)] : static_cast<Scalar>(row == column);
+  }
+
+  /// The largest sum of the magnitudes of the terms in B x.
+  Scalar terms(const Vec& x) const {
+    if (!is_oval) return extent(x);
+    Vec sums{};
+    for (int j = 0; j < count; ++j) {
+      for (int i = 0; i <= j; ++i) sums[i] += magnitude(factor[place(i, j)] * x[coordinate[j]]);
+    }
+    return largest_magnitude(sums);
+  }
 
   Scalar extent(const Vec& x) const {
     Scalar largest = 0;

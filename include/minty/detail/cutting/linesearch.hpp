@@ -32,7 +32,7 @@ struct Linesearch {
   }
 
   template <class Set, class Space>
-  MINTY_DETAIL_OUTLINE Status run(Call<Set>& call, Space& space, Sample<Scalar, N>& found) {
+  MINTY_DETAIL_ONCE Status run(Call<Set>& call, Space& space, Sample<Scalar, N>& found) {
     const Vec direction = scaled(Scalar{-1}, step);
     Status cause = Status::stalled;
     // Also bounded by the evaluation budget, however near theta is to 1.

@@ -5,24 +5,26 @@
 
 namespace minty::detail {
 
-/// Steps has `space`, begin<kind>(call, start) and iterate(call, kind); both return ok to go on.
+/// Steps has `space`, begin<kind>(call, start) and iterate(call, kind), which return ok to go on,
+/// and conclude(call, status, kind), which has the last word.
 template <class Set, class Steps>
 class Method {
   using Scalar = typename Set::Scalar;
   static constexpr int size = Set::variables;
 
- public:
-  /// Solves from `start`, which is first projected onto the set. No earlier call has any effect.
-  /// `observer`, if given, is called with an Iterate<Scalar, N> after each iteration.
-  template <class Operator, class Observer = NoObserver>
-  Result<Scalar, size> solve(Operator&& op, const Set& set, const Vector<Scalar, size>& start,
-                             const Options<Scalar>& options = {}, Observer&& observer = {}) {
-    return run(op, set, start, options, observer,
-               &Steps::template begin<kind_of<Scalar, size, Operator>>);
+ protected:
+  using Begin = Status (Steps::*)(Call<Set>&, const Array<Scalar, size>&);
+
+  template <class Operator, class Observer>
+  Result<Scalar, size> run(Operator& op, const Set& set, const Vector<Scalar, size>& start,
+                           const Options<Scalar>& options, Observer& observer,
+                           Begin begin = &Steps::template begin<kind_of<Scalar, size, Operator>>) {
+    Operator* address = &op;
+    Call<Set> call{set, options, make_oracle<Scalar, size>(address)};
+    return drive<kind_of<Scalar, size, Operator>>(call, start, observer, begin);
   }
 
-  /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.
-  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) {
+  Multipliers<Scalar, size, Set::max_rows> prices(const Set& set) {
     auto& space = steps_.space;
     Status status = Access::polyhedron(set).fault;
     if (status == ok && !(used_ && space.best.residual < unmeasured<Scalar>))
@@ -31,26 +33,19 @@ class Method {
       typename decltype(Steps::space)::Buffer region;
       space.geometry.reset();
       space.geometry.describe(set, space.best.x, region);
-      const Array<Scalar, size> target = scaled(Scalar{-1}, space.best.u);
+      const Array<Scalar, size>* lengths = space.units.lengths();
       Array<Scalar, size> step;
-      status = space.geometry.project(set, region, target, step);
-      if (status == ok) return read_multipliers(set, space.geometry, region, target, step);
+      status =
+          space.geometry.project(set, region, space.units.push(1, space.best.u), step, lengths);
+      if (status == ok) {
+        return read_multipliers(set, space.geometry, region, space.best.u, step, lengths);
+      }
     }
     return {status, Vector<Scalar, size>::Zero(), Vector<Scalar, Set::max_rows>::Zero()};
   }
 
- protected:
-  using Begin = Status (Steps::*)(Call<Set>&, const Array<Scalar, size>&);
-
-  template <class Operator, class Observer>
-  Result<Scalar, size> run(Operator& op, const Set& set, const Vector<Scalar, size>& start,
-                           const Options<Scalar>& options, Observer& observer, Begin begin) {
-    Operator* address = &op;
-    Call<Set> call{set, options, make_oracle<Scalar, size>(address)};
-    return drive<kind_of<Scalar, size, Operator>>(call, start, observer, begin);
-  }
-
   const Steps& steps() const { return steps_; }
+  Steps& steps() { return steps_; }
 
  private:
   template <OperatorKind Kind, class Observer>
@@ -59,30 +54,32 @@ class Method {
     const Options<Scalar>& options = call.options;
     call.resumable = interrupted_;
     Status status = (steps_.*begin)(call, to_array(start));
-    if (call.iterations > 0) show(call, observer);
+    if (call.iterations > 0) show(call, status, observer);
     while (status == ok && call.iterations < options.max_iterations) {
       const int before = call.iterations;
       call.made_cut = false;
       status = steps_.iterate(call, KindTag<Kind>{});
-      if (call.iterations > before) show(call, observer);
+      if (call.iterations > before) show(call, status, observer);
     }
-    if (status == ok) status = Status::iteration_limit;
+    status =
+        steps_.conclude(call, status == ok ? Status::iteration_limit : status, KindTag<Kind>{});
     used_ = true;
     interrupted_ = is_interruption(status);
     const Sample<Scalar, size>& best = steps_.space.best;
-    return {status,        to_vector(best.x), to_vector(best.u),
-            best.residual, call.iterations,   call.evaluations};
+    const Scalar residual = steps_.space.users_residual(call, best);
+    return {status,   to_vector(best.x), to_vector(best.u),
+            residual, call.iterations,   call.evaluations};
   }
 
   template <class Observer>
-  void show([[maybe_unused]] const Call<Set>& call, [[maybe_unused]] Observer& observer) const {
+  void show([[maybe_unused]] const Call<Set>& call, [[maybe_unused]] Status status,
+            [[maybe_unused]] Observer& observer) {
     if constexpr (!std::is_same_v<Observer, NoObserver>) {
-      const auto& space = steps_.space;
-      const Sample<Scalar, size>& point =
-          space.best.residual <= call.options.tolerance ? space.best : space.current;
+      auto& space = steps_.space;
+      const Sample<Scalar, size>& point = status == Status::solved ? space.best : space.current;
       Iterate<Scalar, size> iterate{call.iterations,
                                     view(point.x),
-                                    point.residual,
+                                    space.users_residual(call, point),
                                     call.made_cut,
                                     Vector<Scalar, size>::Zero(),
                                     0};

@@ -8,9 +8,23 @@
 namespace minty::detail {
 
 /// A program links only the parts of Solver that its kinds of operator need.
-enum class OperatorKind : std::uint8_t { general, affine, set_valued };
+enum class OperatorKind : std::uint8_t { general, affine, set_valued, cost, game };
 template <OperatorKind Kind>
 using KindTag = std::integral_constant<OperatorKind, Kind>;
+
+constexpr bool has_costs(OperatorKind kind) {
+  return kind == OperatorKind::cost || kind == OperatorKind::game;
+}
+
+/// The players of an operator that comes from costs.
+template <class Scalar, int N>
+struct Costs {
+  int players;
+  /// Of each player, and of one past the last.
+  int (*first_variable)(int player);
+  /// Returns the player's cost, and sets its own entries of u.
+  Scalar (*evaluate)(void* target, int player, const Array<Scalar, N>& x, Array<Scalar, N>& u);
+};
 
 template <class Scalar, int N>
 struct Oracle {
@@ -24,6 +38,7 @@ struct Oracle {
   /// Null if there are no derivatives.
   void (*jacobian)(void* target, const Vec& x, Columns<Scalar, N>& matrix) = nullptr;
   const AffineOperator<Scalar, N>* affine = nullptr;
+  const Costs<Scalar, N>* costs = nullptr;
 };
 
 template <class Operator, class Point, class = void>
@@ -48,6 +63,10 @@ inline constexpr bool
     has_jacobian<Operator, Point,
                  std::void_t<decltype(std::declval<Operator&>().jacobian(std::declval<Point>()))>> =
         true;
+
+/// 0 unless the operator comes from costs, which game.hpp declares.
+template <class Operator, int N>
+inline constexpr int players_of = 0;
 
 /// Whether Value is an Eigen matrix or expression of exactly this scalar and fixed shape.
 template <class Value, class Scalar, int Rows, int Cols, class = void>
@@ -100,13 +119,30 @@ struct Adapter {
       std::memcpy(&matrix, by_columns(result).data(), sizeof matrix);
     }
   }
+
+  static Scalar cost(void* target, int player, const Vec& x, Vec& u) {
+    Point gradient = to_vector(u);
+    Operator& op = **static_cast<Operator**>(target);
+    const Scalar result = op.function().own_cost(player, to_vector(x), gradient);
+    u = to_array(gradient);
+    return result;
+  }
+
+  static int first_variable(int player) {
+    return std::decay_t<decltype(std::declval<Operator&>().function())>::first_variable(player, N);
+  }
 };
 
 template <class Scalar, int N, class Operator>
-inline constexpr OperatorKind kind_of =
-    has_pick<Operator, Vector<Scalar, N>>                               ? OperatorKind::set_valued
-    : std::is_same_v<std::decay_t<Operator>, AffineOperator<Scalar, N>> ? OperatorKind::affine
-                                                                        : OperatorKind::general;
+constexpr OperatorKind find_kind() {
+  constexpr int players = players_of<std::decay_t<Operator>, N>;
+  if (players > 0) return players == 1 ? OperatorKind::cost : OperatorKind::game;
+  if (has_pick<Operator, Vector<Scalar, N>>) return OperatorKind::set_valued;
+  const bool affine = std::is_same_v<std::decay_t<Operator>, AffineOperator<Scalar, N>>;
+  return affine ? OperatorKind::affine : OperatorKind::general;
+}
+template <class Scalar, int N, class Operator>
+inline constexpr OperatorKind kind_of = find_kind<Scalar, N, Operator>();
 
 /// Takes a pointer that outlives the oracle, which serves functions and constants alike.
 template <class Scalar, int N, class Operator>
@@ -127,6 +163,11 @@ Oracle<Scalar, N> make_oracle(Operator*& op) {
     oracle.jacobian = &Calls::jacobian;
   } else if constexpr (kind_of<Scalar, N, Operator> == OperatorKind::affine) {
     oracle.affine = op;
+  }
+  if constexpr (has_costs(kind_of<Scalar, N, Operator>)) {
+    static constexpr Costs<Scalar, N> costs{players_of<std::decay_t<Operator>, N>,
+                                            &Calls::first_variable, &Calls::cost};
+    oracle.costs = &costs;
   }
   return oracle;
 }

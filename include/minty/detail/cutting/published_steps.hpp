@@ -5,10 +5,47 @@
 
 namespace minty::detail {
 
+/// Judges points by their residual alone.
+template <class Set, int MaxCuts, class Base = Workspace<Set, MaxCuts, false>>
+struct PublishedSpace : Base {
+  using Scalar = typename Base::Scalar;
+  using Point = typename Base::Point;
+
+  /// Moves sample.x into C if rounding left it outside, evaluates T there and measures it.
+  MINTY_DETAIL_OUTLINE Status visit(Call<Set>& call, Point& sample) {
+    typename Base::Buffer region;
+    Status status = this->enter_set(call, sample.x, region);
+    if (status == ok) status = call.evaluate(sample);
+    return status == ok ? measure(call, region, sample) : status;
+  }
+
+  /// Measures a sample whose u is already known.
+  MINTY_DETAIL_OUTLINE Status remeasure(const Call<Set>& call, Point& sample) {
+    typename Base::Buffer region;
+    Base::SetGeometry::describe(call.set, sample.x, region);
+    return measure(call, region, sample);
+  }
+
+  MINTY_DETAIL_OUTLINE Status measure(const Call<Set>& call, typename Base::Constraints& region,
+                                      Point& sample) {
+    typename Base::Vec step;
+    Scalar noise = 0;
+    if (!this->find_residual(call, region, sample.u, step, noise)) return Status::stalled;
+    sample.residual = capped(norm(step) + noise);
+    const bool solved = sample.residual <= call.options.tolerance;
+    if (solved || sample.residual < this->best.residual) this->best.assign(sample);
+    return solved ? Status::solved : ok;
+  }
+
+  static Scalar users_residual(const Call<Set>& /*call*/, const Point& sample) {
+    return sample.residual;
+  }
+};
+
 template <class Set, int MaxCuts>
 class PublishedSteps {
  public:
-  using Space = Workspace<Set, MaxCuts>;
+  using Space = PublishedSpace<Set, MaxCuts>;
   using Scalar = typename Space::Scalar;
   using Vec = typename Space::Vec;
   using Point = typename Space::Point;
@@ -18,8 +55,15 @@ class PublishedSteps {
     cut_geometry_.reset();
     has_z_ = false;
     Status status = space.prepare(call, start);
-    if (status == ok) status = space.begin_at(call, start);
+    typename Space::Buffer region;
+    if (status == ok) status = space.place_start(call, start, region, nullptr);
+    if (status == ok) status = call.evaluate(space.current);
+    if (status == ok) status = space.measure(call, region, space.current);
     copy(first_, space.current.x);
+    return status;
+  }
+
+  static Status conclude(const Call<Set>& /*call*/, Status status, OperatorKind /*kind*/) {
     return status;
   }
 

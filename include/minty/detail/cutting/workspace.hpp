@@ -1,10 +1,11 @@
-// What every method does alike: check the input, evaluate T within the budget and only in C,
-// measure residuals, remember the best point, and project onto the cuts.
+// What every method does alike: check the input, evaluate T within the budget and only in C, take
+// residuals, and project onto the cuts.
 #pragma once
 
 #include "minty/detail/cutting/cuts.hpp"
 #include "minty/detail/cutting/oracle.hpp"
 #include "minty/detail/projection/geometry.hpp"
+#include "minty/detail/projection/units.hpp"
 #include "minty/options.hpp"
 
 namespace minty::detail {
@@ -20,7 +21,7 @@ struct Sample {
 
   Array<Scalar, N> x;
   Array<Scalar, N> u;
-  Scalar residual;
+  Scalar residual;  // in the units of the method
 };
 
 /// The arguments and the counters of one call. It lives on that call's stack.
@@ -64,22 +65,20 @@ constexpr bool is_interruption(Status status) {
          status == Status::stopped;
 }
 
-template <class Set, int MaxCuts, bool WithUnits = false>
+template <class Set, int MaxCuts, bool WithUnits>
 struct Workspace {
   using Scalar = typename Set::Scalar;
   static constexpr int variables = Set::variables;
   using Vec = Array<Scalar, variables>;
   using Point = Sample<Scalar, variables>;
-  using SetGeometry = Geometry<Set, WithUnits>;
+  using SetGeometry = Geometry<Set, WithUnits, WithUnits ? MaxCuts : 0>;
   using Constraints = Region<Scalar, variables>;
   using Buffer = typename SetGeometry::template Buffer<0>;
 
   /// Forgets the last problem and checks this one. Leaves current.x within the bounds.
-  MINTY_DETAIL_OUTLINE Status prepare(const Call<Set>& call, const Vec& start) {
+  MINTY_DETAIL_ONCE Status prepare(const Call<Set>& call, const Vec& start) {
     const bool finite = all_finite(start);
-    copy(current.x, favour_speed && finite
-                        ? clamped(start, call.polyhedron().lower, call.polyhedron().upper)
-                        : safe_point(call.polyhedron(), start));
+    copy(current.x, safe_point(call.polyhedron(), start));
     copy(best.x, current.x);
     best.u = {};
     best.residual = unmeasured<Scalar>;
@@ -89,35 +88,23 @@ struct Workspace {
     return status == ok && !finite ? Status::invalid_start : status;
   }
 
-  /// Projects the start, not its clamp, onto C and measures it.
-  MINTY_DETAIL_OUTLINE Status begin_at(Call<Set>& call, const Vec& start) {
-    Buffer region;
+  /// Projects the start, not its clamp, onto C, and describes C from there.
+  MINTY_DETAIL_OUTLINE Status place_start(const Call<Set>& call, const Vec& start,
+                                          Constraints& region, const Vec* lengths) {
     SetGeometry::describe(call.set, current.x, region);
-    Status status = ok;
-    if (region.outside) {
-      const Vec origin{};
-      SetGeometry::describe(call.set, origin, region);
-      status = geometry.project(call.set, region, start, current.x);
-      if (status == ok) status = settle(call.set, geometry, current.x, region);
-      if (status != ok) return status;
-      copy(best.x, current.x);
-    }
-    status = call.evaluate(current);
-    return status == ok ? measure(call, region, current) : status;
-  }
-
-  /// Moves sample.x into C if rounding left it outside, evaluates T there and measures it.
-  MINTY_DETAIL_OUTLINE Status visit(Call<Set>& call, Point& sample) {
-    Buffer region;
-    Status status = enter_set(call, sample.x, region);
-    if (status == ok) status = call.evaluate(sample);
-    return status == ok ? measure(call, region, sample) : status;
+    if (!region.outside) return ok;
+    const Vec origin{};
+    SetGeometry::describe(call.set, origin, region);
+    Status status = geometry.project(call.set, region, start, current.x, lengths);
+    if (status == ok) status = settle(call.set, geometry, current.x, region, units.lengths());
+    if (status == ok) copy(best.x, current.x);
+    return status;
   }
 
   /// C is known not to be empty by now, so any failure is one of rounding.
   MINTY_DETAIL_OUTLINE Status enter_set(const Call<Set>& call, Vec& x, Constraints& region) {
     if (!all_finite(x)) return Status::diverged;
-    return settle(call.set, geometry, x, region) == ok ? ok : Status::stalled;
+    return settle(call.set, geometry, x, region, units.lengths()) == ok ? ok : Status::stalled;
   }
 
   MINTY_DETAIL_OUTLINE bool holds(const Call<Set>& call, const Vec& x) const {
@@ -126,46 +113,34 @@ struct Workspace {
     return !region.outside && same(x, clamped(x, call.polyhedron().lower, call.polyhedron().upper));
   }
 
-  /// Takes the residual, with what rounding may hide. `region` describes C from sample.x.
-  MINTY_DETAIL_OUTLINE Status measure(const Call<Set>& call, Constraints& region, Point& sample) {
-    if (geometry.project(call.set, region, scaled(Scalar{-1}, sample.u), residual_step) != ok) {
-      return Status::stalled;
-    }
-    return record(call, sample, norm(residual_step) + geometry.rounding(region.rounding));
-  }
-
-  /// Measures a sample whose u is already known.
-  MINTY_DETAIL_OUTLINE Status remeasure(const Call<Set>& call, Point& sample) {
-    Buffer region;
-    SetGeometry::describe(call.set, sample.x, region);
-    return measure(call, region, sample);
-  }
-
-  /// The one place that says `solved`.
-  Status record(const Call<Set>& call, Point& sample, Scalar residual) {
-    sample.residual = is_finite(residual) ? residual : huge<Scalar>;
-    const bool solved = sample.residual <= call.options.tolerance;
-    if (solved || sample.residual < best.residual) best.assign(sample);
-    return solved ? Status::solved : ok;
+  /// step = P_C(x - u) - x, in the user's units, and `noise` is what rounding may hide of its
+  /// length. `region` describes C from x.
+  MINTY_DETAIL_OUTLINE bool find_residual(const Call<Set>& call, Constraints& region, const Vec& u,
+                                          Vec& step, Scalar& noise) {
+    const Vec target = scaled(Scalar{-1}, u);
+    if (geometry.project(call.set, region, target, step) != ok) return false;
+    const Scalar shift = geometry.rounding(region.rounding);
+    noise = shift + geometry.cancellation();
+    const Scalar room = call.options.tolerance - norm(step);
+    if (shift <= room && room < noise) noise = shift + geometry.cancellation(region, target, step);
+    return true;
   }
 
   /// step = P_C(x - beta u) - x at the current point.
   MINTY_DETAIL_OUTLINE Status forward_step(const Call<Set>& call, Scalar beta, const Vec& u,
-                                           Vec& step, const Vec* units = nullptr) {
+                                           Vec& step) {
     Buffer region;
     SetGeometry::describe(call.set, current.x, region);
-    Vec target = scaled(-beta, u);
-    for (int j = 0; SetGeometry::with_units && units != nullptr && j < variables; ++j)
-      target[j] *= (*units)[j] * (*units)[j];
+    const Vec target = units.push(beta, u);
     if (!all_finite(target)) return Status::diverged;
-    return geometry.project(call.set, region, target, step, units) == ok ? ok : Status::stalled;
+    const Status status = geometry.project(call.set, region, target, step, units.lengths());
+    return status == ok ? ok : Status::stalled;
   }
 
   /// step = P(x + target) - x, onto C, the cuts, and if it is given { d : <w_normal, d> <= 0 }.
   /// The newest cut must be the only change since the projector's last call.
-  MINTY_DETAIL_OUTLINE Status project_onto_cuts(const Call<Set>& call, SetGeometry& projector,
-                                                const Vec& target, const Vec* w_normal, Vec& step,
-                                                const Vec* units = nullptr) {
+  MINTY_DETAIL_ONCE Status project_onto_cuts(const Call<Set>& call, SetGeometry& projector,
+                                             const Vec& target, const Vec* w_normal, Vec& step) {
     typename SetGeometry::template Buffer<MaxCuts + 1> region;
     SetGeometry::describe(call.set, current.x, region);
     if (w_normal != nullptr) {
@@ -177,7 +152,7 @@ struct Workspace {
     for (int i = 0; i < smaller(cuts.size(), MaxCuts); ++i)
       region.add(cuts.normal(i), cuts.offset(i));
 
-    const Status status = projector.project(call.set, region, target, step, units);
+    const Status status = projector.project(call.set, region, target, step, units.lengths());
     for (int i = 0; i < cuts.size(); ++i) {
       if (projector.row_multiplier(first_cut + i) > 0) cuts.mark_active(i);
     }
@@ -186,7 +161,7 @@ struct Workspace {
 
   Point current{};
   Point best{};
-  Vec residual_step{};  // P_C(x - u) - x at the point measured last
+  std::conditional_t<WithUnits, Units<Scalar, variables>, UsersUnits<Scalar, variables>> units;
   SetGeometry geometry;
   Cuts<Scalar, variables, MaxCuts> cuts;
 };

@@ -3,8 +3,8 @@
 // solution and each further solve refines the last.
 #pragma once
 
-#include "minty/detail/pivoting/pivot_path.hpp"
-#include "minty/detail/projection/region.hpp"
+#include "minty/detail/pivoting/first_basis.hpp"
+#include "minty/detail/pivoting/scales.hpp"
 
 namespace minty::detail {
 
@@ -30,7 +30,9 @@ class AffineSolver {
 
   Scalar multiplier(int row) const { return multiplier_[row]; }
   /// A length in which variable j has about unit effect on T.
-  Scalar scale(int j) const { return scale_[j]; }
+  Scalar scale(int j) const { return scales_.column[j]; }
+  /// The root of the move in variable j that about balances a unit of its own entry of T.
+  Scalar unit(int j) const { return root(scales_.column[j] * scales_.row[j]); }
 
   /// How far the solution moves when a row that pushes back moves by 1.
   Scalar sensitivity(int row) {
@@ -38,9 +40,9 @@ class AffineSolver {
     Scalar largest = 0;
     for (int r = 0; r < tableau_.size(); ++r) {
       const int j = tableau_.basic(r);
-      if (j < N) largest = larger(largest, magnitude(column[r]) * scale_[j]);
+      if (j < N) largest = larger(largest, magnitude(column[r]) * scales_.column[j]);
     }
-    return largest * scale_[N + row];
+    return largest * scales_.row[N + row];
   }
 
   /// N vectors of scratch space, for use while the tableau is invalid.
@@ -48,71 +50,63 @@ class AffineSolver {
 
   /// Tries from the last basis or the current point, which finds the nearby solution. Failing
   /// that it starts from a corner, from which the path arrives on a bounded box with no equalities.
+  /// Last, it lets the path from the current point wander.
   MINTY_DETAIL_OUTLINE bool solve(const Mat& matrix, const Vec& u, const Constraints& region,
                                   Vec& step, bool from_corner = false) {
     Path path;
-    if (factored_) from_corner = false;
-    if (!factored_) choose_scales(matrix, region);
+    if (!factored_) scales_.choose(matrix, u, region);
     const Scalar noise = load(u, region, path);
-    for (;; from_corner = true) {
-      place_nonbasic(N + region.rows, from_corner, path);
-      if (favour_speed && from_corner) free_for_equalities(region, path);
+    for (int attempt = from_corner && !factored_ ? corner : nearby; attempt <= wandering;
+         ++attempt) {
+      place_nonbasic(N + region.rows, attempt == corner, path);
       if (!factored_) factorise(matrix, region, path);
-      factored_ = path.follow(tableau_, noise, !from_corner);
-      if (factored_) break;
-      if (from_corner) return false;
+      factored_ = path.follow(tableau_, noise, attempt == nearby);
+      if (factored_) {
+        unload(region, path, step);
+        break;
+      }
     }
-    unload(region, path, step);
-    return true;
+    return factored_;
   }
 
   /// Follows M += left right^T.
   void add_rank_one(const Vec& left, const Vec& right) {
     if (!factored_) return;
-    Column scaled_left{};
-    Column scaled_right{};
+    Column scaled_left;
+    Column scaled_right;
+    set_zero(scaled_left);
+    set_zero(scaled_right);
     for (int j = 0; j < N; ++j) {
-      scaled_left[j] = scale_[j] * left[j];
-      scaled_right[j] = scale_[j] * right[j];
+      scaled_left[j] = scales_.row[j] * left[j];
+      scaled_right[j] = scales_.column[j] * right[j];
     }
     factored_ = tableau_.add_rank_one(scaled_left, scaled_right);
   }
 
+ protected:
+  Table& tableau() { return tableau_; }
+  const Scales<Scalar, N, MaxRows>& scales() const { return scales_; }
+
  private:
   enum class Side : std::uint8_t { between, lower, upper };
-
-  /// Brings the diagonal and each row to about 1, so that tolerances hold in any units.
-  void choose_scales(const Mat& matrix, const Constraints& region) {
-    for (int j = 0; j < N; ++j) {
-      const Scalar largest = largest_magnitude(matrix[j]);
-      Scalar size = magnitude(matrix[j][j]);
-      if (size <= 32 * Precision<Scalar>::root_epsilon * largest) size = largest;
-      scale_[j] = size > epsilon<Scalar> * epsilon<Scalar> ? 1 / root(size) : 1;
-    }
-    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
-      Scalar largest = 0;
-      for (int j = 0; j < N; ++j) {
-        largest = larger(largest, magnitude((*region.row[i].normal)[j]) * scale_[j]);
-      }
-      scale_[N + i] = largest > 0 ? 1 / largest : 1;
-    }
-  }
+  enum Attempt { nearby, corner, wandering };
 
   /// Returns the rounding of u and of the offsets, by which redundant conditions can disagree.
   Scalar load(const Vec& u, const Constraints& region, Path& path) const {
     Vec force = u;
     for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
       add_scaled(force, multiplier_[i], *region.row[i].normal);
-      path.lower[N + i] = region.row[i].equality ? -huge<Scalar> : -multiplier_[i] / scale_[N + i];
+      path.lower[N + i] =
+          region.row[i].equality ? -huge<Scalar> : -multiplier_[i] / scales_.column[N + i];
       path.upper[N + i] = huge<Scalar>;
-      path.constant[N + i] = smaller(region.row[i].offset * scale_[N + i], huge<Scalar> / 2);
+      path.constant[N + i] = smaller(region.row[i].offset * scales_.row[N + i], huge<Scalar> / 2);
     }
     Scalar extent = 0;
     for (int j = 0; j < N; ++j) {
-      const Scalar inverse = 1 / scale_[j];
-      path.lower[j] = larger(region.lower[j] * inverse, -huge<Scalar>);
-      path.upper[j] = smaller(region.upper[j] * inverse, huge<Scalar>);
-      path.constant[j] = force[j] * scale_[j];
+      const Scalar inverse = 1 / scales_.column[j];
+      path.lower[j] = is_absent(region.lower[j]) ? -huge<Scalar> : region.lower[j] * inverse;
+      path.upper[j] = is_absent(region.upper[j]) ? huge<Scalar> : region.upper[j] * inverse;
+      path.constant[j] = force[j] * scales_.row[j];
       extent = larger(extent, magnitude((*region.origin)[j]) * inverse);
     }
     return 2 * epsilon<Scalar> * extent;
@@ -133,56 +127,27 @@ class AffineSolver {
     }
   }
 
-  /// A corner of the set lies on its equalities, so each takes one boxed variable off its bound.
-  /// Otherwise the path can miss on an indefinite problem, and leave it to the cut steps.
-  static void free_for_equalities(const Constraints& region, Path& path) {
-    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
-      for (int j = 0; region.row[i].equality && j < N; ++j) {
-        const Scalar half = (path.upper[j] - path.lower[j]) / 2;
-        if ((*region.row[i].normal)[j] == 0 || is_absent(half) || path.is_between(j)) continue;
-        path.z[j] = path.lower[j] + half;
-        if (half > 0) break;
-      }
-    }
-  }
-
-  MINTY_DETAIL_OUTLINE void fill(const Mat& matrix, const Constraints& region) {
+  MINTY_DETAIL_ONCE void fill(const Mat& matrix, const Constraints& region) {
     const int rows = smaller(region.rows, MaxRows);
     tableau_.reset(N + rows);
     for (int j = 0; j < N + rows; ++j) {
       Column& column = tableau_.column(j);
       for (int i = N; i < pairs; ++i) column[i] = 0;
       const Vec& source = j < N ? matrix[j] : *region.row[j - N].normal;
-      for (int i = 0; i < N; ++i) column[i] = scale_[j] * (scale_[i] * source[i]);
-    }
-    for (int i = 0; i < rows; ++i) {
-      for (int j = 0; j < N; ++j) tableau_.column(j)[N + i] = -tableau_.column(N + i)[j];
+      const Scalar scale = scales_.column[j];
+      for (int i = 0; i < N; ++i) column[i] = scale * (scales_.row[i] * source[i]);
+      for (int i = 0; j >= N && i < N; ++i) {
+        tableau_.column(i)[j] = -scales_.row[j] * (scales_.column[i] * source[i]);
+      }
     }
   }
 
-  /// Makes each z that is between its bounds basic, by Gauss-Jordan steps with row pivoting. If
-  /// they are singular none is made basic, and the path brings in those that it needs.
-  void factorise(const Mat& matrix, const Constraints& region, const Path& path) {
-    fill(matrix, region);
-    Array<std::int16_t, pairs> open;        // the pairs to bring in; then the rows still to be used
-    if constexpr (pairs == 1) open[0] = 0;  // GCC cannot see that it is set before it is read
-    int count = 0;
-    for (int i = 0; i < tableau_.size(); ++i) {
-      if (path.is_between(i)) open[count++] = static_cast<std::int16_t>(i);
-    }
-    for (int j = 0; count > 0; ++j) {
-      if (!path.is_between(j)) continue;
-      const Column& column = tableau_.column(j);
-      int best = 0;
-      for (int i = 1; i < smaller(count, pairs); ++i) {
-        if (magnitude(column[open[i]]) > magnitude(column[open[best]])) best = i;
-      }
-      if (magnitude(column[open[best]]) < Precision<Scalar>::root_epsilon) {
-        fill(matrix, region);
-        return;
-      }
-      tableau_.exchange(open[best], j);
-      open[best] = open[--count];
+  /// Makes each z that is between its bounds basic. If those are singular it does so for the ones
+  /// with no bounds, and the path brings in the others as it needs them.
+  MINTY_DETAIL_ONCE void factorise(const Mat& matrix, const Constraints& region, const Path& path) {
+    for (const bool unbounded_only : {false, true}) {
+      fill(matrix, region);
+      if (enter_first_basis(tableau_, path, unbounded_only)) return;
     }
   }
 
@@ -191,7 +156,7 @@ class AffineSolver {
       const bool low = path.z[i] <= path.lower[i];
       const bool high = path.z[i] >= path.upper[i];
       side_[i] = low ? Side::lower : (high ? Side::upper : Side::between);
-      const Scalar change = path.z[i] * scale_[i];
+      const Scalar change = path.z[i] * scales_.column[i];
       if (i < N) {
         step[i] = low ? region.lower[i] : (high ? region.upper[i] : change);
       } else if (i < pairs) {
@@ -203,7 +168,7 @@ class AffineSolver {
   bool factored_ = false;
   Array<Side, pairs> side_{};
   Array<Scalar, MaxRows> multiplier_{};
-  Column scale_{};
+  Scales<Scalar, N, MaxRows> scales_;
   Table tableau_;
 };
 

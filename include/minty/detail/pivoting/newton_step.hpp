@@ -3,7 +3,7 @@
 #pragma once
 
 #include "minty/detail/pivoting/affine_solver.hpp"
-#include "minty/detail/projection/region.hpp"
+#include "minty/detail/pivoting/ray.hpp"
 
 namespace minty::detail {
 
@@ -20,6 +20,14 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
     RegionBuffer<Scalar, Set::variables, Set::max_rows> region;
     region.describe(Access::polyhedron(set), x, false);
     return this->solve(matrix, u, region, step, from_corner);
+  }
+
+  /// Whether the last path's tableau shows that u + matrix (y - x) has no solution on the set.
+  MINTY_DETAIL_OUTLINE bool disproves(const Set& set, const Mat& matrix, const Vec& x,
+                                      const Vec& u) {
+    RegionBuffer<Scalar, Set::variables, Set::max_rows> region;
+    region.describe(Access::polyhedron(set), x, false);
+    return finds_ray(this->tableau(), this->scales(), matrix, u, region);
   }
 
   /// Keeps the factors only if the rows are those they were built for. A change that slipped
@@ -39,24 +47,23 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
     }
   }
 
-  /// The residual from the multipliers that the last step predicted, which saves a projection.
-  /// False unless they explain u to rounding. `region` describes the set from the step's end.
-  bool confirms(const Region<Scalar, Set::variables>& region, const Vec& u, Scalar& residual) {
-    Vec excess = scaled(Scalar{-1}, u);
-    Scalar force = 0;
-    Scalar magnification = 1;
+  /// What the multipliers that the last step predicted leave of -u, which saves a projection; the
+  /// largest of them; and how far the rows' rounding may move the answer. False if they are not
+  /// those of tight rows. `region` describes the set from the step's end.
+  bool explains(const Region<Scalar, Set::variables>& region, const Vec& u, Vec& excess,
+                Scalar& force, Scalar& shift) {
+    copy(excess, scaled(Scalar{-1}, u));
+    force = 0;
+    shift = region.rounding;
     for (int i = 0; i < smaller(region.rows, Set::max_rows); ++i) {
       const Scalar multiplier = this->multiplier(i);
       if (multiplier == 0) continue;
       if (region.row[i].offset != 0 || (multiplier < 0 && !region.row[i].equality)) return false;
       add_scaled(excess, -multiplier, *region.row[i].normal);
       force = larger(force, magnitude(multiplier));
-      magnification += this->sensitivity(i);
+      shift += this->sensitivity(i) * region.rounding;
     }
-    const Scalar length = norm(clamped(excess, region.lower, region.upper));
-    residual = length + magnification * region.rounding + epsilon<Scalar> * force;
-    return !region.outside && length <= 2 * Precision<Scalar>::row_rounding *
-                                            (force + largest_magnitude(*region.origin));
+    return !region.outside;
   }
 
  private:

@@ -92,8 +92,10 @@ class Tableau {
 
   /// J += left right^T. False, with nothing changed, if that leaves the basis nearly singular.
   MINTY_DETAIL_OUTLINE bool add_rank_one(const Column& left, const Column& right) {
-    Column response{};
-    Column probe{};
+    Column response;
+    Column probe;
+    set_zero(response);
+    set_zero(probe);
     resolve(left, right, response, probe);
     const Scalar determinant_ratio = 1 - weigh(probe, response);
     if (!is_finite(determinant_ratio) || 64 * magnitude(determinant_ratio) < 1) return false;

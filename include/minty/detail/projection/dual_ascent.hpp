@@ -5,8 +5,16 @@
 
 #include "minty/detail/projection/face.hpp"
 #include "minty/detail/projection/region.hpp"
+#include "minty/detail/projection/units.hpp"
 
 namespace minty::detail {
+
+/// What makes a normal a unit long in these units.
+template <class Scalar, int N>
+MINTY_DETAIL_SHARED Scalar normal_factor(const Array<Scalar, N>& normal,
+                                         const Array<Scalar, N>& units) {
+  return 1 / larger(norm(product(normal, units)), 1 / huge<Scalar>);
+}
 
 /// Without WithUnits, the code for measuring in other units is left out.
 template <class Scalar, int N, bool WithUnits>
@@ -26,15 +34,16 @@ class DualAscent {
     }
   }
 
-  /// step = the point of the region nearest to target. Returns ok, empty_set or stalled.
-  /// With `units`, distance is measured in them.
+  /// step = the point of the region nearest to target. Returns ok, empty_set or stalled. With
+  /// `units`, distances and multipliers are measured in them; reset() when their values change.
   MINTY_DETAIL_SHARED Status project(const Constraints& region, const Vec& target, Vec& step,
                                      const Vec* units = nullptr) {
+    if (WithUnits && std::exchange(units_, units) != units) warm_ = false;
     clamp_into(step, target, region);
     on_face_ = false;
     unmet_ = 0;
     widening_ = 0;
-    return region.rows == 0 ? ok : project_onto_rows(region, target, step, {units});
+    return region.rows == 0 ? ok : project_onto_rows(region, target, step);
   }
 
   /// step = the point of the region that minimises d^T G d / 2 - pull . d. With G = L L^T,
@@ -61,17 +70,55 @@ class DualAscent {
     return face_[position].flipped ? -multiplier_[position] : multiplier_[position];
   }
 
-  /// After ok: how far the step may be off, from cancellation, from rows left as met, and from a
-  /// shift of the rows, which a shallow corner magnifies.
+  /// After ok: how far the step may be off, from rows left as met, and from a shift of the rows,
+  /// which a shallow corner magnifies.
   Scalar rounding(Scalar shift) const {
-    Scalar force = 0;
     Scalar magnified = shift;
+    int rows = 0;
+    for (int i = 0; on_face_ && i < face_.size(); ++i) {
+      rows += face_[i].constraint >= N ? 1 : 0;
+      // Both sides of a sharp corner may move, unless one is a bound.
+      const Scalar inverse = shift / face_.sine(i);
+      magnified = larger(magnified, rows > 1 ? 2 * inverse - shift : inverse);
+    }
+    return magnified + unmet_ + widening_;
+  }
+
+  /// After ok: how far the step may be off, because the rows' forces cancel the target.
+  Scalar cancellation() const {
+    Scalar force = 0;
     for (int i = 0; on_face_ && i < face_.size(); ++i) {
       if (face_[i].constraint >= N) force = larger(force, magnitude(multiplier_[i]));
-      // Both sides of a sharp corner may move; a row on its own has a sine of 1.
-      magnified = larger(magnified, 2 * shift / face_.sine(i) - shift);
     }
-    return magnified + unmet_ + widening_ + epsilon<Scalar> * force;
+    return epsilon<Scalar> * force;
+  }
+
+  /// A closer and dearer bound on that, without units. The rounding of each coordinate's forces
+  /// counts only as far as the face gives way to it, which at a firm vertex is not at all.
+  MINTY_DETAIL_OUTLINE Scalar cancellation(const Constraints& region, const Vec& target,
+                                           const Vec& step) const {
+    if (!on_face_) return 0;
+    Vec unexplained = difference(target, step);
+    Vec error{};
+    for (int i = 0; i < face_.size(); ++i) {
+      Vec normal{};
+      load_normal(region, face_[i], normal);
+      add_scaled(unexplained, -multiplier_[i], normal);
+      for (int j = 0; j < N; ++j)
+        error[j] += epsilon<Scalar> * magnitude(multiplier_[i] * normal[j]);
+    }
+    Scalar leak = 0;
+    Vec hold = multiplier_;
+    for (int j = 0; j <= N; ++j) {
+      Split push{};
+      j < N ? void(push.beyond[j] = error[j]) : copy(push.beyond, unexplained);
+      face_.split(push);
+      face_.solve(push.along);
+      leak += norm(push.beyond);
+      for (int i = 0; i < N; ++i) hold[i] -= magnitude(push.along[i]);
+    }
+    for (int i = 0; i < face_.size(); ++i) leak -= face_[i].permanent || hold[i] > 0 ? 0 : hold[i];
+    return smaller(leak, cancellation());
   }
 
   /// After empty_set: how far the constraints would all have to move to meet.
@@ -81,11 +128,13 @@ class DualAscent {
   using Split = typename Face<Scalar, N>::Split;
 
   struct Diagonal {
-    void whiten(Vec& v) const {
-      if (!WithUnits || units == nullptr) return;
-      for (int j = 0; j < N; ++j) v[j] *= (*units)[j];
+    void whiten(Vec& normal) const {
+      restore(normal);
+      if (WithUnits && units != nullptr) normalise(normal);
     }
-    void restore(Vec& v) const { whiten(v); }
+    void restore(Vec& v) const {
+      if (WithUnits && units != nullptr) copy(v, product(v, *units));
+    }
 
     const Vec* units;
   };
@@ -97,10 +146,30 @@ class DualAscent {
 
   static constexpr Scalar noise = 4 * epsilon<Scalar>;
 
+  bool has_units() const { return WithUnits && units_ != nullptr; }
+
+  /// An amount along a constraint's normal, as a distance.
+  EIGEN_ALWAYS_INLINE Scalar distance(const Constraints& region, int constraint,
+                                      Scalar amount) const {
+    return has_units() ? distance_in_units(region, constraint, amount) : amount;
+  }
+
+  MINTY_DETAIL_OUTLINE Scalar distance_in_units(const Constraints& region, int constraint,
+                                                Scalar amount) const {
+    if (is_absent(amount)) return amount;
+    if (constraint < N) return amount / (*units_)[constraint];
+    return amount * normal_factor(*region.row[constraint - N].normal, *units_);
+  }
+
+  Scalar extent(const Vec& v) const {
+    return WithUnits ? extent_in(units_, v) : largest_magnitude(v);
+  }
+
   MINTY_DETAIL_SHARED Scalar offset_of(const Constraints& region, FaceMember member) const {
     const int j = member.constraint;
-    if (j < N) return member.flipped ? -region.lower[j] : region.upper[j];
-    return widening_ + (member.flipped ? -region.row[j - N].offset : region.row[j - N].offset);
+    const Scalar offset =
+        j >= N ? region.row[j - N].offset : (member.flipped ? region.lower[j] : region.upper[j]);
+    return distance(region, j, member.flipped ? -offset : offset) + (j < N ? 0 : widening_);
   }
 
   /// Out of line, so that its temporary is not on the stack during the ascent.
@@ -108,7 +177,8 @@ class DualAscent {
     copy(step, clamped(v, region.lower, region.upper));
   }
 
-  static void load_normal(const Constraints& region, FaceMember member, Vec& normal) {
+  MINTY_DETAIL_SHARED static void load_normal(const Constraints& region, FaceMember member,
+                                              Vec& normal) {
     const Scalar sign = member.flipped ? Scalar{-1} : Scalar{1};
     if (member.constraint < N) {
       normal[member.constraint] = sign;
@@ -118,22 +188,19 @@ class DualAscent {
   }
 
   MINTY_DETAIL_OUTLINE Status project_onto_rows(const Constraints& region, const Vec& target,
-                                                Vec& step, Diagonal metric) {
-    least_size_ = epsilon<Scalar> * largest_magnitude(target);
+                                                Vec& step) {
+    least_size_ = epsilon<Scalar> * extent(target);
     if (most_violated(region, step).amount == 0) return ok;
-    const bool euclidean = !WithUnits || metric.units == nullptr;
-    if (!euclidean || !face_fits(region)) {
-      face_.clear();
-      if (favour_speed && euclidean) face_.start_from_bounds(target, step);
-    }
+    if (!face_fits(region)) face_.clear();
     for (int attempt = 0;; ++attempt) {
-      Split goal{};
+      Split goal;
+      set_zero(goal.along);
       copy(goal.beyond, target);
-      for (int j = 0; !euclidean && j < N; ++j) goal.beyond[j] /= (*metric.units)[j];
+      for (int j = 0; has_units() && j < N; ++j) goal.beyond[j] /= (*units_)[j];
       Split point;
       release_pulling_members(region, goal, point);
-      const Status status = ascend(region, metric, point, step);
-      warm_ = status == ok && widening_ == 0 && euclidean;
+      const Status status = ascend(region, Diagonal{units_}, point, step);
+      warm_ = status == ok && widening_ == 0;
       if (status != Status::empty_set || !widen(region, attempt)) return status;
       face_.clear();
     }
@@ -144,9 +211,11 @@ class DualAscent {
   bool widen(const Constraints& region, int attempt) {
     Scalar terms = 0;
     for (int i = 0; i < region.rows; ++i) {
-      terms = larger(terms, dot_magnitude(*region.row[i].normal, *region.origin));
+      const Scalar own_terms = dot_magnitude(*region.row[i].normal, *region.origin);
+      terms = larger(terms, distance(region, N + i, own_terms));
     }
-    const Scalar explained = noise * (terms + step_size_) + region.rounding;
+    const Scalar snapped = has_units() ? Precision<Scalar>::row_rounding * terms : region.rounding;
+    const Scalar explained = noise * (terms + step_size_) + snapped;
     if (attempt == 3 || widening_ + unmet_ > 4 * explained) return false;
     widening_ = larger(2 * (widening_ + unmet_), explained / 16);
     return true;
@@ -163,7 +232,8 @@ class DualAscent {
   }
 
   /// Projects onto the face, dropping members until no multiplier is negative: a dual start.
-  void release_pulling_members(const Constraints& region, Split& goal, Split& point) {
+  MINTY_DETAIL_ONCE void release_pulling_members(const Constraints& region, Split& goal,
+                                                 Split& point) {
     face_.split(goal);
     for (int drops = 0; drops <= N; ++drops) {
       copy(point.along, goal.along);
@@ -184,7 +254,7 @@ class DualAscent {
 
   MINTY_DETAIL_OUTLINE Violation most_violated(const Constraints& region, const Vec& step) {
     Violation worst{{}, 0};
-    step_size_ = largest_magnitude(step) + least_size_;
+    step_size_ = extent(step) + least_size_;
     Scalar threshold = noise * step_size_;
     // The clamp has already met the bounds.
     for (int c = on_face_ ? 0 : N; c < N + region.rows; ++c) {
@@ -199,8 +269,10 @@ class DualAscent {
         const Scalar excess = dot(*row.normal, step) - row.offset;
         flipped = row.equality && excess < 0;
         permanent = row.equality && widening_ == 0;
-        amount = (flipped ? -excess : excess) - widening_;
+        amount = flipped ? -excess : excess;
       }
+      if (amount <= 0) continue;
+      amount = distance(region, c, amount) - (c < N ? 0 : widening_);
       if (amount > threshold && !(on_face_ && face_.find(c) >= 0)) {
         threshold = amount;
         worst = {{static_cast<std::int16_t>(c), flipped, permanent}, amount};
@@ -224,7 +296,9 @@ class DualAscent {
       }
       const Violation violation = most_violated(region, step);
       if (violation.amount > 0) {
-        Split normal{};
+        Split normal;
+        set_zero(normal.along);
+        set_zero(normal.beyond);
         load_normal(region, violation.member, normal.beyond);
         metric.whiten(normal.beyond);
         face_.split(normal);
@@ -297,7 +371,8 @@ class DualAscent {
   }
 
   bool warm_ = false;
-  bool on_face_ = false;  // the last projection needed more than the clamp
+  bool on_face_ = false;        // the last projection needed more than the clamp
+  const Vec* units_ = nullptr;  // of the last projection
   Scalar unmet_ = 0;
   Scalar widening_ = 0;
   Scalar step_size_ = 0;   // what violations are compared with

@@ -56,19 +56,6 @@ class Face {
     removals_ = 0;
   }
 
-  /// Fills an empty face with the bounds that clamped `target`, which need no arithmetic.
-  void start_from_bounds(const Vec& target, const Vec& clamp) {
-    basis_ = {};
-    triangle_ = {};
-    for (int j = 0; j < N; ++j) {
-      if (target[j] == clamp[j]) continue;
-      const bool flipped = target[j] < clamp[j];
-      basis_[size_][j] = flipped ? Scalar{-1} : Scalar{1};
-      column(size_)[size_] = 1;
-      member_[size_++] = {static_cast<std::int16_t>(j), flipped, false};
-    }
-  }
-
   /// Splits what is in `beyond`. Twice, so that the rest is orthogonal to its own precision,
   /// however small it is.
   void split(Split& parts) const {

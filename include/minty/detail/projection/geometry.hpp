@@ -7,7 +7,8 @@
 
 namespace minty::detail {
 
-template <class Set, bool WithUnits = false>
+/// A region may have `ExtraRows` besides the set's own.
+template <class Set, bool WithUnits = false, int ExtraRows = 0>
 class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUnits> {
   using Scalar = typename Set::Scalar;
   using Vec = Array<Scalar, Set::variables>;
@@ -15,7 +16,7 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
   using Constraints = Region<Scalar, Set::variables>;
 
  public:
-  static constexpr bool with_units = WithUnits;
+  static constexpr bool is_curved = false;
   /// Room for the set's own rows and `Cuts` more.
   template <int Cuts>
   using Buffer = RegionBuffer<Scalar, Set::variables, Set::max_rows + Cuts>;
@@ -27,8 +28,16 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
   /// Whether the set has nothing against x beyond its bounds and rows.
   static constexpr bool shapes_admit(const Set& /*set*/, const Vec& /*x*/) { return true; }
 
+  /// Changes `lengths` into units that the projection can work in.
+  static void suit(const Set& /*set*/, Vec& /*lengths*/) {}
+
+  /// Shortens the spacing of differences where the set is too narrow for it.
+  static void limit_spacing(const Set& /*set*/, Vec& /*spacing*/) {}
+
   /// Given what the rows left unexplained of the last projection's force on that variable.
-  static Scalar bound_multiplier(int /*variable*/, Scalar unexplained) { return unexplained; }
+  static Scalar bound_multiplier(int /*variable*/, Scalar unexplained, Scalar /*length*/) {
+    return unexplained;
+  }
 
   Status project(const Set& /*set*/, const Constraints& region, const Vec& target, Vec& step,
                  const Vec* units = nullptr) {
@@ -39,38 +48,43 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
 /// Moves x, which must be within the bounds, into the set, and describes the set from there.
 template <class Set, class SetGeometry, class Scalar, int N>
 MINTY_DETAIL_OUTLINE Status settle(const Set& set, SetGeometry& geometry, Array<Scalar, N>& x,
-                                   Region<Scalar, N>& region) {
+                                   Region<Scalar, N>& region,
+                                   const Array<Scalar, N>* units = nullptr) {
   // A pass from far away lands with the rounding of that distance, which the next pass removes.
   constexpr int passes = 4;
   for (int pass = 0;; ++pass) {
     SetGeometry::describe(set, x, region);
     if (!region.outside || pass == passes) return ok;
     Array<Scalar, N> step;
-    if (const Status status = geometry.project(set, region, {}, step); status != ok) return status;
+    const Status status = geometry.project(set, region, {}, step, units);
+    if (status != ok) return status;
     step_to(Access::polyhedron(set), x, step, x);
   }
 }
 
-/// The multipliers of the projection that `geometry` has just made, of `target` onto `step`.
+/// The multipliers that balance u, from the step that `geometry` has just projected it to.
 template <class Set, class SetGeometry, class Scalar, int N>
 Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const SetGeometry& geometry,
                                                        const Region<Scalar, N>& region,
-                                                       const Array<Scalar, N>& target,
-                                                       const Array<Scalar, N>& step) {
+                                                       const Array<Scalar, N>& u,
+                                                       const Array<Scalar, N>& step,
+                                                       const Array<Scalar, N>* units) {
   Multipliers<Scalar, N, Set::max_rows> prices{Status::solved, {}, {}};
   prices.rows.setZero();
   const auto& polyhedron = Access::polyhedron(set);
-  Array<Scalar, N> force = difference(target, step);
+  Array<Scalar, N> force = units != nullptr ? quotient(quotient(step, *units), *units) : step;
+  force = difference(scaled(Scalar{-1}, u), force);
   if constexpr (Set::max_rows > 0) {
     for (int i = 0; i < set.rows(); ++i) {
-      const Scalar multiplier = geometry.row_multiplier(i);
+      Scalar multiplier = geometry.row_multiplier(i);
+      if (units != nullptr) multiplier *= normal_factor(polyhedron.normal[i], *units);
       add_scaled(force, -multiplier, polyhedron.normal[i]);
       prices.rows[i] = (polyhedron.equality[i] ? multiplier : larger(multiplier, Scalar{0})) *
                        polyhedron.factor[i];
     }
   }
   for (int j = 0; j < N; ++j) {
-    force[j] = geometry.bound_multiplier(j, force[j]);
+    force[j] = geometry.bound_multiplier(j, force[j], units != nullptr ? (*units)[j] : 1);
     prices.bounds[j] = step[j] == (force[j] > 0 ? region.upper[j] : region.lower[j]) ? force[j] : 0;
   }
   return prices;

@@ -21,7 +21,7 @@ class FirstOrder {
   }
 
   void begin(Scalar residual) {
-    near_ = residual / 16;
+    near_ = residual * newton_reach;
     pace_ = residual;
     steps_ = 0;
     if (is(Straightness::half_known) || is(Straightness::straight))
@@ -37,10 +37,12 @@ class FirstOrder {
     return residual > pace_ && (residual < near_ || steps_ > grace + 3 * N);
   }
 
-  /// Makes one trial, and may move space.current. `step` carries a half-finished
+  /// Makes one trial, and may move space.current. The search's step carries a half-finished
   /// extragradient step to the next call.
   template <class Set, class Space>
-  Status take(Call<Set>& call, Space& space, Vec& step, Point& trial) {
+  MINTY_DETAIL_OUTLINE Status take(Call<Set>& call, Space& space) {
+    Vec& step = space.search.step;
+    Point& trial = space.trial;
     Status status = correcting_ || is(Straightness::half_known) ? ok : aim(call, space, step);
     if (status == ok && is(Straightness::unknown)) {
       step_to(call.polyhedron(), space.current.x, step, trial.x, Scalar{1} / 2);
@@ -69,15 +71,20 @@ class FirstOrder {
   /// Of T along the solve's first step, from one more evaluation at its middle.
   enum class Straightness : std::uint8_t { unknown, half_known, straight, bent };
 
-  static constexpr int grace = 5;  // steps before the pace counts
+  /// Steps before the pace counts.
+  static constexpr int grace = 5;
+  /// From this share of the first residual, Newton mostly converges.
+  static constexpr Scalar newton_reach = Scalar{1} / 16;
+  /// A second difference under this share of the first is rounding, even in float.
+  static constexpr Scalar least_bend = Scalar{1} / 4096;
 
-  bool is(Straightness state) const { return favour_speed && straightness_ == state; }
+  bool is(Straightness state) const { return straightness_ == state; }
 
   /// Where the residual's step met no new constraint, a shorter step is that one scaled.
   template <class Set, class Space>
   Status aim(const Call<Set>& call, Space& space, Vec& step) const {
-    const Vec& unit = space.residual_step;
-    if (favour_speed && Set::max_rows > 0 && just_measured_ && beta_ <= 1 &&
+    const Vec& unit = space.imbalance.step;
+    if (Set::max_rows > 0 && just_measured_ && beta_ <= 1 &&
         -dot(space.current.u, unit) <= (1 + Scalar{1} / 64) * dot(unit, unit)) {
       copy(step, scaled(beta_, unit));
       return ok;
@@ -87,7 +94,7 @@ class FirstOrder {
 
   /// Whether the forward step can stand alone. Sets the next beta, and asks for a correction if
   /// the step was short enough for one.
-  MINTY_DETAIL_OUTLINE bool accepts(const Point& from, const Vec& step, const Point& to) {
+  MINTY_DETAIL_ONCE bool accepts(const Point& from, const Vec& step, const Point& to) {
     Vec change;  // of T, along the coordinates that are free to move
     for (int j = 0; j < N; ++j) change[j] = step[j] == 0 ? 0 : to.u[j] - from.u[j];
     const Scalar step_length = norm(step);
@@ -96,7 +103,7 @@ class FirstOrder {
     const Scalar end_slope = dot(to.u, step);
     if (is(Straightness::half_known)) {
       const bool straight =
-          4096 * magnitude(bend_ + end_slope) * safe_beta < step_length * step_length;
+          magnitude(bend_ + end_slope) * safe_beta < least_bend * step_length * step_length;
       straightness_ = straight ? Straightness::straight : Straightness::bent;
     }
     const bool accepted = 3 * along > step_length && end_slope < -dot(from.u, step);
@@ -115,7 +122,7 @@ class FirstOrder {
   int steps_ = 0;
   Straightness straightness_ = Straightness::unknown;
   bool correcting_ = false;
-  bool just_measured_ = false;  // space.residual_step belongs to space.current
+  bool just_measured_ = false;  // space.imbalance belongs to space.current
 };
 
 }  // namespace minty::detail

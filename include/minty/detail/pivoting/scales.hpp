@@ -1,0 +1,148 @@
+// Scales for the rows and columns of the linearised problem. They bring its entries to about 1 and
+// follow a change of units, so that the pivoting's thresholds hold in any.
+#pragma once
+
+#include "minty/detail/projection/region.hpp"
+
+namespace minty::detail {
+
+template <class Scalar, int N, int MaxRows>
+class Scales {
+ public:
+  using Vec = Array<Scalar, N>;
+  using Mat = Columns<Scalar, N>;
+  using Constraints = Region<Scalar, N>;
+
+  MINTY_DETAIL_ONCE void choose(const Mat& matrix, const Vec& u, const Constraints& region) {
+    bool complete = true;
+    for (int j = 0; j < N; ++j) {
+      const Scalar diagonal = magnitude(matrix[j][j]);
+      const bool spare = region.lower[j] == region.upper[j] && (*region.origin)[j] == 0;
+      row[j] = column[j] = diagonal > least_entry ? 1 / root(diagonal) : (spare ? 1 : 0);
+      complete = complete && column[j] > 0;
+    }
+    if (!complete || !is_led_by_diagonal(matrix)) {
+      forget_weak_diagonals(matrix);
+      spread(matrix, u, region);
+      equilibrate(matrix);
+    }
+    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
+      row[N + i] = inverse(largest(*region.row[i].normal, column));
+      column[N + i] = inverse(largest(*region.row[i].normal, row));
+    }
+  }
+
+  /// The variables come first, and then the rows of the set.
+  Array<Scalar, N + MaxRows> row{};
+  Array<Scalar, N + MaxRows> column{};
+
+ private:
+  static constexpr Scalar least_entry = 1 / huge<Scalar>;
+  /// An entry this many times its two diagonals' mean shows that one of them is no guide.
+  static constexpr Scalar dominance = 8;
+  /// Each sweep halves the exponent of what is left, but sparse matrices take longer.
+  static constexpr int most_sweeps = 32;
+  /// Sums this near to 1 are as good as the pivoting needs.
+  static constexpr Scalar even = Scalar{3} / 2;
+
+  static Scalar inverse(Scalar size) { return size > least_entry ? 1 / size : 1; }
+
+  MINTY_DETAIL_KERNEL static Scalar largest(const Vec& v, const Array<Scalar, N + MaxRows>& scale) {
+    Scalar result = 0;
+    for (int j = 0; j < N; ++j) result = larger(result, magnitude(v[j]) * scale[j]);
+    return result;
+  }
+
+  bool is_led_by_diagonal(const Mat& matrix) const {
+    for (int j = 0; j < N; ++j) {
+      if (largest(matrix[j], row) * column[j] > dominance) return false;
+    }
+    return true;
+  }
+
+  /// A diagonal is weak if most of the variables that it is coupled with dominate it.
+  void forget_weak_diagonals(const Mat& matrix) {
+    for (int j = 0; j < N; ++j) {
+      int votes = 0;
+      for (int k = 0; k < N; ++k) {
+        const Scalar coupling = larger(magnitude(matrix[j][k]), magnitude(matrix[k][j]));
+        const Scalar share = coupling * row[j] * row[k];
+        if (k != j && share > 0) votes += share > dominance ? 1 : -1;
+      }
+      if (votes > 0) column[j] = 0;
+    }
+  }
+
+  /// Gives each variable without a scale the one at which it matches those that it is coupled
+  /// with, in the matrix or in a row, and failing that a guess.
+  MINTY_DETAIL_ONCE void spread(const Mat& matrix, const Vec& u, const Constraints& region) {
+    for (int pass = 0; pass < 2 * N; ++pass) {
+      const int j = pass % N;
+      if (column[j] > 0) continue;
+      const Scalar size = coupling(matrix, region, j);
+      if (size <= least_entry && pass < N) continue;
+      const Scalar guess = guessed_size(matrix, u, region, j);
+      Scalar scale = inverse(size > least_entry ? larger(size, guess / dominance) : guess);
+      // Nothing feels such a variable, so it must not set the scale of the others' rounding.
+      if (guess <= least_entry)
+        scale = larger(scale, magnitude((*region.origin)[j]) * inverse(extent(*region.origin)));
+      column[j] = scale;
+    }
+    for (int j = 0; j < N; ++j) row[j] = column[j];
+  }
+
+  /// Of the variables that have a scale.
+  Scalar extent(const Vec& x) const {
+    Scalar result = 0;
+    for (int j = 0; j < N; ++j) {
+      if (column[j] > 0) result = larger(result, magnitude(x[j]) / column[j]);
+    }
+    return result;
+  }
+
+  Scalar coupling(const Mat& matrix, const Constraints& region, int j) const {
+    Scalar size = largest(matrix[j], column);
+    for (int k = 0; k < N; ++k) size = larger(size, magnitude(matrix[k][j]) * column[k]);
+    if (size > least_entry) return size;
+    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
+      const Scalar known = largest(*region.row[i].normal, column);
+      if (known > 0) size = larger(size, magnitude((*region.row[i].normal)[j]) / known);
+    }
+    return size;
+  }
+
+  /// The root of a typical force over a typical length.
+  static Scalar guessed_size(const Mat& matrix, const Vec& u, const Constraints& region, int j) {
+    Scalar force = magnitude(u[j]);
+    for (int k = 0; k < N; ++k) force += magnitude(matrix[k][j]) * typical_length(region, k);
+    return typical_length(region, j) > 0 ? root(force / typical_length(region, j)) : 0;
+  }
+
+  MINTY_DETAIL_SHARED static Scalar typical_length(const Constraints& region, int j) {
+    return smaller(region.upper[j] - region.lower[j],
+                   larger(magnitude((*region.origin)[j]), Scalar{1}));
+  }
+
+  /// Ruiz's method, on sums: equations may each have a unit of their own, and come in any order.
+  MINTY_DETAIL_ONCE void equilibrate(const Mat& matrix) {
+    bool uneven = true;
+    for (int sweep = 0; uneven && sweep < most_sweeps; ++sweep) {
+      Array<Scalar, 2 * N> sums{};
+      for (int j = 0; j < N; ++j) {
+        for (int i = 0; i < N; ++i) {
+          const Scalar entry = magnitude(matrix[j][i]) * row[i] * column[j];
+          sums[i] += entry;
+          sums[N + j] += entry;
+        }
+      }
+      uneven = false;
+      for (int k = 0; k < 2 * N; ++k) {
+        const Scalar factor = root(inverse(sums[k]));
+        (k < N ? row[k] : column[k - N]) *= factor;
+        uneven = uneven || factor > even || even * factor < 1;
+      }
+    }
+  }
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,113 @@
+// The second-order test of a stationary point: the directions that the limits' forces leave open to
+// a player, and in which the model does not show its cost bending up. With none, it is a minimum.
+#pragma once
+
+#include "minty/detail/cutting/workspace.hpp"
+
+namespace minty::detail {
+
+template <class Scalar, int N>
+class DoubtfulDirections {
+ public:
+  using Vec = Array<Scalar, N>;
+
+  /// Whether the model bends up in all of a player's variables, so that the limits do not matter.
+  template <class Model>
+  bool is_convex(const Model& model, int first, int last) {
+    if (last == first + 1) return model.matrix()[first][first] > 0;
+    count_ = 0;
+    for (int j = first; j < last; ++j) open(j, 1);
+    close_convex_directions(model);
+    return count_ == 0;
+  }
+
+  /// `region` describes C from space.current, with the other players' variables fixed.
+  template <class Set, class Space>
+  MINTY_DETAIL_OUTLINE void find(const Call<Set>& call, Space& space, Region<Scalar, N>& region,
+                                 const Vec& sizes) {
+    const Vec& u = space.current.u;
+    Vec step;
+    const bool projected = space.geometry.project(call.set, region, space.units.push(1, u), step,
+                                                  space.units.lengths()) == ok;
+    auto prices =
+        read_multipliers(call.set, space.geometry, region, u, step, space.units.lengths());
+    Vec least_force =
+        space.model.terms(scaled(projected ? firm : huge<Scalar> * epsilon<Scalar>, sizes));
+    Vec of_shapes = u;
+    count_ = 0;
+    for (int j = 0; j < N; ++j) {
+      least_force[j] += firm * magnitude(u[j]);
+      of_shapes[j] += prices.bounds[j];
+      if (region.lower[j] == region.upper[j] || magnitude(prices.bounds[j]) > least_force[j])
+        continue;
+      open(j, sizes[j]);
+    }
+    for (int i = 0; i < call.set.rows(); ++i) {
+      const Vec& normal = call.polyhedron().normal[i];
+      const Scalar multiplier = prices.rows.data()[i] / call.polyhedron().factor[i];
+      add_scaled(of_shapes, multiplier, normal);
+      if (region.row[i].equality || exceeds(scaled(multiplier, normal), least_force)) close(normal);
+    }
+    if (exceeds(of_shapes, least_force)) close(of_shapes);
+    close_convex_directions(space.model);
+  }
+
+  int count() const { return count_; }
+  const Vec& operator[](int index) const { return direction_[index]; }
+
+ private:
+  /// A limit holds firmly if x would have to move by this share of its size to free it.
+  static constexpr Scalar firm = Precision<Scalar>::fourth_root_epsilon / 16;
+  /// Of a sum, as a share of its terms.
+  static constexpr Scalar rounding = 64 * epsilon<Scalar>;
+
+  static bool exceeds(const Vec& force, const Vec& least) {
+    bool any = false;
+    for (int j = 0; j < N; ++j) any = any || magnitude(force[j]) > least[j];
+    return any;
+  }
+
+  void open(int variable, Scalar length) {
+    direction_[count_] = {};
+    direction_[count_++][variable] = length;
+  }
+
+  /// Keeps the combinations that are orthogonal to `normal`.
+  void close(const Vec& normal) {
+    int pivot = -1;
+    Scalar largest = 0;
+    for (int i = 0; i < count_; ++i) {
+      const Scalar share = magnitude(dot(normal, direction_[i]));
+      if (share <= larger(largest, rounding * dot_magnitude(normal, direction_[i]))) continue;
+      largest = share;
+      pivot = i;
+    }
+    if (pivot >= 0) eliminate(pivot, normal);
+  }
+
+  /// Cholesky's method, on each direction that bends up once those before it are taken out. One
+  /// that does not never will, since taking others out only lowers its bend.
+  template <class Model>
+  void close_convex_directions(const Model& model) {
+    for (int i = count_ - 1; i >= 0; --i) {
+      Vec image{};
+      model.add_image(direction_[i], image);
+      const Scalar terms = dot_magnitude(model.terms(direction_[i]), direction_[i]);
+      if (dot(image, direction_[i]) > rounding * terms) eliminate(i, image);
+    }
+  }
+
+  void eliminate(int pivot, const Vec& normal) {
+    const Vec leaving = std::exchange(direction_[pivot], direction_[count_ - 1]);
+    --count_;
+    const Scalar inverse = 1 / dot(normal, leaving);
+    for (int i = 0; i < count_; ++i) {
+      add_scaled(direction_[i], -inverse * dot(normal, direction_[i]), leaving);
+    }
+  }
+
+  int count_ = 0;
+  Columns<Scalar, N> direction_;
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,142 @@
+// A run of Newton trials: the solution of the linearised problem, shortened if it overshoots.
+// Broyden's update keeps the model current, and slow progress rebuilds it.
+#pragma once
+
+#include "minty/detail/solver/verdict.hpp"
+
+namespace minty::detail {
+
+template <class Scalar>
+class NewtonRun {
+ public:
+  /// With `reuse`, the first trial takes the model as it is.
+  template <class Space>
+  MINTY_DETAIL_ONCE void begin(Space& space, bool reuse = false) {
+    run_best_ = space.current.residual;
+    misses_ = 0;
+    respaced_ = false;
+    stage_ = Stage::aim;
+    if (!reuse) rebuild(space);
+  }
+
+  /// Makes one trial, and may move space.current. `stalled` ends the run.
+  template <bool Exact, class Set, class Space>
+  MINTY_DETAIL_OUTLINE Status take(Call<Set>& call, Space& space) {
+    if constexpr (!Exact) {
+      if (stage_ == Stage::learn) space.model.learn(space.trial, space.current, space.units);
+      const Status status = stage_ == Stage::rebuild ? space.model.rebuild(call, space) : ok;
+      if (status != ok) return status;
+    }
+    return try_step(call, space);
+  }
+
+ private:
+  /// What comes next. `rebuild` and `learn` bring the model up to date, and go on as `aim` does.
+  enum class Stage : std::uint8_t { aim, rebuild, learn, trial };
+
+  /// A trial is kept if the residual falls by this share of what the model promised.
+  static constexpr Scalar least_fall = Scalar{1} / 10;
+  /// A ratio of residuals that Newton's method beats with a good model.
+  static constexpr auto slow = static_cast<Scalar>(0.7);
+  /// Trials that set no record for the run count against its patience: least while T still pushes
+  /// the same way, more if they are cut short, and most if they wander.
+  static constexpr int pushing_on = 1;
+  static constexpr int cut_short = 2;
+  static constexpr int wandering = 4;
+  static constexpr int patience = 16;
+
+  template <class Space>
+  void rebuild(Space& space) {
+    space.model.begin_rebuild();
+    stage_ = Stage::rebuild;
+  }
+
+  template <class Set, class Space>
+  MINTY_DETAIL_ONCE Status try_step(Call<Set>& call, Space& space) {
+    if (stage_ != Stage::trial) {
+      fresh_ = stage_ == Stage::rebuild;
+      const bool found = space.model.find_step(call.set, space.current, space.search.step);
+      if (fresh_ && take_in_model(call, space) == Status::solved) return Status::solved;
+      if (!found) return distrust_model(space);
+      space.search.alpha = 1;
+      stage_ = Stage::trial;
+    }
+    step_to(call.polyhedron(), space.current.x, space.search.step, space.trial.x,
+            space.search.alpha);
+    if (same(space.trial.x, space.current.x)) return distrust_model(space);
+    const Status status = space.visit(call, space.trial);
+    if (status == Status::solved || is_interruption(status)) return status;
+    if (status == Status::diverged) return distrust_model(space);
+    return status == ok ? weigh_trial(space) : shorten(space, Scalar{1} / 4);
+  }
+
+  template <class Set, class Space>
+  Status take_in_model(const Call<Set>& call, Space& space) {
+    if (space.follow_model(call)) {
+      run_best_ = space.current.residual;
+      // The spacing of differences was in the wrong units too, so they get one more try.
+      respaced_ = !respaced_ && space.model.is_from_differences();
+      fresh_ = !respaced_;
+    }
+    return fresh_ && space.passes_on(call, space.current, Evidence::model) ? Status::solved : ok;
+  }
+
+  template <class Space>
+  MINTY_DETAIL_ONCE Status weigh_trial(Space& space) {
+    auto& trial = space.trial;
+    const auto& step = space.search.step;
+    if (trial.residual >= Space::gain * space.record) {  // even a failed trial yields a valid cut
+      space.cuts.add(trial.u, dot(trial.u, difference(trial.x, space.anchor.x)));
+    }
+    // Where T is a gradient, a slope that has not turned steeply upward means descent, even if
+    // the residual has grown.
+    const Scalar slope = dot(space.current.u, step);
+    const Scalar trial_slope = dot(trial.u, step);
+    const bool descends = !space.model.is_exact() && slope < 0 && 2 * trial_slope < -slope;
+    const Scalar ratio = trial.residual / space.current.residual;
+    if (!(ratio <= 1 - least_fall * space.search.alpha) && !descends) {
+      if (!fresh_ || space.model.is_exact()) return distrust_model(space);
+      const Scalar crossing = slope < 0 ? slope / (slope - trial_slope) : 1;
+      return shorten(space, clamped(crossing, Scalar{1} / 10, Scalar{1} / 2));
+    }
+
+    stage_ = Stage::learn;
+    // Far out, the set caps the residual and hides progress that the flattening slope shows.
+    const bool flattens = trial_slope < 0 && trial_slope > slow * slope &&
+                          trial.residual < slow * norm(space.units.of_force(trial.u));
+    if ((ratio > slow && !flattens) || space.search.alpha < 1) rebuild(space);
+    space.accept_trial();
+    if (space.current.residual >= Space::gain * run_best_) {
+      return miss(trial_slope < 0 ? pushing_on : wandering);
+    }
+    run_best_ = space.current.residual;
+    misses_ = 0;
+    return ok;
+  }
+
+  template <class Space>
+  Status shorten(Space& space, Scalar factor) {
+    space.search.alpha *= factor;
+    return miss(cut_short);
+  }
+
+  Status miss(int weight) {
+    misses_ += weight;
+    return misses_ > patience ? Status::stalled : ok;
+  }
+
+  template <class Space>
+  MINTY_DETAIL_OUTLINE Status distrust_model(Space& space) {
+    if (fresh_) return Status::stalled;
+    rebuild(space);
+    return ok;
+  }
+
+  Stage stage_ = Stage::aim;
+  bool fresh_ = false;  // the model was built at the current point
+  bool respaced_ = false;
+  int misses_ = 0;
+  Scalar run_best_ = 0;  // the residual to beat for the run to go on
+};
+
+}  // namespace minty::detail
