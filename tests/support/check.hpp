@@ -26,6 +26,14 @@ constexpr Scalar by_precision(double in_float, double in_double) {
   return static_cast<Scalar>(sizeof(Scalar) == sizeof(float) ? in_float : in_double);
 }
 
+/// Options that also accept a point by its share of the terms.
+template <class Scalar>
+minty::Options<Scalar> relative() {
+  minty::Options<Scalar> options;
+  options.relative_tolerance = by_precision<Scalar>(1e-5, 1e-9);
+  return options;
+}
+
 /// Whether the result says solved. Fails the test if it says so falsely, if its point is outside
 /// the set, or if its residual is not the true one.
 template <class Operator, class Scalar, int N, int MaxRows>

@@ -1,9 +1,12 @@
 find_package(doctest REQUIRED)
 find_package(Threads REQUIRED)
 
-set(suites allocation algorithm_f bad_input control_design control_loop controller
-           controller_property curved_projection curved_solver game lq_game lq_game_random
-           paper_tables point_to_set projection solver_families solver_hard)
+# These use the same solvers, so they are compiled together and share their instantiations. The
+# last has names of its own that the others would shadow.
+set(suites_together solver_families curved_solver bad_input point_to_set control_loop)
+set(suites ${suites_together} allocation algorithm_f control_design controller controller_property
+           curved_projection game lq_game lq_game_random paper_tables projection solver_equations
+           solver_hard)
 if(MINTY_TEST_LOOPS)
   list(PREPEND suites controller_loops lq_game_loops)
 endif()
@@ -18,6 +21,10 @@ target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(unit_tests PRIVATE minty_reference doctest::doctest Threads::Threads)
 target_link_options(unit_tests PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)
 minty_strict(unit_tests)
+
+list(TRANSFORM suites_together APPEND _test.cpp)
+set_source_files_properties(${suites_together} PROPERTIES UNITY_GROUP together)
+set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 
 foreach(suite IN LISTS suites)
   add_test(NAME ${suite} COMMAND unit_tests --source-file=*/${suite}_test.cpp)

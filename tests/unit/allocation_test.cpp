@@ -58,6 +58,8 @@ TEST_CASE("nothing allocates") {
     note(solver.multipliers(set));
     note(solver.resume(minty::numbered_game<2>([](int, const auto& x) { return x.squaredNorm(); }),
                        set));
+    note(solver.solve(minty::minimise([](const auto& x) { return -x.squaredNorm(); }), set,
+                      Vec::Zero()));
     note(
         solver.solve(minty::point_to_set([](const Vec& x) { return minty::Hull<double, 8, 1>{x}; }),
                      set, problem.start));
@@ -74,5 +76,5 @@ TEST_CASE("nothing allocates") {
     note(minty::riccati_weight(problem.K, problem.S, problem.S, problem.S));
   };
   CHECK(count_allocations(everything) == 0);
-  CHECK(solved == 12);
+  CHECK(solved == 13);
 }

@@ -137,7 +137,8 @@ TEST_CASE_TEMPLATE("awkward rows", B, FloatSolver, DoubleSolver, FloatF, DoubleF
 TEST_CASE_TEMPLATE("nonsense options", B, FloatSolver, DoubleSolver, FloatF, DoubleF) {
   using Options = minty::Options<typename B::Scalar>;
   B b;
-  for (const auto field : {&Options::tolerance, &Options::beta, &Options::delta, &Options::theta}) {
+  for (const auto field : {&Options::tolerance, &Options::beta, &Options::delta, &Options::theta,
+                           &Options::relative_tolerance}) {
     for (const auto bad : {B::nan, B::infinity, typename B::Scalar{-1}}) {
       b.options = {};
       b.options.*field = bad;

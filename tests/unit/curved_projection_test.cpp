@@ -195,6 +195,37 @@ TEST_CASE_TEMPLATE("apexes, zero radii, and sets that touch or miss", Scalar, fl
   }
 }
 
+TEST_CASE_TEMPLATE("projections that land near an apex", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 4>;
+  constexpr auto epsilon = static_cast<double>(std::numeric_limits<Scalar>::epsilon());
+  minty::ProjectorFor<Set<Scalar>> projector;
+  for (int seed = 0; seed < 3000; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const auto slope =
+        static_cast<double>(static_cast<Scalar>(std::pow(10, random.uniform(-1.3, 0.3))));
+    const double angle = random.uniform(0, 7);
+    const double force = std::pow(10, random.uniform(-3, 3));
+    const double height = force * std::pow(epsilon, random.uniform(0, 1.1));
+    const Wide way(0, std::cos(angle), std::sin(angle), 0);
+    const Wide answer = height * (Wide::UnitX() + slope * way);
+    Set<Scalar> set;
+    set.add_cone(0, {1, 2}, static_cast<Scalar>(slope));
+    if (seed % 3 == 1)
+      set.add_ball(Vec::Zero(), static_cast<Scalar>(10 * force));  // no closed form
+    const Wide sideways(0, -way[2], way[1], 0);
+    const double aside = seed % 3 == 2 ? slope * height / 10 : 0;
+    if (aside > 0) set.add_inequality(sideways.cast<Scalar>(), static_cast<Scalar>(-aside));
+    const auto nearest =
+        projector.project(set, (answer + force * (way - slope * Wide::UnitX())).cast<Scalar>());
+    CHECK(nearest.status == Status::solved);
+    const Wide x = nearest.x.template cast<double>();
+    if (aside == 0) CHECK((x - answer).norm() < 32 * epsilon * force);
+    if (aside > 0) CHECK(sideways.dot(x) < 32 * epsilon * force - aside);
+    CHECK(x.segment<2>(1).norm() <= slope * x[0] * (1 + 512 * epsilon));
+  }
+}
+
 TEST_CASE_TEMPLATE("bad shapes get a status", Scalar, float, double) {
   using Vec = minty::Vector<Scalar, 4>;
   using S = Set<Scalar>;
@@ -222,6 +253,10 @@ TEST_CASE_TEMPLATE("bad shapes get a status", Scalar, float, double) {
   });
   refused(Status::invalid_set, [](S& s) {
     return s.add_ellipsoid({0, 1}, {0, 0}, Form{{1, 1}, {1, 1}});
+  });
+  refused(Status::invalid_set, [](S& s) {  // the cause that more room would not mend
+    for (int i = 0; i < 3; ++i) s.add_ball(Vec::Zero(), 1);
+    return s.add_cone(0, {1}, -1);
   });
   refused(Status::over_capacity, [](S& s) {
     for (int i = 0; i < 3; ++i) s.add_ball(Vec::Zero(), 1);

@@ -2,6 +2,7 @@
 #include <vector>
 
 #include "problems/curved.hpp"
+#include "problems/rescaled.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -166,6 +167,115 @@ TEST_CASE_TEMPLATE("a block sticks and slides as Coulomb says", Scalar, float, d
       // Past 90 degrees the block falls off.
       const double expected = into < 0 ? 9.81 : std::max(down - friction * into, 0.0);
       CHECK(std::abs(static_cast<double>((weight + result.x).norm()) - expected) < 1e-3);
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("the families on curved sets, in any units", Scalar, float, double) {
+  using Problem = problems::CurvedInstance<double, 8>;
+  using Set = typename problems::CurvedInstance<Scalar, 8>::Set;
+  using Vec = minty::Vector<Scalar, 8>;
+  minty::SolverFor<Set> solver;
+  int solved = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    CAPTURE(seed);
+    const Problem problem(static_cast<Family>(seed % 3), static_cast<Curve>(seed / 3 % 3), seed);
+    problems::Retyping<8> typing(seed);
+    if (problem.curve == Curve::cones) {  // a cone has its apex at 0, and one unit across
+      typing.shift.setZero();
+      for (const int j : {2, 3, 6, 7}) typing.unit[j] = typing.unit[j - 1];
+    }
+    Set set = typing.polytope<Scalar>(problem.flat).template set<Set>();
+    if (problem.curve == Curve::cones) {
+      set.add_cone(0, {1, 2, 3}, static_cast<Scalar>(typing.unit[1] / typing.unit[0] / 2));
+      set.add_cone(4, {5, 6, 7}, static_cast<Scalar>(typing.unit[5] / typing.unit[4] / 2));
+    } else {
+      const Vec form = typing.unit.cwiseAbs2().cwiseInverse().cast<Scalar>();
+      set.add_ellipsoid(typing.point<Scalar>(Problem::Vec::Zero()), form.asDiagonal());
+    }
+    const auto op = [&](const Vec& x) { return typing.force<Scalar>(problem(typing.clean(x))); };
+    for (const auto& options : {minty::Options<Scalar>{}, check::relative<Scalar>()}) {
+      const auto result = solver.solve(op, set, typing.point<Scalar>(problem.start), options);
+      if (result.status != Status::solved) continue;
+      CHECK(problem.residual(typing.clean(result.x)) < 30 * static_cast<double>(options.tolerance));
+      solved += options.relative_tolerance > 0 ? 1 : 0;
+    }
+  }
+  CHECK(solved >= 297);
+}
+
+TEST_CASE_TEMPLATE("a contact that barely touches while it slides", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 3>;
+  const auto load = check::by_precision<Scalar>(1e-5, 1e-11);
+  const auto friction = static_cast<Scalar>(0.3);
+  minty::ConvexSet<Scalar, 3> cone;
+  cone.add_cone(0, {1, 2}, friction);
+  const auto contact = [&](const Vec& x) -> Vec {
+    const Vec v = x + Vec(-load, 2, 3);
+    return v + friction * v.template tail<2>().norm() * Vec::UnitX();
+  };
+  const auto result = minty::SolverFor<decltype(cone)>().solve(contact, cone, Vec::Zero());
+  CHECK(result.status == Status::solved);
+  const Vec answer(1, -2 * friction / std::sqrt(Scalar{13}), -3 * friction / std::sqrt(Scalar{13}));
+  CHECK((result.x / load - answer).norm() <
+        check::by_precision<Scalar>(5e-2, 1e-4));  // T's rounding
+}
+
+TEST_CASE_TEMPLATE("contacts over 12 decades of load and of slip", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 3>;
+  using Wide = minty::Vector<double, 3>;
+  minty::SolverFor<minty::ConvexSet<Scalar, 3>> solver;
+  for (int seed = 0; seed < 13 * 13 * 8; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    const int load_decade = seed / (13 * 8) - 6;
+    const int slip_decade = seed / 8 % 13 - 6;
+    const double load = std::pow(10, load_decade) * random.uniform(0.5, 1);
+    const bool sticks = seed % 4 == 3;
+    const double slip = std::pow(10, slip_decade) * random.uniform(0.5, 1) * (sticks ? 0 : 1);
+    const double angle = random.uniform(0, 7);
+    const auto friction = static_cast<Scalar>(random.uniform(0.1, 1));
+    minty::Matrix<double, 3> mobility = minty::Matrix<double, 3>::Identity();
+    if (seed % 8 >= 4) mobility = random.symmetric<3>(4);
+    const Wide way(0, std::cos(angle), std::sin(angle));
+    const Wide answer =
+        load * (Wide::UnitX() - (sticks ? 0.5 : 1) * static_cast<double>(friction) * way);
+    const minty::AffineOperator<Scalar, 3> velocity{
+        mobility.cast<Scalar>(), (slip * way - mobility.lazyProduct(answer)).cast<Scalar>()};
+    minty::ConvexSet<Scalar, 3> cone;
+    cone.add_cone(0, {1, 2}, friction);
+    const auto contact = [&](const Vec& x) -> Vec {
+      const Vec v = velocity(x);
+      return v + friction * v.template tail<2>().norm() * Vec::UnitX();
+    };
+    const auto result = solver.solve(contact, cone, Vec::Zero(), check::relative<Scalar>());
+    CHECK(result.status == Status::solved);
+    // A load far below the slip is lost in the rounding of T.
+    CHECK((result.x.template cast<double>() - answer).norm() <
+          static_cast<double>(check::by_precision<Scalar>(1e-3, 1e-6)) * load +
+              200 * static_cast<double>(std::numeric_limits<Scalar>::epsilon()) * slip);
+  }
+}
+
+TEST_CASE_TEMPLATE("a nearly linear cost on a ball, in any units", Scalar, float, double) {
+  using Vec = minty::Vector<Scalar, 3>;
+  minty::ConvexSet<Scalar, 3> ball;
+  ball.add_ball(Vec::Zero(), 7);
+  minty::SolverFor<decltype(ball)> solver;
+  for (int decade = -8; decade <= 8; ++decade) {
+    for (const double bend : {0.0, 1e-12, 1e-7}) {
+      INFO(decade, ", ", bend);
+      const auto gain = static_cast<Scalar>(std::pow(10, decade));
+      const minty::AffineOperator<Scalar, 3> op{
+          gain * static_cast<Scalar>(bend) * minty::Matrix<Scalar, 3>::Identity(),
+          gain * Vec(2, 3, 6)};
+      const auto general = [&](const Vec& x) { return op(x); };
+      for (const auto& result :
+           {solver.solve(op, ball, Vec(7, 0, 0), check::relative<Scalar>()),
+            solver.solve(general, ball, Vec(7, 0, 0), check::relative<Scalar>())}) {
+        CHECK(result.status == Status::solved);
+        CHECK((result.x + Vec(2, 3, 6)).norm() < 10 * minty::Options<Scalar>{}.tolerance);
+      }
     }
   }
 }

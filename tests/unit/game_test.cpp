@@ -1,5 +1,6 @@
 #include "minty/game.hpp"
 
+#include "problems/costs.hpp"
 #include "problems/named.hpp"
 #include "support/check.hpp"
 
@@ -97,4 +98,128 @@ TEST_CASE("no player gains by deviating alone") {
     CHECK((trial % 2 == 0 ? first(x) - first(result.x) : second(x) - second(result.x)) > -1e-8);
   }
   CHECK(feasible > 500);
+}
+
+TEST_CASE_TEMPLATE("every answer to a Hock-Schittkowski cost is a local minimum", Scalar, float,
+                   double) {
+  using Wide = minty::Vector<double, 5>;
+  minty::Solver<Scalar, 5, 6> solver;
+  const auto in_double = problems::HockSchittkowski<double>::all();
+  auto exact = in_double.begin();
+  for (const auto& problem : problems::HockSchittkowski<Scalar>::all()) {
+    const auto set = problem.polytope.set();
+    const auto limits = reference::halfspaces(exact->polytope);
+    const auto nearest = [&](const Wide& x) -> Wide {
+      return reference::project(limits, reference::widen(x)).template cast<double>();
+    };
+    const auto op = minty::minimise(problem);
+    const double noise = 4 * static_cast<double>(check::relative<Scalar>().relative_tolerance) *
+                         (1 + std::abs(exact->least));
+    double least = check::infinity<double>;
+    for (int seed = 0; seed < 100; ++seed) {
+      INFO("number ", problem.number, ", start ", seed);
+      problems::Random random(seed);
+      Wide start =
+          exact->start + (seed > 0 ? 1 + exact->start.norm() : 0) * random.uniform_vector<5>(-1, 1);
+      if (seed % 5 == 4) start = start.array().round();  // onto corners and saddles
+      const auto result = solver.solve(op, set, start.cast<Scalar>(), check::relative<Scalar>());
+      REQUIRE(result.status == Status::solved);
+      CHECK(solver.at_local_minima(op, set));
+      const Wide x = nearest(result.x.template cast<double>());
+      const double cost = (*exact)(x);
+      CHECK(cost <= (*exact)(nearest(start)) + noise);
+      least = std::min(least, cost);
+      for (int probe = 0; probe < 24; ++probe) {
+        const Wide neighbour =
+            nearest(x + (probe % 2 == 0 ? 0.1 : 0.01) * random.uniform_vector<5>(-1, 1));
+        // Number 44 has a valley of minima, which ends in a way down.
+        if (problem.number != 44 || probe % 2 == 1) CHECK((*exact)(neighbour) >= cost - noise);
+      }
+    }
+    CHECK(least == doctest::Approx(exact->least).epsilon(1e-5));
+    ++exact;
+  }
+}
+
+TEST_CASE_TEMPLATE("one player goes down from the published starts", Scalar, float, double) {
+  using Point = minty::Vector<Scalar, 5>;
+  minty::Solver<Scalar, 5, 6> solver;
+  for (const auto& problem : problems::HockSchittkowski<Scalar>::all()) {
+    if (problem.number != 24 && problem.number != 38) continue;
+    const Point answer =
+        problem.number == 24 ? problem.padded({3, std::sqrt(3.0)}) : problem.padded({1, 1, 1, 1});
+    const auto op = minty::game(minty::player<5>(problem));
+    auto result = solver.solve(op, problem.polytope.set(), problem.start);
+    CHECK(result.status == Status::solved);
+    CHECK((result.x - answer).norm() < 10 * minty::Options<Scalar>{}.tolerance);
+
+    minty::Options<Scalar> sliver;
+    sliver.max_evaluations = 1;
+    result = solver.solve(op, problem.polytope.set(), problem.start, sliver);
+    for (int tick = 0; tick < 500 && result.status == Status::evaluation_limit; ++tick) {
+      const Scalar before = problem(result.x);
+      result = solver.resume(op, problem.polytope.set(), sliver);
+      CHECK(problem(result.x) <= before + check::by_precision<Scalar>(1e-5, 1e-12));
+    }
+    CHECK(result.status == Status::solved);
+    CHECK((result.x - answer).norm() < 10 * minty::Options<Scalar>{}.tolerance);
+  }
+}
+
+TEST_CASE("minimise leaves maxima, saddles and inflections, and names a cost with no end") {
+  minty::Solver<double, 3, 2> solver;
+  minty::Polyhedron<double, 3, 2> box;
+  box.set_bounds(Vec(-1, -1, -1), Vec(1, 1, 1));
+  Vec squares(1, 1, 1);
+  double cubic = 0;
+  const auto op = minty::minimise([&](const auto& x) {
+    return x[0] * x[0] * (squares[0] + cubic * x[0]) + squares[1] * x[1] * x[1] +
+           squares[2] * x[2] * x[2];
+  });
+  CHECK(solver.solve(op, box, Vec::Zero()).x == Vec::Zero());
+  squares[1] = -1e-3;  // T is still 0 at the last answer
+  CHECK(solver.solve_warm(op, box).x.cwiseAbs() == Vec(0, 1, 0));
+  CHECK(solver.solve(op, {}, Vec::Zero()).status == Status::diverged);
+  CHECK_FALSE(solver.at_local_minima(op, {}));
+
+  squares = -Vec::Ones();
+  CHECK(solver.solve(op, box, Vec::Zero()).x.cwiseAbs() == Vec::Ones());
+  // With no iterations the start is only measured.
+  CHECK(solver.solve(op, box, Vec::Zero(), {1e-8, 0}).status == Status::solved);
+  CHECK_FALSE(solver.at_local_minima(op, box));
+
+  squares = Vec(0, 1, 1);
+  cubic = 1;
+  for (const double start : {0.0, 1e-6, 0.5}) {
+    CHECK((solver.solve(op, box, Vec(start, 0.5, 0)).x - Vec(-1, 0, 0)).norm() < 1e-8);
+  }
+}
+
+TEST_CASE("several players prefer an equilibrium at which each is at a minimum") {
+  minty::Solver<double, 3, 2> solver;
+  const auto wells = minty::numbered_game([](int i, const auto& x) {
+    return x[i] * x[i] * (x[i] * x[i] - 2) + x[i] * (x.sum() - x[i]) / 10;
+  });
+  const auto result = solver.solve(wells, {}, Vec::Zero());  // where each is at its maximum
+  CHECK(result.status == Status::solved);
+  CHECK(wells(result.x).norm() <= 1e-8);
+  CHECK(result.x.cwiseAbs().minCoeff() > 0.9);
+  CHECK(solver.at_local_minima(wells, {}));
+
+  // The first flees the second, who follows. The only equilibrium has the first at its maximum.
+  const auto chase = minty::numbered_game([](int i, const auto& x) {
+    const auto gap = i == 0 ? x[0] - 2 * x[1] : x[i] - x[0];
+    return gap * gap * (i == 0 ? -1 : 1);
+  });
+  minty::Polyhedron<double, 3, 2> box;
+  box.set_bounds(Vec(-1, -1, -1), Vec(1, 1, 1));
+  for (int tick = 0; tick < 2; ++tick) {
+    const auto kept =
+        tick == 0 ? solver.solve(chase, box, Vec(0.1, 0.2, 0)) : solver.solve_warm(chase, box);
+    CHECK(kept.status == Status::solved);
+    CHECK(kept.x.norm() < 1e-8);
+    CHECK(kept.residual <= 1e-8);
+    if (tick == 1) CHECK(kept.evaluations <= 2);  // the detour is not repeated
+    CHECK_FALSE(solver.at_local_minima(chase, box));
+  }
 }
