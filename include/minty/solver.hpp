@@ -50,8 +50,8 @@ class Solver : public detail::Method<Set, detail::SolverSteps<Set, MaxCuts>> {
   template <class Operator, class Observer = detail::NoObserver>
   Result<Scalar, N> resume(Operator&& op, const Set& set, const Options<Scalar>& options = {},
                            Observer&& observer = {}) {
-    return this->run(op, set, last_point(), options, observer,
-                     &Steps::template resume<detail::kind_of<Scalar, N, Operator>>);
+    return this->template run<true>(op, set, last_point(), options, observer,
+                                    &Steps::template resume<detail::kind_of<Scalar, N, Operator>>);
   }
 
   /// The shadow prices at the last result. Pass the set that was solved on. Costs one projection.

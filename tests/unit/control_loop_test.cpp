@@ -141,6 +141,26 @@ TEST_CASE("resuming on another problem still gives a true answer") {
   }
 }
 
+TEST_CASE("a point that was being polished is not solved for the problem that follows") {
+  const Instance first(Family::steep, 0);
+  const Instance second(Family::steep, 2);
+  const auto faint = [&](const Vec& x) -> Vec { return 1e-9 * first(x); };
+  int polishing = 0;
+  for (int budget = 1; budget < 80; ++budget) {
+    CAPTURE(budget);
+    Solver solver;
+    const auto before =
+        solver.solve(faint, first.polytope.set(), first.start, {1e-8, 5000, budget});
+    polishing += before.status == Status::evaluation_limit && before.residual <= 1e-8 ? 1 : 0;
+    for (int call = 0; call < 40; ++call) {
+      const auto result =
+          solver.resume(second, second.polytope.set(), {1e-8, 5000, 1 + budget % 9});
+      if (result.status == Status::solved) CHECK(check::solved(second, second.polytope, result));
+    }
+  }
+  CHECK(polishing > 5);
+}
+
 TEST_CASE("multipliers balance the operator and are complementary") {
   Solver solver;
   CHECK(solver.multipliers({}).status == Status::invalid_start);

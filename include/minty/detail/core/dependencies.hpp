@@ -43,13 +43,13 @@
 //   KERNEL    inlined       one copy, compiled for speed
 //   SHARED    inlined       one copy, compiled for size
 //   OUTLINE   one copy      one copy, compiled for size
-//   ONCE      one copy      inlined into its only caller, which saves the call
+//   ONCE      as it suits   inlined into its only caller, which saves the call
 //   HOT       one copy      one copy, compiled for speed
 #if defined(__GNUC__) && defined(EIGEN_VECTORIZE)
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline))
-#define MINTY_DETAIL_ONCE __attribute__((noinline))
+#define MINTY_DETAIL_ONCE inline
 #define MINTY_DETAIL_HOT __attribute__((noinline, flatten))
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #elif defined(__GNUC__)

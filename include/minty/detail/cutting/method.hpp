@@ -15,13 +15,13 @@ class Method {
  protected:
   using Begin = Status (Steps::*)(Call<Set>&, const Array<Scalar, size>&);
 
-  template <class Operator, class Observer>
+  template <bool Resumes = false, class Operator, class Observer>
   Result<Scalar, size> run(Operator& op, const Set& set, const Vector<Scalar, size>& start,
                            const Options<Scalar>& options, Observer& observer,
                            Begin begin = &Steps::template begin<kind_of<Scalar, size, Operator>>) {
     Operator* address = &op;
     Call<Set> call{set, options, make_oracle<Scalar, size>(address)};
-    return drive<kind_of<Scalar, size, Operator>>(call, start, observer, begin);
+    return drive<kind_of<Scalar, size, Operator>, Resumes>(call, start, observer, begin);
   }
 
   Multipliers<Scalar, size, Set::max_rows> prices(const Set& set) {
@@ -48,7 +48,7 @@ class Method {
   Steps& steps() { return steps_; }
 
  private:
-  template <OperatorKind Kind, class Observer>
+  template <OperatorKind Kind, bool Resumes, class Observer>
   Result<Scalar, size> drive(Call<Set>& call, const Vector<Scalar, size>& start, Observer& observer,
                              Begin begin) {
     const Options<Scalar>& options = call.options;
@@ -63,6 +63,7 @@ class Method {
     }
     status =
         steps_.conclude(call, status == ok ? Status::iteration_limit : status, KindTag<Kind>{});
+    if constexpr (Resumes) status = steps_.conclude_resumed(call, status);
     used_ = true;
     interrupted_ = is_interruption(status);
     const Sample<Scalar, size>& best = steps_.space.best;

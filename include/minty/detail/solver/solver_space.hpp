@@ -40,6 +40,7 @@ class SolverSpace : public Base {
       trial.assign(best);
     else
       trial.residual = unmeasured<Scalar>;
+    is_best_new = true;
     unit_changes_ = 0;
     units.template suit<typename Base::SetGeometry>(call.set);
     const Status status = Base::prepare(call, from);
@@ -92,7 +93,9 @@ class SolverSpace : public Base {
     if (const Status status = measure(call, region, sample); status != ok) return status;
     if (this->is_drowned(sample.x)) return Status::diverged;
     const bool solved = passes(call, region, sample, evidence);
-    if (solved || sample.residual < best.residual) best.assign(sample);
+    if (!solved && sample.residual >= best.residual) return ok;
+    is_best_new = evidence == Evidence::last_step || (is_best_new && same(sample.x, best.x));
+    best.assign(sample);
     return solved ? Status::solved : ok;
   }
 
@@ -170,7 +173,8 @@ class SolverSpace : public Base {
     return answered_ ? answer_residual_ : this->find_users_residual(call, sample);
   }
 
-  Scalar record = 0;  // the residual to beat for the anchor to move
+  bool is_best_new = false;  // it was evaluated in this call
+  Scalar record = 0;         // the residual to beat for the anchor to move
 
  private:
   using Judge = Verdict<Set, Base>;

@@ -42,7 +42,10 @@ class SolverSteps {
                         space.holds(call, space.anchor.x);
     if (!usable) return begin_warm<Kind>(call, start);
     space.model.step().check_rows(call.set);
-    return ok;
+    space.is_best_new = false;
+    if (!std::exchange(unconfirmed_, false)) return ok;
+    const Status status = confirm_answer(call);
+    return status == Status::solved ? status : begin_warm<Kind>(call, start);
   }
 
   template <OperatorKind Kind>
@@ -74,6 +77,14 @@ class SolverSteps {
     return status;
   }
 
+  /// A resumed call may have judged a point by what another T gave there.
+  Status conclude_resumed(Call<Set>& call, Status status) {
+    if (status != Status::solved || space.is_best_new) return status;
+    status = confirm_answer(call);
+    space.note_ending(status == Status::solved);
+    return status;
+  }
+
   bool is_at_minima(Call<Set>& call) {
     if (!space.has_answer() || call.check_input() != ok || !space.holds(call, space.best.x))
       return false;
@@ -84,8 +95,20 @@ class SolverSteps {
   }
 
  private:
+  /// If the budget is spent or the problem has changed, the next call of resume takes it from here.
+  Status confirm_answer(Call<Set>& call) {
+    copy(space.trial.x, space.best.x);
+    const Status status = call.evaluate(space.trial);
+    unconfirmed_ = status != ok || !same(space.trial.u, space.best.u) ||
+                   !space.passes_on(call, space.best, Evidence::last_resort);
+    space.is_best_new = true;
+    if (!unconfirmed_) return Status::solved;
+    return is_interruption(status) ? status : Status::iteration_limit;
+  }
+
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Status set_out(Call<Set>& call, const Vec& start, bool warm) {
+    unconfirmed_ = false;
     if constexpr (Kind == OperatorKind::game) equilibrium_.reset(warm);
     Status status = space.prepare(call, start);
     if (status != ok) return status;
@@ -121,6 +144,7 @@ class SolverSteps {
   }
 
   OperatorKind kind_ = OperatorKind::general;
+  bool unconfirmed_ = false;
   Search<Set, Space> search_;
 
  public:

@@ -13,7 +13,7 @@ enum class Evidence : std::uint8_t {
   last_step,    // the model is from elsewhere, and the step from the current point must bear it out
   model,        // the model is known to hold
   stuck,        // a run has failed to better the point
-  last_resort,  // the call is over
+  last_resort,  // the call is over, or many runs have failed
 };
 
 /// On the point that `space` has just measured. `region` describes C from there.
@@ -31,6 +31,14 @@ struct Verdict {
   static constexpr Scalar leniency = 16;
   /// A step shows T's response in one direction only, where its terms partly cancel.
   static constexpr Scalar benefit_of_doubt = 8;
+
+  /// The default share, in tolerances. Where the user's units suit T the tolerance mostly suffices,
+  /// and in others it says nothing. At the end only a point that is plainly off is refused.
+  static constexpr Scalar in_users_units = 2;
+  static constexpr Scalar in_other_units = Scalar{1} / 4;
+  static constexpr Scalar at_the_end = 8;
+  /// T's own rounding can leave a trace where x has always been 0.
+  static constexpr Scalar least_size = Scalar{1} / 512;
 
   /// Saves the test where the point is plainly too far off, or is a start, which has no last step.
   bool is_unfounded() const {
@@ -68,16 +76,12 @@ struct Verdict {
       return call.options.max_iterations == 0 || call.oracle.reach != nullptr ||
              leniency * leniency * sample.residual <= space.start_force;
     }
-    // Where the user's units suit T the tolerance mostly suffices. In others it says nothing.
     const bool plain = space.units.lengths() == nullptr;
-    constexpr Scalar quarter = Scalar{1} / 4;
-    static constexpr Scalar factors[][2] = {{quarter, 2}, {quarter, 2}, {1, 2}, {2, leniency}};
-    const Scalar share =
-        larger(call.options.tolerance, usual) * factors[static_cast<int>(evidence)][plain ? 1 : 0];
-    // T's own rounding can leave a trace where x has always been 0.
-    const Scalar least = plain && evidence == Evidence::last_resort
-                             ? 1
-                             : (evidence < Evidence::stuck ? 0 : Scalar{1} / 512);
+    Scalar share =
+        larger(call.options.tolerance, usual) * (plain ? in_users_units : in_other_units);
+    if (evidence == Evidence::last_resort) share *= at_the_end;
+    Scalar least = evidence < Evidence::stuck ? 0 : least_size;
+    if (plain && evidence == Evidence::last_resort) least = 1;
     return is_within(share, space.typical_extent(sample.x), least,
                      !plain && largest_magnitude(*space.units.lengths()) > 1);
   }
