@@ -83,7 +83,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
 
   static void limit_spacing(const Set& set, Vec& spacing) {
     for (int s = 0; s < set.shapes(); ++s)
-      Access::shapes(set).shape[s].quadric.limit_opening(spacing);
+      limit_opening(Access::shapes(set).shape[s].quadric, spacing);
   }
 
   Status project(const Set& set, Constraints& region, const Vec& target, Vec& step,
@@ -171,7 +171,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
         if (std::exchange(taken[i < 0 ? quadric.axis : quadric.coordinate[i]], Scalar{1}) > 0)
           return -1;
       }
-      rounding += quadric.project_round(*region.origin, wanted);
+      rounding += project_round(quadric, *region.origin, wanted);
     }
     ascent_.reset();
     if (!all_finite(wanted) || ascent_.project(region, wanted, step) != ok) return -1;

@@ -25,7 +25,7 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     scales.choose(matrix, u, region);
     for (int j = 0; j < N; ++j) units_[j] = root(scales.row[j] * scales.column[j]);
     for (int s = 0; s < set.shapes(); ++s)
-      Access::shapes(set).shape[s].quadric.limit_units(u, units_);
+      limit_push(Access::shapes(set).shape[s].quadric, u, units_);
     suit_shapes(Access::shapes(set), units_);
     return is_uniform(units_) ? refine(Access::shapes(set), region, matrix, u, step)
                               : find_rescaled(set, region, matrix, u, step);

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "minty/detail/curved/projected_shape.hpp"
-#include "minty/detail/curved/quadric.hpp"
+#include "minty/detail/curved/round_shapes.hpp"
 #include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
@@ -36,7 +36,9 @@ class OuterApproximation {
   static constexpr int capacity = N + 2 * MaxShapes;
 
   /// `inner.solve(region, curvature, step)` replaces step by the solution on the region, and
-  /// `inner.multiplier(row)` then gives a row's force. `scale` is the size of the problem's data.
+  /// `inner.multiplier(row)` then gives a row's force. An Inner that `bends_sharply` can take any
+  /// curvature, and so is held to an exact answer near an apex. `scale` is the size of the
+  /// problem's data.
   template <class Inner>
   MINTY_DETAIL_OUTLINE Status refine(const Shapes<Scalar, N, MaxShapes>& shapes,
                                      Region<Scalar, N>& region, Inner& inner, Scalar scale,
@@ -81,10 +83,8 @@ class OuterApproximation {
       const Scalar near = 4 * Precision<Scalar>::root_epsilon;
       const Scalar rounding = 8 * epsilon<Scalar> * (size + scale);
       const bool still = largest_magnitude(move) <= near * size + rounding;
-      settled =
-          still && survey.excess + (Inner::bends_sharply ? survey.swing : 0) <= rounding + allowed
-              ? settled + 1
-              : 0;
+      const Scalar unmet = survey.excess + (Inner::bends_sharply ? survey.swing : 0);
+      settled = still && unmet <= rounding + allowed ? settled + 1 : 0;
       const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
       const bool exact = error_ <= rounding + survey.noise / inner.stiffness();
       // Where shapes cross at a shallow angle, rounding sets the limit sooner.
@@ -180,8 +180,8 @@ class OuterApproximation {
 
       if (!given && !at_tip && survey.softness > 0 && force > 0 &&
           force < runaway * size * survey.stiffness &&
-          shape.quadric.slides_near_apex(x, step, facing,
-                                         smaller(narrow * size, force / survey.stiffness))) {
+          slides_near_apex(shape.quadric, x, step, facing,
+                           smaller(narrow * size, force / survey.stiffness))) {
         follow_force(s, shape.quadric, x, scaled(force, facing), step, curvature, survey);
         continue;
       }
@@ -222,7 +222,7 @@ class OuterApproximation {
     const Scalar blur =
         Precision<Scalar>::root_epsilon * (largest_magnitude(x) + largest_magnitude(step)) +
         survey.softness * push / survey.stiffness;
-    const Support<Scalar, N> support = cone.face_force(x, force, blur, step, curvature);
+    const Support<Scalar, N> support = face_force(cone, x, force, blur, step, curvature);
     survey.swing +=
         largest_magnitude(difference(step, before)) + dot(bend, bend) / push / survey.stiffness;
     survey.turned = true;

@@ -122,34 +122,6 @@ struct Quadric {
     curvature.any = true;
   }
 
-  /// Whether x + step is within `reach` of the axis of a round cone, while a force in the direction
-  /// `facing` pushes on one edge rather than into the apex.
-  bool slides_near_apex(const Vec& x, const Vec& step, const Vec& facing, Scalar reach) const {
-    if (!is_cone || is_oval || slope == 0) return false;
-    return slope * magnitude(x[axis] + step[axis]) < reach &&
-           -facing[axis] < (1 + Scalar{1} / 256) * slope * norm(image(facing, nullptr));
-  }
-
-  /// Turns x + step about the axis of a round cone, onto the edge that `force` pushes at, and
-  /// returns the support there. Adds the curvature, as for a width of at least `least_width`.
-  Support<Scalar, N> face_force(const Vec& x, const Vec& force, Scalar least_width, Vec& step,
-                                Curvature<Scalar, N>& curvature) const {
-    Vec outward = adjoint(image(force, nullptr));
-    const Scalar width = larger(slope * (x[axis] + step[axis]), Scalar{0});
-    const Scalar push = 1 / normalise(outward);
-    const Scalar weight = smaller(push / larger(width, least_width), curvature.limit);
-    for (int i = 0; i < count; ++i) {
-      const int j = coordinate[i];
-      step[j] = width * outward[j] - x[j];
-      add_scaled(curvature.matrix[j], -weight * outward[j], outward);
-      curvature.matrix[j][j] += weight;
-    }
-    curvature.any = true;
-    outward[axis] = -slope;
-    normalise(outward);
-    return {true, true, -dot(outward, x), 0, 4 * epsilon<Scalar>, outward};
-  }
-
   /// Whether the step ends within `margin` of the apex, or of a ball with no radius.
   bool is_at_tip(const Vec& x, const Vec& step, Scalar margin) const {
     if (radius > 0 || (is_cone && magnitude(x[axis] + step[axis]) > margin)) return false;
@@ -188,86 +160,6 @@ struct Quadric {
     return true;
   }
 
-  /// How much each variable counts in B x. A cone is round in any unit of its axis.
-  Vec weights() const {
-    Vec result{};
-    for (int j = 0; j < count; ++j) {
-      Vec column{};
-      for (int i = 0; i <= j; ++i) column[i] = entry(i, j);
-      result[coordinate[j]] = norm(column);
-    }
-    return result;
-  }
-
-  /// Shortens lengths in which a cone would be a needle or a plane.
-  void limit_opening(Vec& lengths) const {
-    constexpr Scalar steepest = 8;
-    if (!is_cone || slope == 0) return;
-    Scalar across = 0;
-    for (int i = 0; i < count; ++i) {
-      Scalar& length = lengths[coordinate[i]];
-      length = smaller(length, steepest * slope * lengths[axis]);
-      across = larger(across, length);
-    }
-    lengths[axis] = smaller(lengths[axis], steepest * across / slope);
-  }
-
-  /// Under a force, a ball's bend stiffens its variables, however flat T is.
-  void limit_units(const Vec& u, Vec& lengths) const {
-    constexpr Scalar radii = 64;  // the most that the force may push, in these units
-    if (radius == 0) return;
-    const Vec weight = weights();
-    for (int i = 0; i < count; ++i) {
-      const int j = coordinate[i];
-      const Scalar push = lengths[j] * (lengths[j] * magnitude(u[j])) * weight[j];
-      if (push > radii * radius) lengths[j] *= root(radii * radius / push);
-    }
-  }
-
-  /// Becomes the same shape for the variables x[j] / lengths[j].
-  void rescale(const Vec& lengths) {
-    Scalar largest = 0;
-    for (int j = 0; j < count; ++j) {
-      centre[j] /= lengths[coordinate[j]];
-      for (int i = 0; i <= j; ++i) {
-        factor[place(i, j)] = entry(i, j) * lengths[coordinate[j]];
-        largest = larger(largest, magnitude(factor[place(i, j)]));
-      }
-    }
-    if (count == 0) return;
-    factor = scaled(1 / largest, factor);
-    radius /= largest;
-    slope *= lengths[axis] / largest;
-    for (int j = 0; j < count; ++j) is_oval = is_oval || factor[place(j, j)] != 1;
-  }
-
-  /// Moves x + step to the nearest point of a shape that is not oval, in its own coordinates.
-  /// Returns the rounding of that.
-  Scalar project_round(const Vec& x, Vec& step) const {
-    Vec across = image(x, &centre);
-    add_scaled(across, Scalar{1}, image(step, nullptr));
-    const Scalar width = norm(across);
-    const Scalar height = is_cone ? x[axis] + step[axis] : 0;
-    const Scalar excess = width - radius - slope * height;
-    if (excess <= 0 && height >= 0) return 0;
-    const Scalar depth = excess / (1 + slope * slope);
-    if (is_cone ? slope * width <= -height : radius == 0) {
-      move_to_tip(x, step);
-    } else {
-      // From the new height, so that a point near the apex keeps its own precision.
-      const Scalar new_height = (height + slope * width) / (1 + slope * slope);
-      const Scalar share = (radius + slope * new_height) / width;
-      const bool shallow = 2 * depth < width;
-      for (int i = 0; i < count; ++i) {
-        const int j = coordinate[i];
-        step[j] =
-            shallow ? step[j] - depth / width * across[i] : share * across[i] - (x[j] - centre[i]);
-      }
-      if (is_cone) step[axis] = shallow ? step[axis] + slope * depth : new_height - x[axis];
-    }
-    return epsilon<Scalar> * (width + magnitude(height));
-  }
-
   /// B (v - origin), in the first `count` entries.
   MINTY_DETAIL_OUTLINE Vec image(const Vec& v, const Vec* origin) const {
     Vec result{};
@@ -290,6 +182,9 @@ struct Quadric {
     return result;
   }
 
+  /// Of an entry of B in `factor`.
+  static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
+
   int count = 0;
   int axis = 0;
   bool is_cone = false;  // with its apex at 0
@@ -301,12 +196,6 @@ struct Quadric {
   Array<Scalar, (N * N + N) / 2> factor{};
 
  private:
-  static constexpr int place(int row, int column) { return column * (column + 1) / 2 + row; }
-
-  Scalar entry(int row, int column) const {
-    return is_oval ? factor[place(row, column)] : static_cast<Scalar>(row == column);
-  }
-
   /// The largest sum of the magnitudes of the terms in B x.
   Scalar terms(const Vec& x) const {
     if (!is_oval) return extent(x);

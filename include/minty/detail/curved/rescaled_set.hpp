@@ -3,6 +3,7 @@
 #pragma once
 
 #include "minty/detail/curved/outer_approximation.hpp"
+#include "minty/detail/curved/quadric_units.hpp"
 
 namespace minty::detail {
 
@@ -23,7 +24,7 @@ MINTY_DETAIL_OUTLINE void suit_shapes(const Shapes<Scalar, N, MaxShapes>& shapes
   bool any_given = false;
   for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
     any_given = any_given || shapes.shape[s].given.project != nullptr;
-    const Array<Scalar, N> weights = shapes.shape[s].quadric.weights();
+    const Array<Scalar, N> weights = weights_in(shapes.shape[s].quadric);
     Scalar shortest = huge<Scalar>;
     for (int j = 0; j < N; ++j) {
       if (weights[j] > 0) shortest = smaller(shortest, lengths[j] * weights[j]);
@@ -31,7 +32,7 @@ MINTY_DETAIL_OUTLINE void suit_shapes(const Shapes<Scalar, N, MaxShapes>& shapes
     for (int j = 0; j < N; ++j) {
       if (weights[j] > 0) lengths[j] = shortest / weights[j];
     }
-    shapes.shape[s].quadric.limit_opening(lengths);
+    limit_opening(shapes.shape[s].quadric, lengths);
   }
   Scalar shortest = huge<Scalar>;
   for (int j = 0; j < N; ++j) shortest = smaller(shortest, lengths[j]);
@@ -51,7 +52,7 @@ class RescaledSet {
                                    const Region<Scalar, N>& given, const Vec& lengths)
       : shapes(given_shapes), origin_(quotient(*given.origin, lengths)) {
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s)
-      shapes.shape[s].quadric.rescale(lengths);
+      rescale(shapes.shape[s].quadric, lengths);
     region.origin = &origin_;
     region.outside = given.outside;
     region.rounding = given.rounding > 0 ? epsilon<Scalar> * largest_magnitude(origin_) : 0;

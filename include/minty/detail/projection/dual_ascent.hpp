@@ -3,18 +3,10 @@
 // active face move with it, so rows that hold stay tight and each step is exact.
 #pragma once
 
-#include "minty/detail/projection/face.hpp"
-#include "minty/detail/projection/region.hpp"
+#include "minty/detail/projection/face_forces.hpp"
 #include "minty/detail/projection/units.hpp"
 
 namespace minty::detail {
-
-/// What makes a normal a unit long in these units.
-template <class Scalar, int N>
-MINTY_DETAIL_SHARED Scalar normal_factor(const Array<Scalar, N>& normal,
-                                         const Array<Scalar, N>& units) {
-  return 1 / larger(norm(product(normal, units)), 1 / huge<Scalar>);
-}
 
 /// Without WithUnits, the code for measuring in other units is left out.
 template <class Scalar, int N, bool WithUnits>
@@ -93,32 +85,11 @@ class DualAscent {
     return epsilon<Scalar> * force;
   }
 
-  /// A closer and dearer bound on that, without units. The rounding of each coordinate's forces
-  /// counts only as far as the face gives way to it, which at a firm vertex is not at all.
-  MINTY_DETAIL_OUTLINE Scalar cancellation(const Constraints& region, const Vec& target,
-                                           const Vec& step) const {
+  /// A closer and dearer bound on that, without units.
+  Scalar cancellation(const Constraints& region, const Vec& target, const Vec& step) const {
     if (!on_face_) return 0;
-    Vec unexplained = difference(target, step);
-    Vec error{};
-    for (int i = 0; i < face_.size(); ++i) {
-      Vec normal{};
-      load_normal(region, face_[i], normal);
-      add_scaled(unexplained, -multiplier_[i], normal);
-      for (int j = 0; j < N; ++j)
-        error[j] += epsilon<Scalar> * magnitude(multiplier_[i] * normal[j]);
-    }
-    Scalar leak = 0;
-    Vec hold = multiplier_;
-    for (int j = 0; j <= N; ++j) {
-      Split push{};
-      j < N ? void(push.beyond[j] = error[j]) : copy(push.beyond, unexplained);
-      face_.split(push);
-      face_.solve(push.along);
-      leak += norm(push.beyond);
-      for (int i = 0; i < N; ++i) hold[i] -= magnitude(push.along[i]);
-    }
-    for (int i = 0; i < face_.size(); ++i) leak -= face_[i].permanent || hold[i] > 0 ? 0 : hold[i];
-    return smaller(leak, cancellation());
+    return smaller(leak_through(face_, multiplier_, region, difference(target, step)),
+                   cancellation());
   }
 
   /// After empty_set: how far the constraints would all have to move to meet.
@@ -175,16 +146,6 @@ class DualAscent {
   /// Out of line, so that its temporary is not on the stack during the ascent.
   MINTY_DETAIL_SHARED static void clamp_into(Vec& step, const Vec& v, const Constraints& region) {
     copy(step, clamped(v, region.lower, region.upper));
-  }
-
-  MINTY_DETAIL_SHARED static void load_normal(const Constraints& region, FaceMember member,
-                                              Vec& normal) {
-    const Scalar sign = member.flipped ? Scalar{-1} : Scalar{1};
-    if (member.constraint < N) {
-      normal[member.constraint] = sign;
-    } else {
-      add_scaled(normal, sign, *region.row[member.constraint - N].normal);
-    }
   }
 
   MINTY_DETAIL_OUTLINE Status project_onto_rows(const Constraints& region, const Vec& target,

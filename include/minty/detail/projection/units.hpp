@@ -14,6 +14,13 @@ MINTY_DETAIL_KERNEL Scalar extent_in(const Array<Scalar, N>* lengths, const Arra
   return largest;
 }
 
+/// What makes a normal a unit long in these lengths.
+template <class Scalar, int N>
+MINTY_DETAIL_SHARED Scalar normal_factor(const Array<Scalar, N>& normal,
+                                         const Array<Scalar, N>& lengths) {
+  return 1 / larger(norm(product(normal, lengths)), 1 / huge<Scalar>);
+}
+
 /// A step of x / length[j] balances a force of about u * length[j], so the two compare.
 template <class Scalar, int N>
 class Units {

@@ -25,7 +25,7 @@ class Divergence {
   }
 
   /// Call after each spell of cut steps. True once many, with no gain between, have ended ever
-  /// further out.
+  /// further out, or far out.
   template <class Space>
   bool drifts(const Space& space) {
     const Scalar extent = space.units.extent(difference(space.anchor.x, space.start.x));
@@ -59,6 +59,7 @@ class Divergence {
   bool is_borne_out() const { return agreement_ > 0; }
 
  private:
+  /// Times the start's scale: no solution is likely to lie so far out.
   static constexpr Scalar hope = 1024;
   /// Steps of one length still pass this after `most_escapes` spells.
   static constexpr Scalar growth = Scalar{65} / 64;

@@ -36,10 +36,8 @@ class SolverSpace : public Base {
 
   /// Starts a call. The last answer stays in `trial`, to be known again.
   Status prepare(const Call<Set>& call, const Vec& from) {
-    if (std::exchange(answered_, false))
-      trial.assign(best);
-    else
-      trial.residual = unmeasured<Scalar>;
+    trial.assign(best);
+    if (!std::exchange(answered_, false)) trial.residual = unmeasured<Scalar>;
     is_best_new = true;
     unit_changes_ = 0;
     units.template suit<typename Base::SetGeometry>(call.set);
@@ -101,7 +99,7 @@ class SolverSpace : public Base {
 
   /// Whether a measured point passes on other evidence. It is then the best.
   MINTY_DETAIL_OUTLINE bool passes_on(const Call<Set>& call, Point& sample, Evidence evidence) {
-    if (sample.residual == unmeasured<Scalar> || !may_pass(call, sample)) return false;
+    if (!may_pass(call, sample)) return false;
     Buffer region;
     geometry.describe(call.set, sample.x, region);
     return judge(call, region, sample, evidence) == Status::solved;
@@ -117,6 +115,7 @@ class SolverSpace : public Base {
            verdict.is_within(share, this->typical_extent(sample.x), 0, false);
   }
 
+  /// Rare enough to share that code.
   void remeasure(const Call<Set>& call, Point& sample) { is_within(call, sample, 0); }
 
   /// Follows the model's scales where they are far from the units. True if the units changed,
@@ -211,7 +210,7 @@ class SolverSpace : public Base {
     sample.residual = answer_residual_ = length + shift + epsilon<Scalar> * force;
     if (answer_residual_ > call.options.tolerance || length > share * (force + extent))
       return false;
-    if (units.lengths() != nullptr || extent > Base::far_out) {
+    if (units.lengths() != nullptr || extent > Base::far_out) {  // it must hold in the units too
       this->size_up_start();
       const Vec step = clamped(units.push(-1, excess), region.lower, region.upper);
       if (units.extent(step) > 4 * share * units.extent(sample.x) || this->is_drowned(sample.x))

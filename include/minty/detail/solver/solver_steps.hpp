@@ -67,12 +67,7 @@ class SolverSteps {
     if constexpr (Kind == OperatorKind::game) status = equilibrium_.conclude(space, status);
     // A cost's stationary point is no answer until it has been probed.
     const bool may_settle = Kind != OperatorKind::cost || call.options.max_iterations == 0;
-    if (status != Status::solved && may_settle &&
-        (space.passes_on(call, space.best, Evidence::last_resort) ||
-         (status == Status::stalled &&
-          space.passes_on(call, space.current, Evidence::last_resort)))) {
-      status = Status::solved;
-    }
+    if (status != Status::solved && may_settle && settles(call, status)) status = Status::solved;
     space.note_ending(status == Status::solved);
     return status;
   }
@@ -95,6 +90,14 @@ class SolverSteps {
   }
 
  private:
+  /// Whether the best point will do after all, or after a stall the last.
+  bool settles(const Call<Set>& call, Status status) {
+    if (space.best.residual == unmeasured<Scalar>) return false;
+    return space.passes_on(call, space.best, Evidence::last_resort) ||
+           (status == Status::stalled &&
+            space.passes_on(call, space.current, Evidence::last_resort));
+  }
+
   /// If the budget is spent or the problem has changed, the next call of resume takes it from here.
   Status confirm_answer(Call<Set>& call) {
     copy(space.trial.x, space.best.x);
