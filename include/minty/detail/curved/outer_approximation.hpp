@@ -99,6 +99,10 @@ class OuterApproximation {
         arrival = step;
         arrival_error = error_ + survey.excess;
       }
+      // Between shapes that just miss, force and curvature feed each other until the step freezes.
+      // Plain supports still show the gap.
+      if (Inner::bends_sharply && 2 * round_count >= rounds && survey.excess > near * size)
+        curvature.clear();
     }
     if (arrival_error < 0) return Status::stalled;
     step = arrival;

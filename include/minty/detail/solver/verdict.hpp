@@ -63,7 +63,8 @@ struct Verdict {
     const Scalar distance = space.units.extent(difference(sample.x, space.current.x));
     if (evidence >= Evidence::stuck && distance > extent / 4 + leniency * space.imbalance.noise)
       return false;
-    return is_within(share, space.model.exists() ? trace * extent : 0, 0, true);
+    const Scalar stand_in = (evidence == Evidence::last_resort ? leniency : 1) * trace * extent;
+    return is_within(share, space.model.exists() ? stand_in : 0, 0, true);
   }
 
   /// Keeps a small T from meeting the tolerance far from the solution.
