@@ -35,7 +35,7 @@ struct Round {
 };
 
 // clang-tidy 14 faults the names that the compiler gives its own loops for copying arrays.
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTBEGIN(clang-diagnostic-reserved-identifier, readability-identifier-naming)
 
 /// All that one step has. The weights on inputs and rates are block diagonal.
 struct Stage {
@@ -91,7 +91,7 @@ struct Problem {
   Stage stage[most_stages];
 };
 
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTEND(clang-diagnostic-reserved-identifier, readability-identifier-naming)
 
 /// What one of the problem's own units measures in the new ones.
 struct Units {

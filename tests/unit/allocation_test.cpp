@@ -22,7 +22,7 @@ long count_allocations(const Work& work) {
 
 }  // namespace
 
-// NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTBEGIN(clang-diagnostic-reserved-identifier, readability-identifier-naming)
 #define COUNT_CALLS(name)                            \
   extern "C" void* __real_##name(std::size_t size);  \
   extern "C" void* __wrap_##name(std::size_t size) { \
@@ -32,7 +32,7 @@ long count_allocations(const Work& work) {
 COUNT_CALLS(malloc)
 COUNT_CALLS(_Znwm)
 COUNT_CALLS(_Znam)
-// NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTEND(clang-diagnostic-reserved-identifier, readability-identifier-naming)
 
 TEST_CASE("the counter sees both allocators") {
   std::vector<int> numbers;
