@@ -27,10 +27,12 @@ class ConvexSet : private Polyhedron<ScalarType, N, MaxRows> {
   using Scalar = ScalarType;
   using Base::add_equality;
   using Base::add_inequality;
+  using Base::add_range;
   using Base::max_rows;
   using Base::rows;
   using Base::set_bound;
   using Base::set_bounds;
+  using Base::set_range;
   using Base::set_rhs;
   using Base::valid;
   using Base::variables;

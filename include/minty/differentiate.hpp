@@ -15,6 +15,24 @@
 namespace minty {
 namespace detail {
 
+/// The numbers that one vector of duals may hold for each variable. Functions make temporaries of
+/// that size, so it is small where the stack is.
+template <class Number, int N>
+inline constexpr int room_for_lanes = (favour_speed ? 16384 : 1024) / int{N * sizeof(Number)};
+
+/// Splits `wanted` lanes into even blocks that fit in the room. A function that itself
+/// differentiates, in `nested` lanes, shares the room.
+constexpr int lanes_for(int wanted, int room, int nested = 0) {
+  int most = wanted;
+  while (most > 1 && (most + 1) * (smaller(most, nested) + 1) > room) --most;
+  const int blocks = (wanted + most - 1) / most;
+  return (wanted + blocks - 1) / blocks;
+}
+
+/// The most variables in which a function differentiates by itself.
+template <class Function, int N>
+inline constexpr int nested_lanes = 0;
+
 template <class Function>
 class Differentiated {
  public:
@@ -31,17 +49,26 @@ class Differentiated {
     }
   }
 
-  /// One call of the function, on numbers that carry N slopes.
   template <class Scalar, int N>
   Matrix<Scalar, N> jacobian(const Vector<Scalar, N>& x) const {
-    Vector<Dual<Scalar, N>, N> seeded;
-    for (int j = 0; j < N; ++j) seeded[j] = Dual<Scalar, N>::variable(x[j], j);
-    const Vector<Dual<Scalar, N>, N> u = (*this)(seeded);
     Matrix<Scalar, N> matrix;
-    for (int i = 0; i < N; ++i) {
-      for (int j = 0; j < N; ++j) matrix(i, j) = u[i].slope(j);
-    }
+    write_jacobian(x, [&matrix](int i, int j) -> Scalar& { return matrix(i, j); });
     return matrix;
+  }
+
+  /// One call of the function for each block of variables, on numbers that carry their slopes.
+  template <class Scalar, int N, class Entry>
+  void write_jacobian(const Vector<Scalar, N>& x, const Entry& entry) const {
+    constexpr int lanes = lanes_for(N, room_for_lanes<Scalar, N>, nested_lanes<Function, N>);
+    using Number = Dual<Scalar, lanes>;
+    for (int first = 0; first < N; first += lanes) {
+      Vector<Number, N> seeded;
+      for (int j = 0; j < N; ++j) seeded[j] = Number::variable(x[j], j - first);
+      const Vector<Number, N> u = (*this)(seeded);
+      for (int i = 0; i < N; ++i) {
+        for (int j = first; j < smaller(first + lanes, N); ++j) entry(i, j) = u[i].slope(j - first);
+      }
+    }
   }
 
   const Function& function() const { return function_; }
@@ -49,6 +76,9 @@ class Differentiated {
  private:
   Function function_;
 };
+
+template <class Function>
+inline constexpr bool writes_jacobian<Differentiated<Function>> = true;
 
 }  // namespace detail
 

@@ -18,14 +18,19 @@ namespace detail {
 /// part of u.
 template <int Size, class Cost, class Number, int N>
 Number own_gradient(const Cost& cost, int first, const Vector<Number, N>& x, Vector<Number, N>& u) {
-  Vector<Dual<Number, Size>, N> seeded;
-  MINTY_DETAIL_UNROLL
-  for (int j = 0; j < N; ++j) seeded[j] = Dual<Number, Size>::variable(x[j], j - first);
-  const Dual<Number, Size> value = cost(std::as_const(seeded));
-  // A cost can be undefined where its slope is not, as the logarithm of a negative number is.
-  const bool defined = is_finite(real_part(value));
-  for (int j = 0; j < Size; ++j) u[first + j] = defined ? value.slope(j) : value.value();
-  return value.value();
+  constexpr int lanes = lanes_for(Size, room_for_lanes<Number, N>);
+  using Sloped = Dual<Number, lanes>;
+  for (int done = 0;; done += lanes) {  // a block of variables each time
+    Vector<Sloped, N> seeded;
+    MINTY_DETAIL_UNROLL
+    for (int j = 0; j < N; ++j) seeded[j] = Sloped::variable(x[j], j - first - done);
+    const Sloped value = cost(std::as_const(seeded));
+    // A cost can be undefined where its slope is not, as the logarithm of a negative number is.
+    const bool defined = is_finite(real_part(value));
+    for (int j = 0; j < smaller(lanes, Size - done); ++j)
+      u[first + done + j] = defined ? value.slope(j) : value.value();
+    if (done + lanes >= Size) return value.value();
+  }
 }
 
 template <int Size, class Cost>
@@ -38,6 +43,12 @@ struct Player {
 template <class... Players>
 struct DistinctPlayers {
   static constexpr int count(int /*variables*/) { return sizeof...(Players); }
+
+  static constexpr int widest(int /*variables*/) {
+    int most = 0;
+    ((most = larger(most, Players::size)), ...);
+    return most;
+  }
 
   static int first_variable(int player, int /*variables*/) {
     int first = 0;
@@ -69,16 +80,15 @@ template <int Size, class Cost>
 struct NumberedPlayers {
   static constexpr int count(int variables) { return Size > 0 ? variables / Size : 1; }
 
-  static int first_variable(int player, int variables) {
-    return player * (Size > 0 ? Size : variables);
-  }
+  static constexpr int widest(int variables) { return Size > 0 ? Size : variables; }
+  static int first_variable(int player, int variables) { return player * widest(variables); }
 
   template <class Number, int N>
   Number own_cost(int player, const Vector<Number, N>& x, Vector<Number, N>& u) const {
-    constexpr int size = Size > 0 ? Size : N;
+    constexpr int size = widest(N);
     static_assert(N % size == 0, "minty: the players' variables must add up to N");
     const auto own = [&](const auto& all) { return cost(player, all); };
-    return own_gradient<size>(own, player * size, x, u);
+    return own_gradient<size>(own, first_variable(player, N), x, u);
   }
 
   Cost cost;
@@ -94,6 +104,9 @@ struct Gradients : Players {
     return u;
   }
 };
+
+template <class Players, int N>
+inline constexpr int nested_lanes<Gradients<Players>, N> = Players::widest(N);
 
 template <class Players, int N>
 inline constexpr int players_of<Differentiated<Gradients<Players>>, N> = Players::count(N);

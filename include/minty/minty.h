@@ -27,11 +27,20 @@
 #endif
 
 /* At least the bytes of a solver, counted in doubles so that storage is aligned. */
-#define MINTY_DETAIL_PAIRS (MINTY_C_MAX_VARIABLES + MINTY_C_MAX_ROWS)
-#define MINTY_DETAIL_STORAGE(scalar)                                                          \
-  ((sizeof(scalar) * (MINTY_DETAIL_PAIRS * (MINTY_DETAIL_PAIRS + MINTY_C_MAX_VARIABLES + 7) + \
-                      MINTY_C_MAX_VARIABLES * (7 * MINTY_C_MAX_VARIABLES / 2 + 28) + 44) +    \
-    (size_t)(20 * MINTY_DETAIL_PAIRS + 256)) /                                                \
+#define MINTY_DETAIL_N MINTY_C_MAX_VARIABLES
+#define MINTY_DETAIL_MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MINTY_DETAIL_MAX(a, b) ((a) > (b) ? (a) : (b))
+#define MINTY_DETAIL_USED \
+  (MINTY_DETAIL_N + MINTY_DETAIL_MIN(MINTY_C_MAX_ROWS, MINTY_DETAIL_MAX(2 * MINTY_DETAIL_N, 8)))
+#define MINTY_DETAIL_PAIRS (MINTY_DETAIL_USED + (MINTY_DETAIL_USED > 24 ? 7 : 0))
+#define MINTY_DETAIL_FACTORS                                    \
+  MINTY_DETAIL_MAX(MINTY_DETAIL_PAIRS*(MINTY_DETAIL_PAIRS + 4), \
+                   5 * MINTY_DETAIL_N * MINTY_DETAIL_N / 2)
+#define MINTY_DETAIL_STORAGE(scalar)                                    \
+  ((sizeof(scalar) * (MINTY_DETAIL_FACTORS + 9 * MINTY_DETAIL_PAIRS +   \
+                      MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 28) + \
+                      MINTY_C_MAX_ROWS * (MINTY_DETAIL_N + 3) + 48) +   \
+    (size_t)(20 * MINTY_DETAIL_PAIRS + 320)) /                          \
    sizeof(double))
 
 #ifdef __cplusplus

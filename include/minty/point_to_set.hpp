@@ -105,7 +105,7 @@ struct Hull {
       normal[i][N] = -1;
       region.add(normal[i], -1);
     }
-    detail::DualAscent<Scalar, N + 1, false> ascent;
+    detail::DualAscent<Scalar, N + 1, false> ascent{};
     Lifted nearest;
     if (ascent.project(region, origin, nearest) != detail::ok) return generators.col(0);
     Vec sum = Vec::Zero();

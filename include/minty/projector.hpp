@@ -24,7 +24,7 @@ class Projector {
   Projection<Scalar, N> project(const Set& set, const Vector<Scalar, N>& point) {
     const auto& polyhedron = detail::Access::polyhedron(set);
     const Vec target = detail::to_array(point);
-    Status status = polyhedron.fault;
+    Status status = polyhedron.fault();
     if (status == detail::ok && !detail::all_finite(target)) status = Status::invalid_start;
     Vec x;
     if (status == detail::ok) status = find_nearest(set, target, x);
@@ -40,13 +40,9 @@ class Projector {
   Status find_nearest(const Set& set, const Vec& target, Vec& x) {
     const auto& polyhedron = detail::Access::polyhedron(set);
     for (int i = 0; i < set.rows(); ++i) {
-      if (detail::same(normal_[i], polyhedron.normal[i]) &&
-          equality_[i] == polyhedron.equality[i]) {
-        continue;
-      }
+      if (detail::same(normal_[i], polyhedron.normal[i])) continue;
       geometry_.forget_row(i);
       normal_[i] = polyhedron.normal[i];
-      equality_[i] = polyhedron.equality[i];
     }
     // Seen from the origin, the rows keep their precision however far away the target is.
     const Vec origin{};
@@ -56,9 +52,8 @@ class Projector {
     return status == detail::ok ? detail::settle(set, geometry_, x, region) : status;
   }
 
-  Geometry geometry_;
+  Geometry geometry_{};
   detail::Array<Vec, MaxRows> normal_{};  // the rows that the face was built from
-  detail::Array<bool, MaxRows> equality_{};
 };
 
 template <class Set>

@@ -25,7 +25,7 @@ struct Multipliers {
   Status status;
   /// Positive on an upper bound, negative on a lower bound.
   Vector<Scalar, N> bounds;
-  /// In the order and the units in which the rows were added. Not negative for an inequality.
+  /// In the order and the units in which the rows were added. Negative only on a lower side.
   Vector<Scalar, MaxRows> rows;
 };
 

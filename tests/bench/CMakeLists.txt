@@ -1,7 +1,14 @@
 add_executable(minty_bench main.cpp race.cpp report.cpp named_problems.cpp small_families.cpp
-                           large_families.cpp siconos.cpp daqp.cpp)
+                           large_families.cpp random_programmes.cpp published_programmes.cpp
+                           contacts.cpp siconos.cpp daqp.cpp)
 target_link_libraries(minty_bench PRIVATE minty_reference)
 minty_strict(minty_bench)
+
+# Sizes are fixed at compile time, so `run` passes those of the problems that it has found.
+if(MINTY_PUBLISHED_SIZES)
+  set_source_files_properties(published_programmes.cpp PROPERTIES COMPILE_DEFINITIONS
+                              "MINTY_PUBLISHED_SIZES=${MINTY_PUBLISHED_SIZES}")
+endif()
 
 add_executable(minty_loop_bench loops.cpp loop_recording.cpp loop_daqp.cpp)
 target_include_directories(minty_loop_bench PRIVATE ${PROJECT_SOURCE_DIR}/examples)

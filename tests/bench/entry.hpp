@@ -20,16 +20,27 @@ Case describe(const problems::Polytope<double, N, MaxRows>& polytope,
     const auto& row = polytope.row(i);
     problem.rows.insert(problem.rows.end(), row.a.data(), row.a.data() + N);
     problem.rhs.push_back(row.b);
-    problem.equality.push_back(row.equality);
+    problem.floor.push_back(row.least());
   }
   problem.halfspaces = reference::halfspaces(polytope);
   problem.drift.assign(N, 0);
-  problem.project = [set = polytope.set()](const double* x, double* nearest) {
-    using Vec = minty::Vector<double, N>;
-    static minty::Projector<double, N, MaxRows> projector;
-    Vec::Map(nearest) = projector.project(set, Vec::Map(x)).x;
-  };
   return problem;
+}
+
+template <int N>
+void describe(const minty::AffineOperator<double, N>& affine, Case& problem) {
+  const minty::Matrix<double, N> by_rows = affine.M.transpose();
+  problem.matrix.assign(by_rows.data(), by_rows.data() + by_rows.size());
+  problem.constant.assign(affine.q.data(), affine.q.data() + N);
+}
+
+/// A cold solve pays for building its set, as the peers pay for their set-up.
+template <int N, int MaxRows>
+void build(minty::Polyhedron<double, N, MaxRows>& set,
+           const problems::Polytope<double, N, MaxRows>& polytope, bool bounded = true) {
+  set.clear();
+  if (bounded) set.set_bounds(polytope.lower, polytope.upper);
+  polytope.add_rows_to(set);
 }
 
 /// `affine` may be null; `derivative` is used only if the group has exact derivatives.
@@ -41,6 +52,10 @@ void enter(const Group& group, const Operator& op, const Derivative& derivative,
   using Vec = minty::Vector<double, N>;
   using Mat = minty::Matrix<double, N>;
   Case problem = describe(polytope, start);
+  problem.project = [set = polytope.set()](const double* x, double* nearest) {
+    static minty::Projector<double, N, MaxRows> projector;
+    Vec::Map(nearest) = projector.project(set, Vec::Map(x)).x;
+  };
   const auto drifted = [&](const Vec& x) -> Vec {
     ++problem.evaluations;
     return op(x) + Vec::Map(problem.drift.data());
@@ -64,18 +79,12 @@ void enter(const Group& group, const Operator& op, const Derivative& derivative,
   static minty::AffineOperator<double, N> moving;
   if (affine != nullptr) {
     moving = *affine;
-    const Mat by_rows = affine->M.transpose();
-    problem.matrix.assign(by_rows.data(), by_rows.data() + by_rows.size());
-    problem.constant.assign(affine->q.data(), affine->q.data() + N);
+    describe(*affine, problem);
   }
   static minty::Solver<double, N, MaxRows> solver;
   static minty::Polyhedron<double, N, MaxRows> set;
   const auto solve = [&](bool warm, double* x) {
-    if (!warm) {  // a cold solve pays for building its set, as the peers pay for their set-up
-      set.clear();
-      set.set_bounds(polytope.lower, polytope.upper);
-      polytope.add_rows_to(set);
-    }
+    if (!warm) build(set, polytope);
     const auto run = [&](const auto& chosen) {
       const auto result = warm ? solver.solve_warm(chosen, set) : solver.solve(chosen, set, start);
       Vec::Map(x) = result.x;

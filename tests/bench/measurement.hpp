@@ -16,7 +16,7 @@ struct Measurement {
 struct Heat {
   Group group;
   std::size_t variables;
-  bool has_rows;
+  std::size_t rows;
   std::vector<Measurement> measurements;
 };
 

@@ -9,7 +9,7 @@ void bench::race_named_problems(int starts) {
     const auto derivative = [&](const minty::Vector<double, size>& x) { return exact.jacobian(x); };
     for (int seed = 0; seed < starts; ++seed) {
       for (const bool derivatives : {true, false}) {
-        enter<size>({problem.name, derivatives, false}, problem, derivative, nullptr,
+        enter<size>({problem.name, derivatives, false, Table::named}, problem, derivative, nullptr,
                     problem.polytope, problem.start_number(seed));
       }
     }

@@ -11,13 +11,14 @@ namespace {
 constexpr int ticks = 100;
 
 bool is_solution(Case& problem, const Numbers& x) {
+  if (problem.residual) return problem.residual(x.data()) <= 1.01 * problem.accuracy;
   Numbers u(x.size());
   problem.value(x.data(), u.data());
   const auto widen = [](const Numbers& v) -> reference::Vec {
     return Eigen::VectorXd::Map(v.data(), static_cast<Eigen::Index>(v.size())).cast<long double>();
   };
   return widen(x).allFinite() && widen(u).allFinite() &&
-         reference::residual(problem.halfspaces, widen(x), widen(u)) <= 1.01L * tolerance;
+         reference::residual(problem.halfspaces, widen(x), widen(u)) <= 1.01L * problem.accuracy;
 }
 
 /// Slow waves of amplitude 0.3, which carry the solution across several faces.
@@ -91,11 +92,14 @@ std::vector<Heat>& heats() {
   return all;
 }
 
+bool has_raced() { return !heats().empty(); }
+
 void race(const Group& group, Case& problem, Contenders contenders) {
   // Past these sizes Siconos alone would take most of the run.
-  if (problem.size() <= (group.warm ? 8 : 32)) add_siconos(problem, contenders);
+  const bool small = problem.size() <= (group.warm ? 8 : 32);
+  if (!problem.friction.empty() || (!problem.symmetric && small)) add_siconos(problem, contenders);
   add_daqp(problem, group.warm, contenders);
-  Heat heat{group, problem.size(), !problem.rhs.empty(), {}};
+  Heat heat{group, problem.size(), problem.rhs.size(), {}};
   for (const Contender& contender : contenders) {
     heat.measurements.push_back(measure(contender, problem, group.warm));
   }

@@ -18,10 +18,7 @@ std::map<int, std::size_t>& sizes() {
   return bytes;
 }
 
-bool is_named(const Heat& heat) {
-  const std::string& family = heat.group.family;
-  return family != "affine" && family != "steep" && family != "minty" && family != "indefinite";
-}
+bool is_named(const Heat& heat) { return heat.group.table == Table::named; }
 
 std::string label(const Heat& heat, const std::string& family) {
   return family + (heat.group.warm ? ", warm" : "") +
@@ -87,6 +84,7 @@ struct Summary {
 };
 
 void print_ratios(const char* title, const Grouped& groups) {
+  if (groups.empty()) return;
   std::printf(
       "\n## %s\n\n| work | cases | minty solved | evaluations | median us | worst us |"
       " Siconos solved | its time / ours | it wins | DAQP solved | its time / ours | it wins |\n"
@@ -111,6 +109,7 @@ void print_ratios(const char* title, const Grouped& groups) {
 }
 
 void print_methods(const Grouped& groups) {
+  if (groups.empty()) return;
   std::printf(
       "\n## Every method, N up to 16\n\n| work | method | entered | solved | evaluations |"
       " median us | worst us |\n|---|---|---|---|---|---|---|\n");
@@ -128,17 +127,30 @@ void print_methods(const Grouped& groups) {
   }
 }
 
+void print_programmes() {
+  const auto in = [](Table table, const std::function<std::string(const Heat&)>& key) {
+    return group_by([&](const Heat& heat) { return heat.group.table == table ? key(heat) : ""; });
+  };
+  const auto by_family = [](const Heat& heat) { return label(heat, heat.group.family); };
+  const auto by_case = [](const Heat& heat) {
+    const std::string& name = heat.group.instance.empty() ? heat.group.family : heat.group.instance;
+    return label(heat, name) + ", N = " + std::to_string(heat.variables);
+  };
+  print_ratios("Quadratic programmes, each", in(Table::programmes, by_case));
+  print_ratios("Quadratic programmes", in(Table::programmes, by_family));
+  print_ratios("Frictional contacts", in(Table::contacts, by_case));
+}
+
 void write_csv(const std::string& path) {
   std::ofstream csv(path);
-  csv << "case,family,variables,rows,derivatives,warm,method,seconds,evaluations\n";
+  csv << "case,family,variables,rows,derivatives,warm,method,seconds,evaluations,table\n";
   int index = 0;
   for (const Heat& heat : heats()) {
     for (const Measurement& m : heat.measurements) {
-      csv << index << ',' << heat.group.family << ',' << heat.variables << ',' << heat.has_rows
-          << ',' << heat.group.exact_derivatives << ',' << heat.group.warm << ',' << m.contender
-          << ',';
+      csv << index << ',' << heat.group.family << ',' << heat.variables << ',' << heat.rows << ','
+          << heat.group.exact_derivatives << ',' << heat.group.warm << ',' << m.contender << ',';
       if (m.seconds) csv << *m.seconds;
-      csv << ',' << m.evaluations << '\n';
+      csv << ',' << m.evaluations << ',' << static_cast<int>(heat.group.table) << '\n';
     }
     ++index;
   }
@@ -150,7 +162,8 @@ void note_size(int variables, std::size_t bytes) { sizes()[variables] = bytes; }
 
 void report(const std::string& csv_path) {
   const Grouped families = group_by([](const Heat& heat) {
-    return heat.variables > 16 ? "" : label(heat, is_named(heat) ? "named" : heat.group.family);
+    const bool listed = heat.variables <= 16 && heat.group.table <= Table::named;
+    return !listed ? "" : label(heat, is_named(heat) ? "named" : heat.group.family);
   });
   print_methods(families);
   print_ratios("Named problems", group_by([](const Heat& heat) {
@@ -158,9 +171,9 @@ void report(const std::string& csv_path) {
                }));
   Grouped by_size = group_by([](const Heat& heat) {
     const std::string rows = heat.group.family != "affine" ? ""
-                             : heat.has_rows               ? ", rows"
+                             : heat.rows > 0               ? ", rows"
                                                            : ", box";
-    return is_named(heat)
+    return heat.group.table != Table::families
                ? ""
                : label(heat, heat.group.family) + rows + ", N = " + std::to_string(heat.variables);
   });
@@ -169,6 +182,7 @@ void report(const std::string& csv_path) {
   });
   print_ratios("By size", by_size);
   print_ratios("Families, N up to 16", families);
+  print_programmes();
   std::printf("\n## sizeof(Solver<double, N, N / 2>)\n\n| N | bytes |\n|---|---|\n");
   for (const auto& [variables, bytes] : sizes()) std::printf("| %d | %zu |\n", variables, bytes);
   write_csv(csv_path);

@@ -1,8 +1,11 @@
-// Siconos Numerics as a contender: three VI methods, and two Newton methods on the KKT system.
+// Siconos Numerics as a contender: three VI methods, two Newton methods on the KKT system, and
+// fc3d_nsgs for friction.
 #include "bench/case.hpp"
 
 #ifdef MINTY_BENCH_SICONOS
 
+#include <FrictionContactProblem.h>
+#include <Friction_cst.h>
 #include <MixedComplementarityProblem.h>
 #include <NonSmoothDrivers.h>
 #include <NumericsMatrix.h>
@@ -12,6 +15,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 
 /// Debian's package has the VI solvers but not this record's header.
 struct VariationalInequality {
@@ -91,7 +95,7 @@ class Kkt {
                            [](double bound) { return bound == 0; });
     for (const bool equalities : {true, false}) {
       for (std::size_t i = 0; i < problem.rhs.size(); ++i) {
-        if (problem.equality[i] != equalities) continue;
+        if ((problem.floor[i] == problem.rhs[i]) != equalities) continue;
         const double* row = &problem.rows[i * n_];
         limits_.push_back({Numbers(row, row + n_), 0, 0, problem.rhs[i]});
         equalities_ += equalities ? 1 : 0;
@@ -184,9 +188,33 @@ Contender kkt_method(Case& problem, const char* name, int method) {
           }};
 }
 
+/// Gauss-Seidel over the contacts, with its default local solver.
+Contender friction_method(Case& problem) {
+  const auto options = make_options(SICONOS_FRICTION_3D_NSGS, 20000, tolerance);
+  const auto matrix = make_matrix(problem.size());
+  std::copy(problem.matrix.begin(), problem.matrix.end(), matrix->matrix0);
+  // It divides its residual by the length of q, which drifts by less than a half.
+  const double length = std::sqrt(std::inner_product(
+      problem.constant.begin(), problem.constant.end(), problem.constant.begin(), 0.0));
+  options->dparam[SICONOS_DPARAM_TOL] = tolerance / (length + 0.5);
+  return {"Siconos NSGS", [=, &problem, q = problem.constant, velocity = Numbers(problem.size())](
+                              bool warm, double* x) mutable {
+            for (std::size_t j = 0; j < q.size(); ++j)
+              q[j] = problem.constant[j] + problem.drift[j];
+            FrictionContactProblem contacts{3, static_cast<int>(problem.friction.size()),
+                                            matrix.get(), q.data(), problem.friction.data()};
+            if (!warm) std::fill_n(x, q.size(), 0);
+            fc3d_driver(&contacts, x, velocity.data(), options.get());
+          }};
+}
+
 }  // namespace
 
 void add_siconos(Case& problem, Contenders& contenders) {
+  if (!problem.friction.empty()) {
+    contenders.push_back(friction_method(problem));
+    return;
+  }
   contenders.push_back(vi_method(problem, "Siconos extragradient", extragradient));
   contenders.push_back(vi_method(problem, "Siconos fixed point", fixed_point));
   if (problem.rhs.empty())

@@ -14,7 +14,7 @@ names = "minty,DAQP,Siconos extragradient,Siconos fixed point,Siconos box Newton
 colours = "#000000 #d55e00 #0072b2 #56b4e9 #009e73 #e69f00 #cc79a7"
 name(i) = system(sprintf("echo '%s' | cut -d, -f%d", names, i))
 # Each method's share is of the problems that it entered.
-curve(i, test) = sprintf("< awk -F, '$7 == \"%s\" && $3 <= 16 && $5 && !$6 && %s { print ($8 == \"\" ? 1e9 : $8 * 1e6) }' %s/results.csv | sort -g | awk '{ t[NR] = $1 } END { for (i = 1; i <= NR && t[i] < 1e9; ++i) print t[i] \",\" 100 * i / NR; print 5000 \",\" 100 * (i - 1) / (NR + !NR) }'", name(i), test, folder)
+curve(i, test) = sprintf("< awk -F, '$7 == \"%s\" && $10 <= 1 && $3 <= 16 && $5 && !$6 && %s { print ($8 == \"\" ? 1e9 : $8 * 1e6) }' %s/results.csv | sort -g | awk '{ t[NR] = $1 } END { for (i = 1; i <= NR && t[i] < 1e9; ++i) print t[i] \",\" 100 * i / NR; print 5000 \",\" 100 * (i - 1) / (NR + !NR) }'", name(i), test, folder)
 
 set ylabel "solved (%)"
 set title "Affine family, N = 2 to 16"

@@ -45,6 +45,9 @@ if(MINTY_BOARD STREQUAL mps2-an386)
   minty_flash_image(flash_Solver_all_headers METHOD=Solver SIZE=8 ALL_HEADERS)
   list(APPEND float_images flash_Solver_affine flash_Solver_all_headers)
   minty_program(drift_cost drift_cost.cpp)
+  minty_program(game_cost game_cost.cpp)
+  add_library(statics OBJECT statics.cpp)
+  target_link_libraries(statics PRIVATE minty::minty)
   add_custom_target(held_images ALL DEPENDS footprint_8 ${float_images})
 
   add_test(NAME float_has_no_heap_or_double COMMAND ${here}/check_symbols heap+double ${float_images})
@@ -54,6 +57,7 @@ if(MINTY_BOARD STREQUAL mps2-an386)
            COMMAND sh -ec "${CMAKE_OBJCOPY} -O binary flash_Solver_8 plain.bin
                            ${CMAKE_OBJCOPY} -O binary flash_Solver_all_headers all_headers.bin
                            cmp plain.bin all_headers.bin")
+  add_test(NAME statics_need_no_flash COMMAND ${here}/check_statics $<TARGET_OBJECTS:statics>)
   add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
   include(controllers.cmake)
 endif()

@@ -54,7 +54,7 @@ Halfspaces halfspaces(const problems::Polytope<Scalar, N, MaxRows>& polytope) {
   for (int i = 0; i < polytope.rows; ++i) {
     const auto& row = polytope.row(i);
     add(set, widen(row.a), static_cast<Real>(row.b));
-    if (row.equality) add(set, -widen(row.a), -static_cast<Real>(row.b));
+    add(set, -widen(row.a), -static_cast<Real>(row.least()));
   }
   return set;
 }
@@ -76,8 +76,8 @@ bool contains(const problems::Polytope<Scalar, N, MaxRows>& polytope,
   bool inside = (x.array() >= polytope.lower.array() && x.array() <= polytope.upper.array()).all();
   for (int i = 0; i < polytope.rows; ++i) {
     const auto& row = polytope.row(i);
-    const Scalar excess = row.a.dot(x) - row.b;
-    inside = inside && (row.equality ? std::abs(excess) : excess) <=
+    const Scalar value = row.a.dot(x);
+    inside = inside && std::max(value - row.b, row.least() - value) <=
                            rounding * row.a.norm() * (x.norm() + rounding);
   }
   return inside;

@@ -3,7 +3,8 @@ find_package(Threads REQUIRED)
 
 # These use the same solvers, so they are compiled together and share their instantiations. The
 # last has names of its own that the others would shadow.
-set(suites_together solver_families curved_solver bad_input point_to_set control_loop)
+set(suites_together solver_families curved_solver bad_input many_rows deadline point_to_set
+                    control_loop)
 # The slowest start first.
 set(suites controller_property ${suites_together} allocation algorithm_f control_design controller
            curved_projection game lq_game lq_game_random paper_tables projection solver_equations

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "problems/contacts.hpp"
 #include "problems/curved.hpp"
 #include "problems/rescaled.hpp"
 #include "support/check.hpp"
@@ -277,5 +278,52 @@ TEST_CASE_TEMPLATE("a nearly linear cost on a ball, in any units", Scalar, float
         CHECK((result.x + Vec(2, 3, 6)).norm() < 10 * minty::Options<Scalar>{}.tolerance);
       }
     }
+  }
+}
+
+TEST_CASE_TEMPLATE("two frictional contacts, cold and as they drift", Scalar, float, double) {
+  // Two more variables, which are bounded, make it a set whose solver is already compiled.
+  using Set = typename problems::CurvedInstance<Scalar, 8>::Set;
+  using Vec = minty::Vector<Scalar, 8>;
+  static minty::SolverFor<Set> solver;
+  int warm_evaluations = 0;
+  for (int seed = 0; seed < 40; ++seed) {
+    CAPTURE(seed);
+    problems::Contacts<Scalar, 2> contacts(seed);
+    Set set;
+    contacts.build(set);
+    set.set_bound(6, -1, 1);
+    const auto op = [&](const Vec& x) -> Vec {
+      Vec u;
+      u << contacts(x.template head<6>()), x[6] - 1 - x[0], x[7] - x[6] - x[3];
+      return u;
+    };
+    for (int tick = 0; tick < 6; ++tick) {
+      const auto result =
+          tick == 0 ? solver.solve(op, set, Vec::Zero()) : solver.solve_warm(op, set);
+      const auto tolerance = static_cast<double>(minty::Options<Scalar>{}.tolerance);
+      CHECK(result.status == Status::solved);
+      CHECK(contacts.residual(result.x.template head<6>()) <= 1.01 * tolerance);
+      CHECK(static_cast<double>(std::abs(result.x[7] - 1 - result.x[3])) <= 3 * tolerance);
+      warm_evaluations += tick > 0 ? result.evaluations : 0;
+      contacts.q[tick] += Scalar{1} / 50;
+    }
+  }
+  CHECK(warm_evaluations <= 40 * 5 * 7);
+}
+
+TEST_CASE("a warm solve takes up a shape that has moved") {
+  using Problem = problems::CurvedInstance<double, 8>;
+  using Vec = minty::Vector<double, 8>;
+  static minty::SolverFor<Problem::Set> solver;
+  const minty::AffineOperator<double, 8> pull{minty::Matrix<double, 8>::Identity(),
+                                              -9 * Vec::Unit(0)};
+  const minty::Matrix<double, 8> form = Vec::LinSpaced(1, 8).asDiagonal();
+  for (const double centre : {0.0, 0.1, 3.0, -2.0, 8.5, 1.0}) {
+    Problem::Set set;
+    set.add_ellipsoid(centre * Vec::Unit(0), form);
+    const auto result = solver.solve_warm(pull, set);
+    CHECK(result.status == Status::solved);
+    CHECK((result.x - std::min(centre + 1, 9.0) * Vec::Unit(0)).norm() < 1e-8);
   }
 }

@@ -2,6 +2,7 @@
 
 #include "problems/costs.hpp"
 #include "problems/named.hpp"
+#include "problems/two_teams.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -223,3 +224,25 @@ TEST_CASE("several players prefer an equilibrium at which each is at a minimum")
     CHECK_FALSE(solver.at_local_minima(chase, box));
   }
 }
+
+TEST_CASE_TEMPLATE_DEFINE("derivatives in blocks of lanes", Teams, teams) {
+  using Point = typename Teams::Vec;
+  constexpr int half = Teams::variables / 2;
+  const Point miss = Point::LinSpaced(-1, 1);
+  const Point x = Teams::equilibrium() + miss;
+  const Point u = Teams::game()(x);
+  const auto jacobian = Teams::game().jacobian(x);
+  double error = 0;
+  for (int i = 0; i < Teams::variables; ++i) {
+    const bool first = i < half;
+    const double coupling = (first ? 1.0 : -1.0) / half;
+    const double others = miss.segment(first ? half : 0, half).sum();
+    error += std::abs(u[i] - 2 * miss[i] - 4 * std::pow(miss[i], 3) - coupling * others);
+    for (int j = 0; j < Teams::variables; ++j) {
+      const double own = i == j ? 2 + 12 * miss[i] * miss[i] : 0;
+      error += std::abs(jacobian(i, j) - (first == (j < half) ? own : coupling));
+    }
+  }
+  CHECK(error < 1e-11);
+}
+TEST_CASE_TEMPLATE_INVOKE(teams, problems::TwoTeams<double, 17>, problems::TwoTeams<double, 64>);

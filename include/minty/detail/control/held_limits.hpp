@@ -244,7 +244,7 @@ class HeldLimits {
   Split normal_{};  // of next_
   Split point_{};   // the push, and the moves
   Shares force_{};
-  Basis face_;
+  Basis face_{};
 };
 
 }  // namespace minty::detail

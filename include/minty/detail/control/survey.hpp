@@ -2,6 +2,7 @@
 #pragma once
 
 #include "minty/detail/control/ledger.hpp"
+#include "minty/detail/core/deepest.hpp"
 
 namespace minty::detail {
 
@@ -50,9 +51,9 @@ class Survey {
     if (L::players == 1 && ledger.has_ceilings()) check_caps();
   }
 
-  int size() const { return L::rows > 0 ? size_ : 0; }
+  int size() const { return L::rows > 0 ? breaches_.size() : 0; }
   /// The deepest is first.
-  const Breach& operator[](int i) const { return breach_[i]; }
+  const Breach& operator[](int i) const { return breaches_[i]; }
 
  private:
   using Rows = StageLimits<L>;
@@ -123,18 +124,12 @@ class Survey {
   MINTY_DETAIL_HOT void offer(Limit limit, Scalar excess) {
     excess -= ledger_.give(limit.step, limit.row);
     if (excess <= 0) return;
-    const Scalar depth = excess / ledger_.reach_of(limit.row);
-    if (size_ == room && depth <= breach_[room - 1].depth) return;
-    int place = size_ < room ? size_++ : room - 1;
-    for (; place > 0 && breach_[place - 1].depth < depth; --place)
-      breach_[place] = breach_[place - 1];
-    breach_[place] = {limit, excess, depth};
+    breaches_.offer({limit, excess, excess / ledger_.reach_of(limit.row)});
   }
 
   Problem& problem_;
   const Book& ledger_;
-  int size_ = 0;
-  Array<Breach, room> breach_;
+  Deepest<Breach, room> breaches_;
 };
 
 }  // namespace minty::detail

@@ -135,9 +135,9 @@ class WorkingSet {
       if (!is_absent(excess[i]))
         largest = larger(largest, gap(problem, ledger, i, excess[i]) * member.scale);
     }
-    if (!path.follow(tableau_, larger(noise, Precision<Scalar>::fourth_root_epsilon / 4 * largest),
-                     false))
-      return false;
+    path.begin(tableau_, larger(noise, Precision<Scalar>::fourth_root_epsilon / 4 * largest));
+    if (path.follow(tableau_, false, NoDeadline{}) != ok) return false;
+    path.read_solution(tableau_);
     ledger.clear_marks();
     for (int i = 0; i < size(); ++i) {
       Member& member = member_[i];
@@ -183,7 +183,7 @@ class WorkingSet {
   }
 
   Array<Member, L::capacity> member_{};
-  typename Path::Table tableau_;
+  typename Path::Table tableau_{};
 };
 
 }  // namespace minty::detail

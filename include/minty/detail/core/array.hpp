@@ -99,6 +99,16 @@ MINTY_DETAIL_KERNEL void add_scaled(Scalar* y, Scalar factor, const Scalar* x) {
 #endif
 }
 
+/// y = factor x
+template <int N, class Scalar>
+MINTY_DETAIL_KERNEL void set_scaled(Scalar* y, Scalar factor, const Scalar* x) {
+#ifdef EIGEN_VECTORIZE
+  Eigen::Map<Vector<Scalar, N>>{y} = factor * Eigen::Map<const Vector<Scalar, N>>(x);
+#else
+  for (int i = 0; i < N; ++i) y[i] = factor * x[i];
+#endif
+}
+
 template <class Scalar, int N>
 EIGEN_ALWAYS_INLINE Scalar dot(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
   return dot<N>(a.data, b.data);
@@ -110,9 +120,9 @@ EIGEN_ALWAYS_INLINE void add_scaled(Array<Scalar, N>& y, Scalar factor, const Ar
 }
 
 template <class Scalar, int N>
-MINTY_DETAIL_KERNEL Array<Scalar, N> scaled(Scalar factor, const Array<Scalar, N>& a) {
+EIGEN_ALWAYS_INLINE Array<Scalar, N> scaled(Scalar factor, const Array<Scalar, N>& a) {
   Array<Scalar, N> result;
-  for (int i = 0; i < N; ++i) result[i] = factor * a[i];
+  set_scaled<N>(result.data, factor, a.data);
   return result;
 }
 
@@ -163,9 +173,13 @@ MINTY_DETAIL_KERNEL Scalar largest_magnitude(const Array<Scalar, N>& a) {
 /// The sum of |a_i b_i|, which bounds the rounding of a . b.
 template <class Scalar, int N>
 MINTY_DETAIL_KERNEL Scalar dot_magnitude(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+#ifdef EIGEN_VECTORIZE
+  return view(a).cwiseProduct(view(b)).cwiseAbs().sum();
+#else
   Scalar sum = 0;
   for (int i = 0; i < N; ++i) sum += magnitude(a[i] * b[i]);
   return sum;
+#endif
 }
 
 template <class Scalar, int N>
@@ -214,6 +228,18 @@ MINTY_DETAIL_KERNEL Scalar normalise(Array<Scalar, N>& a) {
   const Scalar factor = 1 / larger(norm(a), 1 / huge<Scalar>);
   for (int i = 0; i < N; ++i) a[i] *= factor;
   return factor;
+}
+
+/// Numbers a little above 1, in no simple ratio.
+template <class Scalar, int K>
+constexpr Array<Scalar, K> irregular_rates() {
+  Array<Scalar, K> rates{};
+  std::uint32_t state = 1;
+  for (int i = 0; i < K; ++i) {
+    state = state * 1664525U + 1013904223U;
+    rates[i] = 1 + static_cast<Scalar>(state >> 8U) / (1U << 26U);
+  }
+  return rates;
 }
 
 /// Numbers between -1 and 1 with no pattern, and others for each seed.

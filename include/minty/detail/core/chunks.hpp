@@ -27,6 +27,34 @@ constexpr int in_chunks(int length) {
   return (length + chunk_for(length) - 1) / chunk_for(length) * chunk_for(length);
 }
 
+template <int Count>
+using Width = std::integral_constant<int, Count>;
+
+/// Calls work(start, width) for the chunks of a vector of any length, from number `first` on.
+template <int N, class Work>
+EIGEN_ALWAYS_INLINE void for_chunks(int first, const Work& work) {
+  constexpr int chunk = chunk_for(N);
+  constexpr int whole = N / chunk * chunk;
+  for (int start = first * chunk; start < whole; start += chunk) work(start, Width<chunk>{});
+  if constexpr (whole < N) work(whole, Width<N - whole>{});
+}
+
+/// sum += sign times the first `count` lines, each times its weight.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void add_lines(Array<Scalar, N>& sum, Scalar sign,
+                                   const Array<Scalar, N>* lines, int count,
+                                   const Scalar* weights) {
+  if constexpr (favour_speed) {
+    for_chunks<N>(0, [&](int start, auto width) {
+      auto part = load<width>(&sum[start]);
+      for (int j = 0; j < count; ++j) inline_add_scaled(part, sign * weights[j], &lines[j][start]);
+      store(&sum[start], part);
+    });
+  } else {
+    for (int j = 0; j < count; ++j) add_scaled(sum, sign * weights[j], lines[j]);
+  }
+}
+
 /// products[j] += lines[j] . x, for the first `count` lines.
 template <class Scalar, int N>
 MINTY_DETAIL_HOT void add_leading_dots(Scalar* products, const Array<Scalar, N>* lines, int count,
@@ -54,8 +82,8 @@ MINTY_DETAIL_HOT void subtract_leading(Array<Scalar, N>& sum, const Array<Scalar
 
 /// y += factor x
 template <class Scalar, int N>
-MINTY_DETAIL_HOT void add_leading(Array<Scalar, N>& y, Scalar factor, const Array<Scalar, N>& x,
-                                  int used) {
+MINTY_DETAIL_KERNEL void add_leading(Array<Scalar, N>& y, Scalar factor, const Array<Scalar, N>& x,
+                                     int used) {
   constexpr int chunk = chunk_for(N);
   static_assert(N % chunk == 0);
   for (int first = 0; first < used; first += chunk) {

@@ -23,6 +23,7 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <new>
 #include <tuple>
 #include <type_traits>
 #include <utility>
@@ -51,6 +52,7 @@
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline))
 #define MINTY_DETAIL_ONCE inline
 #define MINTY_DETAIL_HOT __attribute__((noinline, flatten))
+#define MINTY_DETAIL_UNROLL_FOR_SPEED _Pragma("GCC unroll 16")
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #elif defined(__GNUC__)
 #define MINTY_DETAIL_KERNEL __attribute__((noinline))
@@ -58,6 +60,7 @@
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline, cold))
 #define MINTY_DETAIL_ONCE __attribute__((always_inline)) inline
 #define MINTY_DETAIL_HOT __attribute__((noinline))
+#define MINTY_DETAIL_UNROLL_FOR_SPEED
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
 #else
 #define MINTY_DETAIL_KERNEL inline
@@ -65,6 +68,7 @@
 #define MINTY_DETAIL_OUTLINE
 #define MINTY_DETAIL_ONCE
 #define MINTY_DETAIL_HOT
+#define MINTY_DETAIL_UNROLL_FOR_SPEED
 #define MINTY_DETAIL_UNROLL
 #endif
 

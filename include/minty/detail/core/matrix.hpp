@@ -47,7 +47,7 @@ EIGEN_ALWAYS_INLINE Scalar inline_dot(const Array<Scalar, N>& a, const Scalar* b
 
 template <class Scalar, int N>
 EIGEN_ALWAYS_INLINE void inline_add_scaled(Array<Scalar, N>& y, Scalar factor, const Scalar* x) {
-  if constexpr (favour_speed && N >= 8) return add_scaled<N>(y.data, factor, x);
+  if constexpr (favour_speed && N >= 2) return add_scaled<N>(y.data, factor, x);
   MINTY_DETAIL_UNROLL
   for (int i = 0; i < N; ++i) y[i] += factor * x[i];
 }

@@ -2,6 +2,7 @@
 // shapes' curvature gives.
 #pragma once
 
+#include "minty/detail/core/cholesky.hpp"
 #include "minty/detail/curved/rescaled_set.hpp"
 #include "minty/detail/projection/geometry.hpp"
 
@@ -11,49 +12,6 @@ template <class ScalarType, int N, int MaxRows, int MaxShapes>
 class ConvexSet;
 
 namespace detail {
-
-/// The metric I + curvature = L L^T.
-template <class Scalar, int N>
-class CurvedMetric {
- public:
-  using Vec = Array<Scalar, N>;
-
-  explicit CurvedMetric(const Columns<Scalar, N>& curvature) : factor_(curvature) {
-    for (int j = 0; j < N; ++j) {
-      factor_[j][j] += 1;
-      for (int k = 0; k < j; ++k) add_scaled(factor_[j], -factor_[k][j], factor_[k]);
-      for (int i = 0; i < j; ++i) factor_[j][i] = 0;
-      // No true pivot is under 1. Any metric leads to the same point, only more slowly.
-      const bool sound = factor_[j][j] >= Scalar{1} / 2;
-      const Scalar pivot = sound ? root(factor_[j][j]) : 1;
-      factor_[j] = scaled(sound ? 1 / pivot : 0, factor_[j]);
-      factor_[j][j] = pivot;
-    }
-  }
-
-  void whiten(Vec& v) const {
-    for (int j = 0; j < N; ++j) {
-      const Scalar value = v[j] / factor_[j][j];
-      if (value != 0) add_scaled(v, -value, factor_[j]);
-      v[j] = value;
-    }
-  }
-
-  void restore(Vec& v) const {
-    for (int j = N - 1; j >= 0; --j) {
-      const Scalar value = std::exchange(v[j], Scalar{0});
-      v[j] = (value - dot(factor_[j], v)) / factor_[j][j];
-    }
-  }
-
-  /// sum += L L^T v
-  void add_image(const Vec& v, Vec& sum) const {
-    for (int j = 0; j < N; ++j) add_scaled(sum, dot(factor_[j], v), factor_[j]);
-  }
-
- private:
-  Columns<Scalar, N> factor_;
-};
 
 template <class Scalar, int N, int MaxRows, int MaxShapes, bool WithUnits, int ExtraRows>
 class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
@@ -122,12 +80,20 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     static constexpr bool bends_sharply = true;
     static constexpr Scalar stiffness() { return 1; }
     static constexpr Scalar error() { return 0; }
+    static constexpr bool is_late() { return false; }
     Scalar multiplier(int row) const { return ascent.row_multiplier(row); }
 
     Status solve(const Constraints& region, const Curvature<Scalar, N>& curvature, Vec& step) {
-      const CurvedMetric<Scalar, N> metric(curvature.matrix);
+      Cholesky<Scalar, N> metric;  // of I + curvature
+      for (int j = 0; j < N; ++j) {
+        Vec column = curvature.matrix[j];
+        column[j] += 1;
+        // No true pivot is under 1. Any metric leads to the same point, only more slowly.
+        metric.extend(j, column, Scalar{1} / 2);
+      }
       Vec pull = difference(difference(target, step), curvature.bias);
       metric.add_image(step, pull);
+      ascent.reset();
       return ascent.project_in_metric(region, metric, pull, step);
     }
 
@@ -161,21 +127,20 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
   /// in the rows and bounds. Returns its rounding, or -1.
   Scalar project_apart(const SetShapes& shapes, const Constraints& region, const Vec& target,
                        Vec& step) {
+    Array<bool, N> shaped;
+    if (!shapes.are_apart(shaped)) return -1;
     Vec wanted = target;
-    Vec taken{};
+    Vec outward;
+    RoundSlope<Scalar> slope;
     Scalar rounding = 0;
-    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
-      const Quadric<Scalar, N>& quadric = shapes.shape[s].quadric;
-      if (shapes.shape[s].given.project != nullptr || quadric.is_oval) return -1;
-      for (int i = quadric.is_cone ? -1 : 0; i < quadric.count; ++i) {
-        if (std::exchange(taken[i < 0 ? quadric.axis : quadric.coordinate[i]], Scalar{1}) > 0)
-          return -1;
-      }
-      rounding += project_round(quadric, *region.origin, wanted);
-    }
+    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s)
+      rounding += project_round(shapes.shape[s].quadric, *region.origin, wanted, outward, slope);
     ascent_.reset();
     if (!all_finite(wanted) || ascent_.project(region, wanted, step) != ok) return -1;
-    return dot_magnitude(difference(step, wanted), taken) == 0 ? rounding : -1;
+    for (int j = 0; j < N; ++j) {
+      if (shaped[j] && step[j] != wanted[j]) return -1;
+    }
+    return rounding;
   }
 
   /// If a given projection lands in everything else, it is the answer. Returns its rounding, or -1.
@@ -215,7 +180,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
 
   Scalar per_unit_ = 0;      // where one unit serves all variables, nothing is rescaled
   Scalar direct_error_ = 0;  // negative after rounds
-  Ascent ascent_;
+  Ascent ascent_{};
   Outer outer_;
 };
 

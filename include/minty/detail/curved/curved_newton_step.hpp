@@ -1,7 +1,9 @@
-// The linearised problem on a ConvexSet: pivoting on supports, with the shapes' curvature added to
-// the model. It evaluates no T, so a curved boundary costs work but few evaluations.
+// The linearised problem on a ConvexSet: by closed forms where the shapes have them, and else by
+// pivoting on supports, with the shapes' curvature added to the model. It evaluates no T, so a
+// curved boundary costs work but few evaluations.
 #pragma once
 
+#include "minty/detail/curved/apart_newton.hpp"
 #include "minty/detail/curved/curved_geometry.hpp"
 #include "minty/detail/pivoting/newton_step.hpp"
 
@@ -13,32 +15,57 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
   using Vec = Array<Scalar, N>;
   using Mat = Columns<Scalar, N>;
   using Outer = OuterApproximation<Scalar, N, MaxShapes>;
-  using Pivoting = AffineSolver<Scalar, N, MaxRows + Outer::capacity>;
+  using Pivoting = AffineSolver<Scalar, N, MaxRows, Outer::capacity>;
 
  public:
-  /// An unconverged step is still worth a trial, which projects it and measures it.
-  bool find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
-            bool /*from_corner*/) {
+  /// An unconverged step is still worth a trial, which projects it and measures it. After
+  /// `stopped`, a call with the same problem and `step` goes on.
+  Status find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
+              Outset outset, const Deadline& deadline) {
     RegionBuffer<Scalar, N, MaxRows + Outer::capacity> region;
     region.describe(Access::polyhedron(set), x, false);
-    Scales<Scalar, N, MaxRows> scales;
-    scales.choose(matrix, u, region);
-    for (int j = 0; j < N; ++j) units_[j] = root(scales.row[j] * scales.column[j]);
-    for (int s = 0; s < set.shapes(); ++s)
-      limit_push(Access::shapes(set).shape[s].quadric, u, units_);
-    suit_shapes(Access::shapes(set), units_);
-    return is_uniform(units_) ? refine(Access::shapes(set), region, matrix, u, step)
-                              : find_rescaled(set, region, matrix, u, step);
+    const auto& shapes = Access::shapes(set);
+    const bool goes_on = std::exchange(paused_, false);
+    if (!goes_on) {
+      step = {};
+      steps_left_ = most_apart_steps;
+    }
+    Status status = Status::stalled;
+    if (ApartNewton<Scalar, N, MaxShapes> apart(shapes, region, matrix, u);
+        steps_left_ > 0 && apart.applies()) {
+      if (!std::exchange(has_units_, true)) choose_units(shapes, region, matrix, u);
+      if (std::exchange(on_supports_, false)) pivoting_.forget_rows();
+      const Scalar share = outset == Outset::cold ? 0 : inexact;
+      status = apart.solve(pivoting_, bent_, share, deadline, steps_left_, step);
+    }
+    if (status == Status::stalled) {
+      steps_left_ = 0;
+      status = find_on_supports(shapes, region, matrix, u, step, goes_on, deadline);
+    }
+    paused_ = status == Status::stopped;
+    return status != ok || all_finite(step) ? status : Status::stalled;
   }
 
-  // The curvature changes with every step, so no factors are kept.
-  void reset() {}
-  void invalidate() {}
+  void reset() {
+    invalidate();
+    on_supports_ = false;
+  }
+  void invalidate() {
+    pivoting_.forget_rows();
+    has_units_ = paused_ = false;
+  }
   void check_rows(const Set& /*set*/) {}
   void add_rank_one(const Vec& /*left*/, const Vec& /*right*/) {}
-  static bool explains(const Region<Scalar, N>& /*region*/, const Vec& /*u*/, Vec& /*excess*/,
-                       Scalar& /*force*/, Scalar& /*shift*/) {
-    return false;
+  void look_for_symmetry(const Mat& /*matrix*/) {}
+  template <bool KeepsBasis>
+  void abandon() {
+    paused_ = false;
+  }
+  static constexpr bool is_symmetric_mode() { return false; }
+  template <class Point>
+  static Outcome explain(const Set& /*set*/, const Point& /*start*/, Point& /*end*/,
+                         bool /*moved*/) {
+    return Outcome::doubtful;
   }
 
   Scalar scale(int j) const { return units_[j]; }
@@ -51,7 +78,12 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     static constexpr bool bends_sharply = false;
     Scalar stiffness() const { return model_stiffness; }
     Scalar error() const { return damping_error; }
-    Scalar multiplier(int row) const { return larger(owner.pivoting_.multiplier(row), Scalar{0}); }
+    bool is_late() const { return deadline.has_passed(); }
+    Scalar multiplier(int row) const {
+      const auto& members = owner.pivoting_.members();
+      const int slot = members.slot_of(row);
+      return slot < 0 ? 0 : larger(members[slot].multiplier, Scalar{0});
+    }
 
     /// Until the supports close in, the problem may be unbounded; a pull toward the last step then
     /// makes it solvable.
@@ -69,8 +101,9 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
           add_scaled(constant, -last[j], column);
           add_scaled(column, Scalar{1}, matrix[j]);
         }
-        owner.pivoting_.reset();
-        if (owner.pivoting_.solve(owner.bent_, constant, region, step) && all_finite(step)) {
+        owner.pivoting_.forget_rows();
+        RegionRows<Scalar, N> rows(region);
+        if (owner.pivoting_.solve(owner.bent_, constant, rows, step, Outset::all_rows) == ok) {
           damping_error = damping / model_stiffness * largest_magnitude(difference(step, last));
           return ok;
         }
@@ -81,24 +114,59 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     NewtonStep& owner;
     const Mat& matrix;
     const Vec& u;
+    const Deadline& deadline;
     Scalar model_stiffness;
     Scalar damping_error = 0;
   };
 
-  MINTY_DETAIL_OUTLINE bool find_rescaled(const Set& set, const Region<Scalar, N>& region,
-                                          const Mat& matrix, const Vec& u, Vec& step) {
-    RescaledSet<Scalar, N, MaxShapes, MaxRows> rescaled(Access::shapes(set), region, units_);
-    Mat rescaled_matrix;
-    for (int j = 0; j < N; ++j) rescaled_matrix[j] = scaled(units_[j], product(matrix[j], units_));
-    const bool found =
-        refine(rescaled.shapes, rescaled.region, rescaled_matrix, product(u, units_), step);
-    step = product(step, units_);
-    return found;
+  using SetShapes = Shapes<Scalar, N, MaxShapes>;
+
+  static constexpr int most_apart_steps = 24;
+  /// A model that is not exact needs its imbalance lowered only by the root of this.
+  static constexpr Scalar inexact = Scalar{1} / 65536;
+
+  MINTY_DETAIL_OUTLINE void choose_units(const SetShapes& shapes, const Region<Scalar, N>& region,
+                                         const Mat& matrix, const Vec& u) {
+    Scales<Scalar, N, MaxRows> scales;
+    scales.choose(matrix, u, region);
+    for (int j = 0; j < N; ++j) units_[j] = root(scales.row[j] * scales.column[j]);
+    for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s)
+      limit_push(shapes.shape[s].quadric, u, units_);
+    suit_shapes(shapes, units_);
   }
 
-  MINTY_DETAIL_OUTLINE bool refine(const Shapes<Scalar, N, MaxShapes>& shapes,
-                                   Region<Scalar, N>& region, const Mat& matrix, const Vec& u,
-                                   Vec& step) {
+  /// From the last forces, if there are any, and failing that from none.
+  MINTY_DETAIL_OUTLINE Status find_on_supports(const SetShapes& shapes, Region<Scalar, N>& region,
+                                               const Mat& matrix, const Vec& u, Vec& step,
+                                               bool goes_on, const Deadline& deadline) {
+    choose_units(shapes, region, matrix, u);
+    Status status = Status::stalled;
+    for (bool warm = std::exchange(on_supports_, true);; warm = false) {
+      if (warm) goes_on ? outer_.go_on() : outer_.keep_forces();
+      status = is_uniform(units_) ? refine(shapes, region, matrix, u, step, deadline)
+                                  : refine_rescaled(shapes, region, matrix, u, step, deadline);
+      if (!warm || goes_on || status == ok || status == Status::stopped) break;
+    }
+    if (status == Status::stalled) return ok;
+    return status == ok || status == Status::stopped ? status : Status::stalled;
+  }
+
+  MINTY_DETAIL_OUTLINE Status refine_rescaled(const SetShapes& shapes,
+                                              const Region<Scalar, N>& region, const Mat& matrix,
+                                              const Vec& u, Vec& step, const Deadline& deadline) {
+    RescaledSet<Scalar, N, MaxShapes, MaxRows> rescaled(shapes, region, units_);
+    Mat rescaled_matrix;
+    for (int j = 0; j < N; ++j) rescaled_matrix[j] = scaled(units_[j], product(matrix[j], units_));
+    step = quotient(step, units_);
+    const Status status = refine(rescaled.shapes, rescaled.region, rescaled_matrix,
+                                 product(u, units_), step, deadline);
+    step = product(step, units_);
+    return status;
+  }
+
+  MINTY_DETAIL_OUTLINE Status refine(const SetShapes& shapes, Region<Scalar, N>& region,
+                                     const Mat& matrix, const Vec& u, Vec& step,
+                                     const Deadline& deadline) {
     Scalar stiffness = 0;
     for (int j = 0; j < N; ++j) stiffness = larger(stiffness, largest_magnitude(matrix[j]));
     const Scalar force = largest_magnitude(u);
@@ -107,15 +175,18 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     if (stiffness < 4 * epsilon<Scalar> * by_force)
       stiffness = Precision<Scalar>::root_epsilon * by_force;
     if (stiffness < 1 / huge<Scalar>) stiffness = 1;
-    Linearised problem{*this, matrix, u, stiffness};
-    const Status status = outer_.refine(shapes, region, problem, force / stiffness, 30, step);
-    return status == ok || status == Status::stalled;
+    Linearised problem{*this, matrix, u, deadline, stiffness};
+    return outer_.refine(shapes, region, problem, force / stiffness, 30, step);
   }
 
+  bool paused_ = false;
+  bool has_units_ = false;    // for the present model
+  bool on_supports_ = false;  // the last step was found on them
+  int steps_left_ = 0;        // for the closed forms
   Vec units_{};
   Outer outer_;
   Pivoting pivoting_;
-  Mat bent_{};  // the model with the curvature
+  Mat bent_{};  // the matrix that the pivoting is given
 };
 
 }  // namespace minty::detail

@@ -24,6 +24,18 @@ struct Shape {
 
 template <class Scalar, int N, int MaxShapes>
 struct Shapes {
+  /// Whether all are round, and share no coordinate. If so, `shaped` marks those that they have.
+  MINTY_DETAIL_SHARED bool are_apart(Array<bool, N>& shaped) const {
+    shaped = {};
+    bool apart = true;
+    for (int s = 0; apart && s < smaller(count, MaxShapes); ++s) {
+      apart = shape[s].given.project == nullptr && !shape[s].quadric.is_oval;
+      shape[s].quadric.visit_coordinates(
+          [&](int j) { apart = !std::exchange(shaped[j], true) && apart; });
+    }
+    return apart;
+  }
+
   int count = 0;
   Array<Shape<Scalar, N>, MaxShapes> shape{};
 };
@@ -38,16 +50,16 @@ class OuterApproximation {
   /// `inner.solve(region, curvature, step)` replaces step by the solution on the region, and
   /// `inner.multiplier(row)` then gives a row's force. An Inner that `bends_sharply` can take any
   /// curvature, and so is held to an exact answer near an apex. `scale` is the size of the
-  /// problem's data.
+  /// problem's data. After `stopped`, which `inner.is_late()` causes, go_on() lets the next call
+  /// take up the same problem from `step`.
   template <class Inner>
   MINTY_DETAIL_OUTLINE Status refine(const Shapes<Scalar, N, MaxShapes>& shapes,
                                      Region<Scalar, N>& region, Inner& inner, Scalar scale,
                                      int rounds, Vec& step) {
     const Vec& x = *region.origin;
-    size_ = 0;
     error_ = 0;
-    step = {};
     Curvature<Scalar, N> curvature{{}, {}, inner.stiffness() / (64 * epsilon<Scalar>), false};
+    if (!set_out(shapes, x, scale, inner.stiffness(), step, curvature)) return Status::invalid_set;
     Scalar softness = Scalar{1} / 32;  // of a narrow cone's bend
     int settled = 0;                   // rounds in a row that ended inside and hardly moved
     // Shapes that only touch have no multipliers, and rounding throws the rounds off again each
@@ -55,11 +67,16 @@ class OuterApproximation {
     Vec arrival{};
     Scalar arrival_error = -1;
 
-    for (int round_count = 0; round_count < rounds; ++round_count) {
+    const int first_round = rounds_done_;
+    for (int round_count = first_round; round_count < rounds; ++round_count) {
       const Vec last_step = step;
       const Status status = solve_on_supports(region, inner, curvature, step);
       if (status != ok && arrival_error < 0) return status;
       if (status != ok) break;
+      if (round_count > first_round && inner.is_late()) {
+        rounds_done_ = round_count + 1;
+        return Status::stopped;
+      }
 
       // The step is exact for supports at the last one, but for the force of this bend.
       const Vec move = difference(step, last_step);
@@ -110,6 +127,11 @@ class OuterApproximation {
     return ok;
   }
 
+  /// Unless one of these is called before it, a call starts with no supports. With kept forces,
+  /// each shape that pushed has a fresh support and its curvature from the first round.
+  void keep_forces() { start_ = Start::kept_forces; }
+  void go_on() { start_ = Start::same_problem; }
+
   /// How far the last result may be off.
   Scalar error() const { return error_; }
 
@@ -125,6 +147,8 @@ class OuterApproximation {
   static constexpr int soft_rounds = 6;
   /// If following the force has not settled within these, it will not.
   static constexpr int force_rounds = 20;
+
+  enum class Start : std::uint8_t { cold, kept_forces, same_problem };
 
   struct Slot {
     Vec normal;
@@ -142,6 +166,26 @@ class OuterApproximation {
     Scalar softness;  // 0 once following the force has had its chance
     Vec bend;         // the last round's, but for what those turns took up
   };
+
+  bool set_out(const Shapes<Scalar, N, MaxShapes>& shapes, const Vec& x, Scalar scale,
+               Scalar stiffness, Vec& step, Curvature<Scalar, N>& curvature) {
+    const Start start = std::exchange(start_, Start::cold);
+    if (start == Start::cold) size_ = 0;
+    if (start != Start::same_problem) {
+      step = {};
+      rounds_done_ = 0;
+      for (int i = 0; i < size_; ++i) slot_[i].offset = huge<Scalar>;  // the shape may have moved
+    }
+    if (size_ == 0) return true;
+    Survey survey{};
+    survey.stiffness = stiffness;
+    const Scalar size = largest_magnitude(x) + largest_magnitude(step) + scale;
+    const bool finite = linearise(shapes, x, size, step, curvature, survey);
+    for (int i = size_ - 1; i >= 0; --i) {
+      if (slot_[i].offset == huge<Scalar>) remove(i);
+    }
+    return finite;
+  }
 
   /// A stiff curvature magnifies rounding, so a failure only counts once it is repeated without.
   template <class Inner>
@@ -267,6 +311,8 @@ class OuterApproximation {
     --size_;
   }
 
+  Start start_ = Start::cold;
+  int rounds_done_ = 0;
   int size_ = 0;
   Scalar error_ = 0;
   Array<Slot, capacity> slot_{};

@@ -55,12 +55,32 @@ struct Quadric {
     return true;
   }
 
+  /// Those across, and a cone's axis.
+  template <class Visit>
+  EIGEN_ALWAYS_INLINE void visit_coordinates(const Visit& visit) const {
+    for (int i = is_cone ? -1 : 0; i < count; ++i) visit(i < 0 ? axis : int{coordinate[i]});
+  }
+
+  /// For a shape that is not oval: sets its coordinates of `across` to x + step - centre, and
+  /// returns their length. `step` may be null.
+  MINTY_DETAIL_KERNEL Scalar find_across(const Vec& x, const Vec* step, Vec& across) const {
+    Scalar squares = 0;
+    for (int i = 0; i < count; ++i) {
+      const int j = coordinate[i];
+      across[j] = x[j] - centre[i] + (step != nullptr ? (*step)[j] : 0);
+      squares += across[j] * across[j];
+    }
+    if (is_finite(squares) && squares > 1 / huge<Scalar>) return root(squares);
+    return norm(image(across, nullptr));
+  }
+
   Scalar height_at(const Vec& x) const { return radius + (is_cone ? slope * x[axis] : 0); }
 
   /// How far x is outside, or 0 if it is on the boundary to rounding. `rounding` is raised to what
   /// that may hide.
   Scalar excess_at(const Vec& x, Scalar& rounding) const {
-    const Scalar length = norm(image(x, &centre));
+    Vec across;
+    const Scalar length = is_oval ? norm(image(x, &centre)) : find_across(x, nullptr, across);
     const Scalar height = height_at(x);
     const Scalar excess = length - height;
     if (magnitude(excess) > Precision<Scalar>::row_rounding * (magnitude(height) + terms(x)))

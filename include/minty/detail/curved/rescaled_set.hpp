@@ -64,7 +64,8 @@ class RescaledSet {
     for (int i = 0; i < smaller(given.rows, Rows); ++i) {
       normal_[i] = product(*given.row[i].normal, lengths);
       const Scalar factor = normalise(normal_[i]);
-      region.add(normal_[i], scaled_limit(given.row[i].offset, factor), given.row[i].equality);
+      region.add(normal_[i], scaled_limit(given.row[i].offset, factor),
+                 scaled_limit(given.row[i].floor, factor));
     }
   }
 

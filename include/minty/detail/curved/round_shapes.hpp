@@ -5,21 +5,31 @@
 
 namespace minty::detail {
 
+/// How the projection onto a round shape responds near one point.
+template <class Scalar>
+struct RoundSlope {
+  enum class Place : std::uint8_t { inside, side, tip };
+  Place place;
+  Scalar turn;  // on the side: the share that is left of a move around the axis or the centre
+};
+
 /// Moves x + step to the shape's nearest point, in its own coordinates. Returns the rounding of
-/// that.
+/// that. On the side, those coordinates of `outward` become the direction across.
 template <class Scalar, int N>
-Scalar project_round(const Quadric<Scalar, N>& shape, const Array<Scalar, N>& x,
-                     Array<Scalar, N>& step) {
+MINTY_DETAIL_HOT Scalar project_round(const Quadric<Scalar, N>& shape, const Array<Scalar, N>& x,
+                                      Array<Scalar, N>& step, Array<Scalar, N>& outward,
+                                      RoundSlope<Scalar>& response) {
+  using Place = typename RoundSlope<Scalar>::Place;
   const Scalar slope = shape.slope;
-  Array<Scalar, N> across = shape.image(x, &shape.centre);
-  add_scaled(across, Scalar{1}, shape.image(step, nullptr));
-  const Scalar width = norm(across);
+  const Scalar width = shape.find_across(x, &step, outward);
   const Scalar height = shape.is_cone ? x[shape.axis] + step[shape.axis] : 0;
   const Scalar excess = width - shape.radius - slope * height;
+  response = {Place::inside, 0};
   if (excess <= 0 && height >= 0) return 0;
   const Scalar depth = excess / (1 + slope * slope);
   if (shape.is_cone ? slope * width <= -height : shape.radius == 0) {
     shape.move_to_tip(x, step);
+    response.place = Place::tip;
   } else {
     // From the new height, so that a point near the apex keeps its own precision.
     const Scalar new_height = (height + slope * width) / (1 + slope * slope);
@@ -27,13 +37,35 @@ Scalar project_round(const Quadric<Scalar, N>& shape, const Array<Scalar, N>& x,
     const bool shallow = 2 * depth < width;
     for (int i = 0; i < shape.count; ++i) {
       const int j = shape.coordinate[i];
-      step[j] = shallow ? step[j] - depth / width * across[i]
-                        : share * across[i] - (x[j] - shape.centre[i]);
+      step[j] = shallow ? step[j] - depth / width * outward[j]
+                        : share * outward[j] - (x[j] - shape.centre[i]);
+      outward[j] /= width;
     }
     if (shape.is_cone)
       step[shape.axis] = shallow ? step[shape.axis] + slope * depth : new_height - x[shape.axis];
+    response = {Place::side, share};
   }
   return epsilon<Scalar> * (width + magnitude(height));
+}
+
+/// Makes a small move of the point that project_round took into that of its projection.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void follow_round(const Quadric<Scalar, N>& shape,
+                                      const Array<Scalar, N>& outward,
+                                      const RoundSlope<Scalar>& response, Array<Scalar, N>& move) {
+  using Place = typename RoundSlope<Scalar>::Place;
+  if (response.place == Place::tip) shape.visit_coordinates([&move](int j) { move[j] = 0; });
+  if (response.place != Place::side) return;
+  Scalar across = 0;
+  for (int i = 0; i < shape.count; ++i)
+    across += outward[shape.coordinate[i]] * move[shape.coordinate[i]];
+  const Scalar slope = shape.slope;
+  const Scalar rise = shape.is_cone ? (move[shape.axis] + slope * across) / (1 + slope * slope) : 0;
+  for (int i = 0; i < shape.count; ++i) {
+    const int j = shape.coordinate[i];
+    move[j] = response.turn * (move[j] - across * outward[j]) + slope * rise * outward[j];
+  }
+  if (shape.is_cone) move[shape.axis] = rise;
 }
 
 /// Whether x + step is within `reach` of the axis of a round cone, while a force in the direction

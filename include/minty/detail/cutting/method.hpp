@@ -26,7 +26,7 @@ class Method {
 
   Multipliers<Scalar, size, Set::max_rows> prices(const Set& set) {
     auto& space = steps_.space;
-    Status status = Access::polyhedron(set).fault;
+    Status status = Access::polyhedron(set).fault();
     if (status == ok && !(used_ && space.best.residual < unmeasured<Scalar>))
       status = Status::invalid_start;
     if (status == ok) {

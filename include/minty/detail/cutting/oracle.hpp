@@ -64,6 +64,10 @@ inline constexpr bool
                  std::void_t<decltype(std::declval<Operator&>().jacobian(std::declval<Point>()))>> =
         true;
 
+/// Whether the operator can write its Jacobian in place, which saves a matrix on the stack.
+template <class Operator>
+inline constexpr bool writes_jacobian = false;
+
 /// 0 unless the operator comes from costs, which game.hpp declares.
 template <class Operator, int N>
 inline constexpr int players_of = 0;
@@ -114,7 +118,9 @@ struct Adapter {
     Operator& op = **static_cast<Operator**>(target);
     constexpr bool fits = has_shape<std::decay_t<decltype(op.jacobian(point))>, Scalar, N, N>;
     static_assert(fits, "minty: the Jacobian must be a minty::Matrix<Scalar, N>");
-    if constexpr (fits) {
+    if constexpr (writes_jacobian<std::decay_t<Operator>>) {
+      op.write_jacobian(point, [&matrix](int i, int j) -> Scalar& { return matrix[j][i]; });
+    } else if constexpr (fits) {
       const Matrix<Scalar, N>& result = op.jacobian(point);
       std::memcpy(&matrix, by_columns(result).data(), sizeof matrix);
     }

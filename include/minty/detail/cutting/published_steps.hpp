@@ -146,7 +146,7 @@ class PublishedSteps {
   Vec first_{};
   Point z_{};
   Point found_{};
-  typename Space::SetGeometry cut_geometry_;  // its own, so that both projections stay warm
+  typename Space::SetGeometry cut_geometry_{};  // its own, so that both projections stay warm
 
  public:
   Space space;  // last, so that the members above have short offsets

@@ -37,16 +37,16 @@ struct Call {
 
   const auto& polyhedron() const { return Access::polyhedron(set); }
 
+  Deadline deadline() const { return {options.stop, options.stop_context}; }
+
   Status check_input() const {
-    return is_valid(options) ? polyhedron().fault : Status::invalid_options;
+    return is_valid(options) ? polyhedron().fault() : Status::invalid_options;
   }
 
   /// Counts one evaluation if the budget and the deadline allow it.
   MINTY_DETAIL_SHARED Status spend_evaluation() {
     if (evaluations >= options.max_evaluations) return Status::evaluation_limit;
-    if (options.stop != nullptr && evaluations > 0 && options.stop(options.stop_context)) {
-      return Status::stopped;
-    }
+    if (evaluations > 0 && deadline().has_passed()) return Status::stopped;
     ++evaluations;
     return ok;
   }
@@ -110,7 +110,8 @@ struct Workspace {
   MINTY_DETAIL_OUTLINE bool holds(const Call<Set>& call, const Vec& x) const {
     Buffer region;
     SetGeometry::describe(call.set, x, region);
-    return !region.outside && same(x, clamped(x, call.polyhedron().lower, call.polyhedron().upper));
+    return !region.outside &&
+           same(x, clamped(x, call.polyhedron().lower(), call.polyhedron().upper()));
   }
 
   /// step = P_C(x - u) - x, in the user's units, and `noise` is what rounding may hide of its
@@ -162,7 +163,7 @@ struct Workspace {
   Point current{};
   Point best{};
   std::conditional_t<WithUnits, Units<Scalar, variables>, UsersUnits<Scalar, variables>> units;
-  SetGeometry geometry;
+  SetGeometry geometry{};
   Cuts<Scalar, variables, MaxCuts> cuts;
 };
 

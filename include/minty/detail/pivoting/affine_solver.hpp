@@ -1,175 +1,264 @@
-// Solves the linearised problem: the step d in a region for which u + M d meets the variational
-// inequality. The unknowns are d and the change in the rows' multipliers, so both vanish at the
-// solution and each further solve refines the last.
+// Solves the linearised problem: the step d within bounds and rows for which u + M d meets the
+// variational inequality. Each round solves it on the working rows, and takes up the rows that the
+// answer breaks, so work and memory follow the rows that bind.
 #pragma once
 
-#include "minty/detail/pivoting/first_basis.hpp"
-#include "minty/detail/pivoting/scales.hpp"
+#include "minty/detail/pivoting/pivoting_step.hpp"
+#include "minty/detail/pivoting/symmetric_step.hpp"
 
 namespace minty::detail {
 
-template <class Scalar, int N, int MaxRows>
+/// Of checking an answer by its own multipliers.
+enum class Outcome : std::uint8_t {
+  explained,
+  imprecise,  // another solve from there may mend it
+  doubtful,   // only a projection can tell
+};
+
+/// A problem has up to MaxRows rows, and `Supports` more that are likely to bind.
+template <class Scalar, int N, int MaxRows, int Supports = 0>
 class AffineSolver {
-  static constexpr int pairs = N + MaxRows;
-  using Table = Tableau<Scalar, pairs, N>;
-  using Path = PivotPath<Scalar, pairs, N>;
-  using Column = Array<Scalar, pairs>;
-  using Constraints = Region<Scalar, N>;
+ public:
+  /// At most N rows bind at once. The rest is room for those that may.
+  static constexpr int capacity = smaller(MaxRows, larger(2 * N, 8)) + Supports;
+
+ private:
+  using Problem = Relaxation<Scalar, N, capacity>;
+  using Pivoting = PivotingStep<Scalar, N, capacity>;
+  using Symmetric = SymmetricStep<Scalar, N, capacity>;
 
  public:
   using Vec = Array<Scalar, N>;
   using Mat = Columns<Scalar, N>;
+  using Members = typename Problem::Members;
 
-  /// Must be called when M or the normals of the rows change, except through add_rank_one.
-  void invalidate() { factored_ = false; }
+  constexpr AffineSolver() : pivoting_{} {}
 
-  MINTY_DETAIL_SHARED void reset() {
-    factored_ = false;
-    multiplier_ = {};
+  /// Must be called when M changes, except through add_rank_one.
+  MINTY_DETAIL_SHARED void invalidate() {
+    if (std::exchange(solve_symmetric_, nullptr) != nullptr) (new (&pivoting_) Pivoting)->begin();
+    pivoting_.invalidate();
+    paused_ = false;
   }
 
-  Scalar multiplier(int row) const { return multiplier_[row]; }
+  MINTY_DETAIL_SHARED void reset() {
+    invalidate();
+    members_.forget_forces();
+  }
+
+  /// Must be called when the normals change, or the number of rows.
+  void forget_rows() {
+    is_symmetric_mode() ? symmetric_.forget_rows() : pivoting_.invalidate();
+    paused_ = false;
+    members_.clear();
+  }
+
+  /// Looks for symmetry in an M that has no factors. Only a program that calls this links its use.
+  void look_for_symmetry(const Mat& matrix) {
+    if (has_factors() || !is_symmetric(matrix)) return;
+    (new (&symmetric_) Symmetric)->begin();
+    solve_symmetric_ = [](Symmetric& method, const Problem& problem, bool goes_on, Vec& step) {
+      if (is_lazy && !goes_on) method.drop_idle(problem);
+      return method.solve(problem, goes_on, step);
+    };
+    scales_.follow_diagonal(matrix);
+    members_.clear();
+  }
+
+  /// The next solve is of another problem than one that was interrupted.
+  template <bool KeepsBasis>
+  void abandon() {
+    if (!std::exchange(paused_, false) || is_symmetric_mode()) return;
+    KeepsBasis ? pivoting_.leave_path() : pivoting_.invalidate();
+  }
+
+  bool is_symmetric_mode() const { return solve_symmetric_ != nullptr; }
+  bool has_factors() const { return is_symmetric_mode() || pivoting_.has_factors(); }
+  const Members& members() const { return members_; }
   /// A length in which variable j has about unit effect on T.
   Scalar scale(int j) const { return scales_.column[j]; }
   /// The root of the move in variable j that about balances a unit of its own entry of T.
   Scalar unit(int j) const { return root(scales_.column[j] * scales_.row[j]); }
 
-  /// How far the solution moves when a row that pushes back moves by 1.
-  Scalar sensitivity(int row) {
-    const Column& column = tableau_.column(tableau_.place_of(pairs + N + row));
-    Scalar largest = 0;
-    for (int r = 0; r < tableau_.size(); ++r) {
-      const int j = tableau_.basic(r);
-      if (j < N) largest = larger(largest, magnitude(column[r]) * scales_.column[j]);
-    }
-    return largest * scales_.row[N + row];
-  }
+  /// N vectors of scratch space, for use after invalidate().
+  Scalar* scratch(int index) { return pivoting_.tableau().column(index).data; }
 
-  /// N vectors of scratch space, for use while the tableau is invalid.
-  Scalar* scratch(int index) { return tableau_.column(index).data; }
-
-  /// Tries from the last basis or the current point, which finds the nearby solution. Failing
-  /// that it starts from a corner, from which the path arrives on a bounded box with no equalities.
-  /// Last, it lets the path from the current point wander.
-  MINTY_DETAIL_OUTLINE bool solve(const Mat& matrix, const Vec& u, const Constraints& region,
-                                  Vec& step, bool from_corner = false) {
-    Path path;
-    if (!factored_) scales_.choose(matrix, u, region);
-    const Scalar noise = load(u, region, path);
-    for (int attempt = from_corner && !factored_ ? corner : nearby; attempt <= wandering;
-         ++attempt) {
-      place_nonbasic(N + region.rows, attempt == corner, path);
-      if (!factored_) factorise(matrix, region, path);
-      factored_ = path.follow(tableau_, noise, attempt == nearby);
-      if (factored_) {
-        unload(region, path, step);
-        break;
+  /// Returns ok, `stalled` if it finds no solution, or `stopped`. After that, a call with the same
+  /// problem goes on.
+  template <class Rows>
+  MINTY_DETAIL_OUTLINE Status solve(const Mat& matrix, const Vec& u, Rows& rows, Vec& step,
+                                    Outset outset, const Deadline& deadline = {}) {
+    RegionBuffer<Scalar, N, capacity> held;
+    rows.describe_bounds(held);
+    const Problem problem{matrix, u, outset, deadline, held, members_, scales_};
+    bool goes_on = std::exchange(paused_, false);
+    goes_on ? members_.describe(rows, held) : set_out(problem, rows);
+    for (; rounds_left_ > 0; goes_on = true) {
+      Status status = is_symmetric_mode() ? solve_symmetric_(symmetric_, problem, goes_on, step)
+                                          : pivoting_.solve(problem, attempt_, fence_, step);
+      if (status == ok) {
+        if (!all_finite(step)) break;
+        if (!admit_breaches(problem, rows, step) && !moves_fence(problem)) return ok;
+        attempt_ = Attempt::direct;
+        --rounds_left_;
+      } else if (status != Status::stopped) {
+        if (!fall_back(problem, rows)) break;
+        continue;
       }
+      paused_ = status == Status::stopped || deadline.has_passed();
+      if (paused_) return Status::stopped;
     }
-    return factored_;
+    return Status::stalled;
   }
 
   /// Follows M += left right^T.
   void add_rank_one(const Vec& left, const Vec& right) {
-    if (!factored_) return;
-    Column scaled_left;
-    Column scaled_right;
-    set_zero(scaled_left);
-    set_zero(scaled_right);
-    for (int j = 0; j < N; ++j) {
-      scaled_left[j] = scales_.row[j] * left[j];
-      scaled_right[j] = scales_.column[j] * right[j];
-    }
-    factored_ = tableau_.add_rank_one(scaled_left, scaled_right);
+    if (is_symmetric_mode()) invalidate();
+    pivoting_.add_rank_one(scales_, left, right);
   }
 
  protected:
-  Table& tableau() { return tableau_; }
-  const Scales<Scalar, N, MaxRows>& scales() const { return scales_; }
+  Pivoting& pivoting() { return pivoting_; }
+  const Scales<Scalar, N, capacity>& scales() const { return scales_; }
+
+  auto end_at_fence() const {
+    return may_overflow && fence_moves_ > most_fence_moves ? &pivoting_.end() : nullptr;
+  }
+
+  template <class Rows>
+  void follow_rows(const Rows& rows) {
+    if (!members_.are_unchanged(rows)) forget_rows();
+  }
+
+  /// Checks the rows at x, unless the last solve has ended there and done so.
+  template <class Rows>
+  void survey_answer(const Rows& rows, const Vec& x, bool moved) {
+    if (capacity > 0 && (moved || !is_lazy))
+      members_.survey(rows, x, MaxRows, [](int /*row*/, Scalar /*depth*/) {});
+  }
+
+  /// How far the rounding of the rows may have moved the last answer.
+  Scalar shift_of_answer() {
+    const Scalar rounding = members_.rounding();
+    if (is_symmetric_mode()) return symmetric_.rounding(rounding);
+    return rounding * (1 + pivoting_.sensitivity(scales_));
+  }
 
  private:
-  enum class Side : std::uint8_t { between, lower, upper };
-  enum Attempt { nearby, corner, wandering };
+  static constexpr bool may_overflow = capacity < MaxRows + Supports;
+  /// In a short tableau, carrying a row costs less than taking it up later.
+  static constexpr bool is_lazy = may_overflow || (Supports == 0 && is_tall(N, capacity));
 
-  /// Returns the rounding of u and of the offsets, by which redundant conditions can disagree.
-  Scalar load(const Vec& u, const Constraints& region, Path& path) const {
-    Vec force = u;
-    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
-      add_scaled(force, multiplier_[i], *region.row[i].normal);
-      path.lower[N + i] =
-          region.row[i].equality ? -huge<Scalar> : -multiplier_[i] / scales_.column[N + i];
-      path.upper[N + i] = huge<Scalar>;
-      path.constant[N + i] = smaller(region.row[i].offset * scales_.row[N + i], huge<Scalar> / 2);
+  /// Each row in the tableau costs in every pivot, and the deepest often mends the others.
+  static constexpr int pivoting_batch = 4;
+  /// The fence stands this many times the problem's size away, and moves out by as much.
+  static constexpr Scalar fence_factor = 256;
+  /// From here on the data are lost in rounding, so a point on the fence is a ray.
+  static constexpr int most_fence_moves = sizeof(Scalar) == sizeof(float) ? 4 : 8;
+
+  template <class Rows>
+  MINTY_DETAIL_ONCE void set_out(const Problem& problem, const Rows& rows) {
+    rounds_left_ = 8 * (N + capacity);
+    fence_ = huge<Scalar>;
+    fence_moves_ = 0;
+    attempt_ = Attempt::direct;
+    const bool fresh = !has_factors();
+    const bool faceless = is_symmetric_mode() && !symmetric_.has_face();
+    // A few rows cost the projection less to check than to learn of late.
+    if (is_lazy ? faceless && 2 * rows.count() <= N : members_.size() != rows.count()) {
+      members_.fill_up(rows);
+    } else if (is_lazy && (fresh || faceless)) {
+      members_.thin_out(rows);
     }
-    Scalar extent = 0;
+    members_.describe(rows, problem.held);
+    if (!fresh) return;
+    if (problem.outset != Outset::all_rows && scales_.suit_diagonal(problem.matrix, problem.held))
+      return;
+    attempt_ = problem.outset == Outset::cold ? Attempt::corner : Attempt::nearby;
+    take_all_rows(problem, rows);
+  }
+
+  /// False if there is nothing left to try.
+  template <class Rows>
+  MINTY_DETAIL_OUTLINE bool fall_back(const Problem& problem, const Rows& rows) {
+    if (is_symmetric_mode()) {
+      reset();
+      attempt_ = Attempt::direct;
+    } else if (attempt_ == Attempt::wandering) {
+      return false;
+    }
+    attempt_ = static_cast<Attempt>(static_cast<int>(attempt_) + 1);
+    if (attempt_ == Attempt::nearby && problem.outset == Outset::cold) attempt_ = Attempt::corner;
+    take_all_rows(problem, rows);
+    return true;
+  }
+
+  /// Without some rows there may be no solution where there is one with them. If they do not all
+  /// fit, a fence keeps the answer finite until it has met those that it needs.
+  template <class Rows>
+  MINTY_DETAIL_OUTLINE void take_all_rows(const Problem& problem, const Rows& rows) {
+    const bool complete = !may_overflow || rows.count() <= capacity;
+    if (is_lazy && complete) {
+      members_.fill_up(rows);
+      members_.describe(rows, problem.held);
+    }
+    scales_.choose(problem.matrix, problem.u, problem.held);
+    if (complete || fence_ < huge<Scalar>) return;
+    Scalar size = 0;
     for (int j = 0; j < N; ++j) {
-      const Scalar inverse = 1 / scales_.column[j];
-      path.lower[j] = is_absent(region.lower[j]) ? -huge<Scalar> : region.lower[j] * inverse;
-      path.upper[j] = is_absent(region.upper[j]) ? huge<Scalar> : region.upper[j] * inverse;
-      path.constant[j] = force[j] * scales_.row[j];
-      extent = larger(extent, magnitude((*region.origin)[j]) * inverse);
+      const Scalar bound = larger(problem.held.lower[j], -problem.held.upper[j]);
+      size = larger(size, magnitude(problem.u[j]) * scales_.row[j] +
+                              (magnitude((*problem.held.origin)[j]) + larger(bound, Scalar{0})) /
+                                  scales_.column[j]);
     }
-    return 2 * epsilon<Scalar> * extent;
+    fence_ = fence_factor * (size > 0 ? size : 1);
   }
 
-  /// On the last basis's sides, at the current point, or at the corner that T pushes toward.
-  void place_nonbasic(int size, bool from_corner, Path& path) const {
-    for (int i = 0; i < size; ++i) {
-      Scalar bound = 0;
-      if (from_corner) {
-        const bool up =
-            !is_absent(path.upper[i]) && (path.constant[i] < 0 || is_absent(path.lower[i]));
-        bound = up ? path.upper[i] : path.lower[i];
-      } else if (factored_ && side_[i] != Side::between) {
-        bound = side_[i] == Side::lower ? path.lower[i] : path.upper[i];
-      }
-      path.z[i] = is_absent(bound) ? 0 : bound;
-    }
+  bool moves_fence(const Problem& problem) {
+    if (!may_overflow || fence_ == huge<Scalar> || !pivoting_.presses(problem, fence_))
+      return false;
+    fence_ *= fence_factor;
+    if (++fence_moves_ > most_fence_moves) rounds_left_ = 0;
+    return true;
   }
 
-  MINTY_DETAIL_ONCE void fill(const Mat& matrix, const Constraints& region) {
-    const int rows = smaller(region.rows, MaxRows);
-    tableau_.reset(N + rows);
-    for (int j = 0; j < N + rows; ++j) {
-      Column& column = tableau_.column(j);
-      for (int i = N; i < pairs; ++i) column[i] = 0;
-      const Vec& source = j < N ? matrix[j] : *region.row[j - N].normal;
-      const Scalar scale = scales_.column[j];
-      for (int i = 0; i < N; ++i) column[i] = scale * (scales_.row[i] * source[i]);
-      for (int i = 0; j >= N && i < N; ++i) {
-        tableau_.column(i)[j] = -scales_.row[j] * (scales_.column[i] * source[i]);
-      }
+  /// True if the step broke a row that has now joined.
+  template <class Rows>
+  MINTY_DETAIL_ONCE bool admit_breaches(const Problem& problem, Rows& rows, const Vec& step) {
+    if (!is_lazy) return false;
+    rows.take(step);
+    const int batch = is_symmetric_mode() ? larger(N, 4) : pivoting_batch;
+    typename Members::Breaches breaches(batch);
+    // Neighbours are often nearly alike, so each group of them puts forward its deepest.
+    const int group = 1 + rows.count() / (2 * larger(batch, 8));
+    members_.survey(rows, rows.end(), group, [&](int row, Scalar depth) {
+      if (breaches.would_take(depth) && members_.slot_of(row) < 0) breaches.offer({depth, row});
+    });
+    int admitted = 0;
+    for (; admitted < breaches.size(); ++admitted) {
+      const int slot = members_.free_slot();
+      if (slot < 0) break;
+      members_.seat(slot, rows, breaches[admitted].row);
+      problem.held.row[slot] = rows.at_start(breaches[admitted].row);
+      problem.held.rows = members_.size();
+      if (!is_symmetric_mode()) pivoting_.admit(problem, slot);
     }
+    return admitted > 0;
   }
 
-  /// Makes each z that is between its bounds basic. If those are singular it does so for the ones
-  /// with no bounds, and the path brings in the others as it needs them.
-  MINTY_DETAIL_ONCE void factorise(const Mat& matrix, const Constraints& region, const Path& path) {
-    for (const bool unbounded_only : {false, true}) {
-      fill(matrix, region);
-      if (enter_first_basis(tableau_, path, unbounded_only)) return;
-    }
-  }
-
-  void unload(const Constraints& region, const Path& path, Vec& step) {
-    for (int i = 0; i < tableau_.size(); ++i) {
-      const bool low = path.z[i] <= path.lower[i];
-      const bool high = path.z[i] >= path.upper[i];
-      side_[i] = low ? Side::lower : (high ? Side::upper : Side::between);
-      const Scalar change = path.z[i] * scales_.column[i];
-      if (i < N) {
-        step[i] = low ? region.lower[i] : (high ? region.upper[i] : change);
-      } else if (i < pairs) {
-        multiplier_[i - N] = low ? 0 : multiplier_[i - N] + change;
-      }
-    }
-  }
-
-  bool factored_ = false;
-  Array<Side, pairs> side_{};
-  Array<Scalar, MaxRows> multiplier_{};
-  Scales<Scalar, N, MaxRows> scales_;
-  Table tableau_;
+  /// Null unless symmetric_ is the one in use.
+  Status (*solve_symmetric_)(Symmetric&, const Problem&, bool goes_on, Vec& step) = nullptr;
+  bool paused_ = false;
+  Attempt attempt_{};
+  std::uint8_t fence_moves_ = 0;
+  int rounds_left_ = 0;
+  Scalar fence_ = 0;
+  Members members_;
+  Scales<Scalar, N, capacity> scales_;
+  union {
+    Pivoting pivoting_;
+    Symmetric symmetric_;
+  };
 };
 
 }  // namespace minty::detail

@@ -5,66 +5,89 @@
 
 namespace minty::detail {
 
-/// The place in list[first..last) of the row with the column's largest entry.
-template <class Scalar, int K>
-MINTY_DETAIL_KERNEL int largest_among(const Array<Scalar, K>& column,
-                                      const Array<std::int16_t, K>& list, int first, int last) {
-  int best = first;
-  for (int i = first + 1; i < smaller(last, K); ++i) {
-    if (magnitude(column[list[i]]) > magnitude(column[list[best]])) best = i;
-  }
-  return best;
-}
-
-/// Exchanges z and w, in a fresh tableau, for each pair that is between its bounds. False if they
-/// are singular.
+/// Exchanges z and w, in a fresh tableau, for each pair that is wanted.
 ///
-/// With `unbounded_only` it takes the pairs without bounds, whose w are equations, and cannot
-/// fail. Where those are singular, the pairs with bounds that complete them come in too. A variable
-/// that no pair feels is pinned at zero, in the place of an equation that is left over.
-template <class Scalar, int K, int Short>
-MINTY_DETAIL_ONCE bool enter_first_basis(Tableau<Scalar, K, Short>& tableau,
-                                         const PivotPath<Scalar, K, Short>& path,
-                                         bool unbounded_only) {
-  constexpr Scalar safe_pivot = Precision<Scalar>::root_epsilon;
-  constexpr Scalar rounding = 64 * epsilon<Scalar>;
-  const int size = tableau.size();
-  Array<std::int16_t, K> order{};  // the pairs that come in, then the others
-  int wanted = 0;
-  for (int i = 0, others = size; i < size; ++i) {
-    const bool wants =
-        unbounded_only ? is_absent(path.lower[i]) && is_absent(path.upper[i]) : path.is_between(i);
-    order[wants ? wanted++ : --others] = static_cast<std::int16_t>(i);
-  }
-  Array<std::int16_t, K> open = order;  // the rows still to be used
-  int open_count = wanted;
-  int unfelt = 0;  // these collect at the front of `order`
-  for (int next = 0; next < smaller(wanted, K); ++next) {
-    const int j = order[next];
-    const Array<Scalar, K>& column = tableau.column(j);
-    const int best = largest_among(column, open, 0, open_count);
-    int row = open[best];
-    const Scalar pivot = magnitude(column[row]);
-    if (pivot < safe_pivot && !unbounded_only) return false;
-    const int helper = pivot < safe_pivot && wanted < smaller(size, K)
-                           ? largest_among(column, order, wanted, size)
-                           : -1;
-    if (helper >= 0 && magnitude(column[order[helper]]) > larger(pivot / safe_pivot, rounding)) {
-      row = order[helper];
-      std::swap(order[helper], order[wanted++]);
-    } else if (pivot > rounding) {
-      open[best] = open[--open_count];
-    } else {
-      order[unfelt++] = order[next];
-      continue;
+/// With `equations_only` it cannot fail. Where the equations are singular, the other pairs that
+/// complete them come in too. An unknown that no pair feels is pinned at zero, in the place of an
+/// equation that is left over.
+template <class Scalar, int K>
+class FirstBasis {
+ public:
+  template <class Wants>
+  MINTY_DETAIL_ONCE void begin(int size, bool equations_only, const Wants& wants) {
+    int wanted = 0;
+    for (int i = 0, others = size; i < smaller(size, K); ++i) {
+      const int place = wants(i) ? wanted++ : --others;
+      order_[place] = open_[place] = static_cast<Index>(i);
     }
-    tableau.exchange(row, j);
+    wanted_ = open_count_ = static_cast<Index>(wanted);
+    next_ = unfelt_ = 0;
+    equations_only_ = equations_only;
   }
-  for (int i = 0; i < smaller(unfelt, K); ++i) {
-    tableau.column(order[i])[open[i]] = 1;
-    tableau.exchange(open[i], order[i]);
+
+  /// Returns ok, `stalled` if the pairs are singular, or `stopped`, after which it can go on.
+  template <class Table>
+  MINTY_DETAIL_ONCE Status enter(Table& tableau, const Deadline& deadline) {
+    const int size = tableau.size();
+    while (next_ < smaller<int>(wanted_, K)) {
+      const Index j = order_[next_++];
+      const Column& column = tableau.column(j);
+      const int best = largest_among(column, open_, 0, open_count_);
+      int row = open_[best];
+      const Scalar pivot = magnitude(column[row]);
+      if (pivot < safe_pivot && !equations_only_) return Status::stalled;
+      const int helper = pivot < safe_pivot && wanted_ < smaller(size, K)
+                             ? largest_among(column, order_, wanted_, size)
+                             : -1;
+      if (helper >= 0 && magnitude(column[order_[helper]]) > larger(pivot / safe_pivot, rounding)) {
+        row = order_[helper];
+        std::swap(order_[helper], order_[wanted_++]);
+      } else if (pivot > rounding) {
+        open_[best] = open_[--open_count_];
+      } else {
+        order_[unfelt_++] = j;
+        continue;
+      }
+      tableau.exchange(row, j);
+      if (deadline.has_passed()) return Status::stopped;
+    }
+    for (int i = 0; i < smaller<int>(unfelt_, K); ++i) {
+      tableau.column(order_[i])[open_[i]] = 1;
+      tableau.exchange(open_[i], order_[i]);
+    }
+    return ok;
   }
-  return true;
-}
+
+ private:
+  using Index = std::conditional_t<(K < 256), std::uint8_t, std::int16_t>;
+  using List = Array<Index, K>;
+  using Column = Array<Scalar, K>;
+
+  static constexpr Scalar safe_pivot = Precision<Scalar>::root_epsilon;
+  static constexpr Scalar rounding = 64 * epsilon<Scalar>;
+
+  /// The place in list[first..last) of the row with the column's largest entry.
+  MINTY_DETAIL_KERNEL static int largest_among(const Column& column, const List& list, int first,
+                                               int last) {
+    int best = first;
+    Scalar largest = 0;
+    for (int i = first; i < smaller(last, K); ++i) {
+      const Scalar entry = magnitude(column[list[i]]);
+      if (entry > largest) {
+        largest = entry;
+        best = i;
+      }
+    }
+    return best;
+  }
+
+  List order_;  // the pairs that come in, then the others; the unfelt collect at the front
+  List open_;   // the rows still to be used
+  Index wanted_;
+  Index open_count_;
+  Index next_;
+  Index unfelt_;
+  bool equations_only_;
+};
 
 }  // namespace minty::detail

@@ -10,65 +10,93 @@ namespace minty::detail {
 template <class Set>
 class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set::max_rows> {
   using Scalar = typename Set::Scalar;
-  using Vec = Array<Scalar, Set::variables>;
-  using Mat = Columns<Scalar, Set::variables>;
+  static constexpr int size = Set::variables;
+  static constexpr int capacity = NewtonStep::AffineSolver::capacity;
+  using Vec = Array<Scalar, size>;
+  using Mat = Columns<Scalar, size>;
+  using Rows = SetRows<Scalar, size, Set::max_rows>;
 
  public:
-  /// step = the move from x after which u + matrix step solves the problem. False if none is found.
-  bool find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
-            bool from_corner) {
-    RegionBuffer<Scalar, Set::variables, Set::max_rows> region;
-    region.describe(Access::polyhedron(set), x, false);
-    return this->solve(matrix, u, region, step, from_corner);
+  /// step = the move from x after which u + matrix step solves the problem.
+  Status find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
+              Outset outset, const Deadline& deadline) {
+    Rows rows(Access::polyhedron(set), x);
+    return this->solve(matrix, u, rows, step, outset, deadline);
   }
 
-  /// Whether the last path's tableau shows that u + matrix (y - x) has no solution on the set.
+  /// Whether the last path shows that u + matrix (y - x) has no solution on the set.
   MINTY_DETAIL_OUTLINE bool disproves(const Set& set, const Mat& matrix, const Vec& x,
                                       const Vec& u) {
-    RegionBuffer<Scalar, Set::variables, Set::max_rows> region;
-    region.describe(Access::polyhedron(set), x, false);
-    return finds_ray(this->tableau(), this->scales(), matrix, u, region);
+    if (this->is_symmetric_mode()) return false;
+    auto& pivoting = this->pivoting();
+    if (pivoting.tableau().size() != size + this->members().size()) return false;
+    const Rows rows(Access::polyhedron(set), x);
+    RegionBuffer<Scalar, size, capacity> held;
+    rows.describe_bounds(held);
+    this->members().describe(rows, held);
+    return finds_ray<size>(
+        pivoting.tableau(), this->end_at_fence(), this->scales(),
+        [&](const auto& ray) { return is_ray(ray, matrix, u, held) && recedes(ray, rows); });
   }
 
-  /// Keeps the factors only if the rows are those they were built for. A change that slipped
-  /// through the checksum would cost a wasted trial, never a wrong answer.
+  /// Keeps the factors only if their rows are still those of the set.
   void check_rows(const Set& set) {
-    if constexpr (Set::max_rows > 0) {
+    if constexpr (capacity > 0) {
       const auto& polyhedron = Access::polyhedron(set);
-      static constexpr Vec weights = irregular_rates<Scalar, Set::variables>();
-      Scalar sum = 0;
-      for (int i = 0; i < set.rows(); ++i) {
-        const Scalar kind = is_absent(polyhedron.offset[i]) ? 1 : (polyhedron.equality[i] ? 2 : 3);
-        sum += (kind + dot(weights, polyhedron.normal[i])) / static_cast<Scalar>(i + 3);
-      }
-      if (sum != checksum_ || rows_ != set.rows()) this->reset();
-      checksum_ = sum;
-      rows_ = set.rows();
+      this->follow_rows(Rows(polyhedron, polyhedron.lower()));
     }
   }
 
-  /// What the multipliers that the last step predicted leave of -u, which saves a projection; the
-  /// largest of them; and how far the rows' rounding may move the answer. False if they are not
-  /// those of tight rows. `region` describes the set from the step's end.
-  bool explains(const Region<Scalar, Set::variables>& region, const Vec& u, Vec& excess,
-                Scalar& force, Scalar& shift) {
-    copy(excess, scaled(Scalar{-1}, u));
-    force = 0;
-    shift = region.rounding;
-    for (int i = 0; i < smaller(region.rows, Set::max_rows); ++i) {
-      const Scalar multiplier = this->multiplier(i);
+  /// Whether the multipliers that the last step predicted explain T at its end to rounding, in any
+  /// units. If so, end.residual becomes a bound on the natural one. The end may have been `moved`
+  /// by rounding.
+  template <class Point>
+  MINTY_DETAIL_ONCE Outcome explain(const Set& set, const Point& start, Point& end, bool moved) {
+    const auto& members = this->members();
+    const auto& polyhedron = Access::polyhedron(set);
+    this->survey_answer(Rows(polyhedron, start.x), end.x, moved);
+    bool tight = capacity == 0 || !members.was_outside();
+    Vec excess = end.u;
+    Scalar force = 0;
+    for (int slot = 0; slot < members.size(); ++slot) {
+      const Scalar multiplier = members[slot].multiplier;
       if (multiplier == 0) continue;
-      if (region.row[i].offset != 0 || (multiplier < 0 && !region.row[i].equality)) return false;
-      add_scaled(excess, -multiplier, *region.row[i].normal);
+      const int i = members[slot].row;
+      const auto row = row_from(polyhedron, i, end.x);
+      const Scalar gap = magnitude(multiplier > 0 ? row.offset : row.floor);
+      // The survey has counted the gap of each row that is met to rounding.
+      tight = tight && gap <= members.rounding();
+      add_scaled(excess, multiplier, polyhedron.normal[i]);
       force = larger(force, magnitude(multiplier));
-      shift += this->sensitivity(i) * region.rounding;
     }
-    return !region.outside;
+    constexpr Scalar share = 8 * Precision<Scalar>::row_rounding;
+    const auto& scales = this->scales();
+    const Vec& lower = polyhedron.lower();
+    const Vec& upper = polyhedron.upper();
+    Scalar extent = 0;
+    Scalar unexplained = 0;
+    Scalar move = 0;
+    Scalar push = 0;
+    Scalar squares = 0;
+    for (int j = 0; j < size; ++j) {
+      const Scalar x = end.x[j];
+      const bool held = (x == lower[j] && excess[j] > 0) || (x == upper[j] && excess[j] < 0);
+      const Scalar left = held ? 0 : magnitude(excess[j]);
+      const Scalar per_length = 1 / scales.column[j];
+      squares += left * left;
+      extent = larger(extent, magnitude(x) * per_length);
+      move = larger(move, magnitude(x - start.x[j]) * per_length);
+      push = larger(push, magnitude(start.u[j]) * scales.row[j]);
+      unexplained = larger(unexplained, (left - share * magnitude(end.u[j])) * scales.row[j]);
+    }
+    // After so long a move, T's rounding could cancel all that T was, and fake a solution.
+    const bool drowned = 2 * move > extent && 32 * size * epsilon<Scalar> * move > push && push > 0;
+    if (drowned || !all_finite(end.u)) return Outcome::doubtful;
+    if (!tight || unexplained > share * extent) return Outcome::imprecise;
+    end.residual = capped(root(squares) + epsilon<Scalar> * force +
+                          (capacity > 0 ? this->shift_of_answer() : 0));
+    return Outcome::explained;
   }
-
- private:
-  Scalar checksum_ = 0;
-  int rows_ = 0;
 };
 
 }  // namespace minty::detail

@@ -7,20 +7,10 @@
 // cannot return to one.
 #pragma once
 
+#include "minty/detail/core/deadline.hpp"
 #include "minty/detail/pivoting/tableau.hpp"
 
 namespace minty::detail {
-
-template <class Scalar, int K>
-constexpr Array<Scalar, K> irregular_rates() {
-  Array<Scalar, K> rates{};
-  std::uint32_t state = 1;
-  for (int i = 0; i < K; ++i) {
-    state = state * 1664525U + 1013904223U;
-    rates[i] = 1 + static_cast<Scalar>(state >> 8U) / (1U << 26U);
-  }
-  return rates;
-}
 
 /// An entry of the tableau is taken for zero below `Doubt` epsilons of its column.
 template <class Scalar, int K, int Short, int Doubt = 32>
@@ -29,26 +19,77 @@ class PivotPath {
   using Column = Array<Scalar, K>;
   using Table = Tableau<Scalar, K, Short>;
 
-  /// Follows the path from the tableau's basis, with the nonbasic z as given. On success z is the
-  /// solution. Violations up to `noise` are left alone. Where J is monotone s never rises, so with
-  /// `only_down` a rise ends the attempt.
-  MINTY_DETAIL_OUTLINE bool follow(Table& tableau, Scalar noise, bool only_down) {
+  /// Starts at the tableau's basis, with the nonbasic z as given. Violations up to `noise` are left
+  /// alone.
+  MINTY_DETAIL_ONCE void begin(Table& tableau, Scalar noise, bool with_shortcuts = false) {
     load_basis(tableau);
-    const int size = tableau.size();
-    int s_row = -1;
-    Scalar s = noise;
-    for (int r = 0; r < size; ++r) {
-      const Scalar violation = larger(low_[r] - value_[r], value_[r] - high_[r]);
-      if (violation > s * widening_[r]) {
-        s = violation / widening_[r];
-        s_row = r;
+    noise_ = noise;
+    s_row_ = -1;
+    unswept_ = 0;
+    steps_left_ = static_cast<std::int16_t>(with_shortcuts ? tableau.size() + 4 : 0);
+  }
+
+  /// On a fresh tableau most variables have to come in, so the shortcuts take the first `count` in
+  /// turn, without a search.
+  void sweep_first(int count) { unswept_ = static_cast<std::int16_t>(count); }
+
+  /// Mends the worst violation by exchanging its own pair, again and again. That needs no ratio
+  /// test, and mostly arrives, but need not. Returns ok, `stopped`, or `stalled` where the path
+  /// must take over.
+  MINTY_DETAIL_HOT Status cut_short(Table& tableau, const Deadline& deadline) {
+    while (s_row_ < 0 && steps_left_ > 0) {
+      const bool sweeps = unswept_ > 0;
+      const int first = sweeps ? --unswept_ : 0;
+      int row = -1;
+      int column = 0;
+      bool violated = false;
+      Scalar worst = noise_;
+      for (int r = first, last = sweeps ? first + 1 : tableau.size(); r < last; ++r) {
+        Scalar violation = low_[r] - value_[r];
+        if (violation <= worst) violation = value_[r] - high_[r];
+        if (violation <= worst) continue;
+        violated = true;
+        const int own = tableau.place_of(Table::complement(tableau.basic(r)));
+        if (tableau.column(own)[r] < least_shortcut) continue;
+        worst = violation;
+        row = r;
+        column = own;
       }
+      if (row < 0 && sweeps) continue;
+      if (row < 0) return violated ? Status::stalled : ok;
+      if (!sweeps) --steps_left_;
+      if (mend(tableau, row, column, sweeps) && deadline.has_passed()) return Status::stopped;
     }
-    const Scalar s_end = noise + 8 * epsilon<Scalar> * s;
-    if (s_row >= 0 && !descend(tableau, s_row, s, s_end, only_down)) return false;
-    for (int r = 0; r < size; ++r) {
+    return Status::stalled;
+  }
+
+  /// Returns ok, `stalled`, or `stopped`, after which it can go on. Where J is monotone s never
+  /// rises, so with `only_down` a rise ends the path.
+  template <class Clock>
+  MINTY_DETAIL_OUTLINE Status follow(Table& tableau, bool only_down, const Clock& deadline) {
+    return s_row_ < 0 && !widen(tableau) ? ok : descend(tableau, only_down, deadline);
+  }
+
+  /// After ok: completes z.
+  MINTY_DETAIL_SHARED void read_solution(const Table& tableau) {
+    for (int r = 0; r < tableau.size(); ++r) {
       if (Table::is_z(tableau.basic(r))) z[tableau.basic(r)] = value_[r];
     }
+  }
+
+  /// After ok: w, without what noise has put outside its range.
+  MINTY_DETAIL_SHARED Scalar force(const Table& tableau, int i) const {
+    const int row = tableau.place_of(K + i);
+    return tableau.is_basic(K + i) ? clamped(value_[row], low_[row], high_[row]) : 0;
+  }
+
+  /// Takes s out of the basis of an interrupted path. False if no pivot for that is safe.
+  bool leave(Table& tableau) {
+    if (s_row_ < 0) return true;
+    if (Table::is_z(left_)) rest(left_, at_low_);
+    const int column = tableau.place_of(Table::complement(left_));
+    if (magnitude(tableau.column(column)[s_row_]) < least_shortcut) return false;
+    tableau.exchange(s_row_, column);
     return true;
   }
 
@@ -56,7 +97,7 @@ class PivotPath {
 
   Column lower;
   Column upper;
-  Column constant;
+  Column constant;  // until the path leaves its start
   Column z;
 
  private:
@@ -66,13 +107,13 @@ class PivotPath {
     bool at_low;
   };
 
+  /// A pivot that nothing is compared with must be this large.
+  static constexpr Scalar least_shortcut = Scalar{1} / 512;
   static constexpr Scalar endless =
       Precision<Scalar>::far * Precision<Scalar>::far * epsilon<Scalar> * epsilon<Scalar>;
 
-  void load_basis(Table& tableau) {
-    static constexpr Column rates = irregular_rates<Scalar, K>();
-    widening_ = rates;
-    value_ = {};
+  MINTY_DETAIL_OUTLINE void load_basis(Table& tableau) {
+    set_zero(value_);
     for (int j = 0; j <= tableau.size(); ++j) {
       const int variable = tableau.nonbasic(j);
       if (variable == Table::artificial) continue;
@@ -97,26 +138,78 @@ class PivotPath {
     }
   }
 
-  MINTY_DETAIL_OUTLINE bool descend(Table& tableau, int s_row, Scalar s, Scalar s_end,
-                                    bool only_down) {
-    bool at_low = value_[s_row] < low_[s_row];
-    int left = tableau.basic(s_row);
-    tableau.introduce_artificial(s_row, at_low ? widening_[s_row] : -widening_[s_row]);
-    value_[s_row] = s;
-    low_[s_row] = s_end;
-    high_[s_row] = huge<Scalar>;
-    widening_[s_row] = 0;
+  /// By row. It takes the place of the constants, which are in the values by then.
+  Column& widening() { return constant; }
+  const Column& widening() const { return constant; }
 
-    for (int pivots = 0; pivots < 12 * tableau.size() + 16; ++pivots) {
+  void rest(int variable, bool at_low) { z[variable] = at_low ? lower[variable] : upper[variable]; }
+
+  Scalar violation_in(int row) const {
+    return larger(low_[row] - value_[row], value_[row] - high_[row]);
+  }
+
+  /// True if it took a pivot. In the sweep, a z that would pass its bound only goes there.
+  EIGEN_ALWAYS_INLINE bool mend(Table& tableau, int row, int column, bool sweeps) {
+    const bool at_low = value_[row] < low_[row];
+    const int leaving = tableau.basic(row);
+    const int i = Table::pair_of(leaving);
+    const Column& rate = tableau.column(column);
+    Scalar change = ((at_low ? low_[row] : high_[row]) - value_[row]) / rate[row];
+    const Scalar from = z[i];
+    const Scalar to = from + change;
+    const bool crosses = sweeps && (to < lower[i] || to > upper[i]);
+    if (crosses || Table::is_z(leaving)) rest(i, at_low != crosses);
+    if (crosses) change = z[i] - from;
+    tableau.add_column(value_, change, rate);
+    if (!crosses) {
+      tableau.exchange(row, column);
+      value_[row] = Table::is_z(leaving) ? change : to;
+    }
+    load_range(row, tableau.basic(row));
+    return !crosses;
+  }
+
+  /// Brings s into the basis. False if nothing is violated.
+  MINTY_DETAIL_ONCE bool widen(Table& tableau) {
+    static constexpr Column rates = irregular_rates<Scalar, K>();
+    widening() = rates;
+    int s_row = -1;
+    Scalar s = noise_;
+    for (int r = 0; r < tableau.size(); ++r) {
+      const Scalar violation = violation_in(r);
+      if (violation > s * widening()[r]) {
+        s = violation / widening()[r];
+        s_row = r;
+      }
+    }
+    if (s_row < 0) return false;
+    s_row_ = static_cast<std::int16_t>(s_row);
+    left_ = static_cast<std::int16_t>(tableau.basic(s_row));
+    at_low_ = value_[s_row] < low_[s_row];
+    steps_left_ = static_cast<std::int16_t>(12 * tableau.size() + 16);
+    tableau.introduce_artificial(s_row, at_low_ ? widening()[s_row] : -widening()[s_row]);
+    value_[s_row] = s;
+    low_[s_row] = noise_ + 8 * epsilon<Scalar> * s;
+    high_[s_row] = huge<Scalar>;
+    widening()[s_row] = 0;
+    return true;
+  }
+
+  template <class Clock>
+  MINTY_DETAIL_ONCE Status descend(Table& tableau, bool only_down, const Clock& deadline) {
+    const int s_row = s_row_;
+    int left = left_;
+    bool at_low = at_low_;
+    for (int steps_left = steps_left_; steps_left-- > 0;) {
       // The complement of the variable that left enters, rising if that one left at its low end.
-      if (Table::is_z(left)) z[left] = at_low ? lower[left] : upper[left];
+      if (Table::is_z(left)) rest(left, at_low);
       const int entering = Table::complement(left);
       const int column = tableau.place_of(entering);
       const Scalar sign = at_low ? Scalar{1} : Scalar{-1};
       const Column& rate = tableau.column(column);
       const Scalar negligible =
           Doubt * epsilon<Scalar> * larger(largest_magnitude(rate), Scalar{1});
-      if (only_down && sign * rate[s_row] > 64 * negligible) return false;
+      if (only_down && sign * rate[s_row] > 64 * negligible) break;
 
       Block block{endless, -1, !at_low};
       if (Table::is_z(entering)) {
@@ -125,7 +218,7 @@ class PivotPath {
       }
       ratio_test(tableau.size(), rate, sign, s_row, negligible, block);
       if (block.row == s_row) block.length = value_[s_row] / magnitude(rate[s_row]);
-      if (block.length >= endless) return false;  // a ray: no solution this way
+      if (block.length >= endless) break;  // a ray: no solution this way
       tableau.add_column(value_, sign * block.length, rate);
       at_low = block.at_low;
       if (block.row < 0) {  // z crossed to its other bound
@@ -137,13 +230,18 @@ class PivotPath {
       // same as adding a share of s to it.
       const int row = block.row;
       left = tableau.basic(row);
-      tableau.exchange(row, column, at_low ? widening_[row] : -widening_[row], s_row);
+      tableau.exchange(row, column, at_low ? widening()[row] : -widening()[row], s_row);
       value_[row] = (Table::is_z(entering) ? z[entering] : 0) + sign * block.length;
-      widening_[row] = 0;
+      widening()[row] = 0;
       load_range(row, entering);
-      if (row == s_row) return true;
+      if (row == s_row) return ok;
+      if (!deadline.has_passed()) continue;
+      left_ = static_cast<std::int16_t>(left);
+      at_low_ = at_low;
+      steps_left_ = static_cast<std::int16_t>(steps_left);
+      return Status::stopped;
     }
-    return false;
+    return Status::stalled;
   }
 
   /// Shortens `block` to the first basic variable that meets the end of its widened range.
@@ -159,8 +257,8 @@ class PivotPath {
     };
     consider(s - low_[s_row], s_fall, s_row, true);  // first, so that it wins a tie
     for (int r = 0; r < size; ++r) {
-      const Scalar margin = widening_[r] * s;
-      const Scalar narrowing = widening_[r] * s_fall;
+      const Scalar margin = widening()[r] * s;
+      const Scalar narrowing = widening()[r] * s_fall;
       const Scalar rise = sign * rate[r];
       consider(value_[r] - low_[r] + margin, narrowing - rise, r, true);
       consider(high_[r] - value_[r] + margin, narrowing + rise, r, false);
@@ -168,11 +266,16 @@ class PivotPath {
     block = first;
   }
 
+  std::int16_t s_row_;  // -1 until s is basic
+  std::int16_t left_;   // the variable that left the basis last
+  std::int16_t steps_left_;
+  std::int16_t unswept_;
+  bool at_low_;
+  Scalar noise_;
   // By row:
   Column value_;
   Column low_;
   Column high_;
-  Column widening_;
 };
 
 }  // namespace minty::detail

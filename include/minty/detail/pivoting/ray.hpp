@@ -2,8 +2,8 @@
 // which T pushes everywhere. Where M is monotone, the path ends on one.
 #pragma once
 
-#include "minty/detail/pivoting/scales.hpp"
 #include "minty/detail/pivoting/tableau.hpp"
+#include "minty/detail/pivoting/working_rows.hpp"
 
 namespace minty::detail {
 
@@ -22,8 +22,9 @@ struct RoundedSum {
   Scalar terms = 0;
 };
 
-/// `ray` is a direction, and then a weight for each row. At a solution, T along such a direction
-/// and the weighted slacks add up to at least zero. True if they cannot, anywhere in the bounds.
+/// `ray` is a direction, and then a weight for each of the region's rows. At a solution, T along a
+/// direction in which the set recedes and the weighted slacks add up to at least zero. True if they
+/// cannot, anywhere in the bounds.
 template <class Scalar, int N, int K>
 MINTY_DETAIL_OUTLINE bool is_ray(const Array<Scalar, K>& ray, const Columns<Scalar, N>& matrix,
                                  const Array<Scalar, N>& u, const Region<Scalar, N>& region) {
@@ -42,42 +43,56 @@ MINTY_DETAIL_OUTLINE bool is_ray(const Array<Scalar, K>& ray, const Columns<Scal
     most.terms += slope.terms * magnitude((*region.origin)[j]);
   }
   for (int i = 0; i < rows; ++i) {
-    const auto& row = region.row[i];
-    RoundedSum<Scalar> rise;
-    for (int j = 0; j < N; ++j) rise.add(ray[j], (*row.normal)[j]);
-    if (row.equality ? rise.value() != 0 : rise.value() > 0 || ray[N + i] < 0) return false;
-    most.add(ray[N + i], row.offset);
+    const Scalar side = ray[N + i] > 0 ? region.row[i].offset : region.row[i].floor;
+    if (ray[N + i] != 0 && is_absent(side)) return false;
+    most.add(ray[N + i], side);
   }
   return most.value() < 0;
 }
 
-/// Tries each column of the tableau, where a path leaves its ray, and each row, where equations
-/// leave their contradiction.
-template <class Scalar, int N, int MaxRows, int K>
-bool finds_ray(Tableau<Scalar, K, N>& tableau, const Scales<Scalar, N, MaxRows>& scales,
-               const Columns<Scalar, N>& matrix, const Array<Scalar, N>& u,
-               const Region<Scalar, N>& region) {
-  const int size = tableau.size();
-  for (int variable = 0; variable < 2 * K; ++variable) {
+/// Whether no row ever stops the ray's direction.
+template <class Scalar, int K, int N, int MaxRows>
+bool recedes(const Array<Scalar, K>& ray, const SetRows<Scalar, N, MaxRows>& rows) {
+  for (int i = 0; i < rows.count(); ++i) {
+    const auto row = rows.as_given(i);
+    RoundedSum<Scalar> rise;
+    for (int j = 0; j < N; ++j) rise.add(ray[j], (*row.normal)[j]);
+    if (rise.value() != 0 && !is_absent(rise.value() > 0 ? row.offset : row.floor)) return false;
+  }
+  return true;
+}
+
+/// Tries each column of the tableau, where a path leaves its ray; each row, where equations leave
+/// their contradiction; and the path's `end`, if a fence has held it back. Pairs from N on are
+/// rows.
+template <int N, class Scalar, int K, int Short, class Scaling, class Test>
+bool finds_ray(Tableau<Scalar, K, Short>& tableau, const Array<Scalar, K>* end,
+               const Scaling& scales, const Test& passes) {
+  const int size = smaller(tableau.size(), K);
+  for (int variable = end != nullptr ? -1 : 0; variable < 2 * K; ++variable) {
     if (tableau.pair_of(variable) >= size) continue;
-    const bool by_row = tableau.is_basic(variable);
-    const int place = tableau.place_of(variable);
-    const int first = by_row ? K : 0;  // a row combines the w, and a column moves the z
+    const bool by_row = variable >= 0 && tableau.is_basic(variable);
     Array<Scalar, K> entries{};
-    for (int i = 0; i < size; ++i) {
-      const int other = tableau.place_of(first + i);
-      if (first + i == variable) entries[i] = by_row ? -1 : 1;
-      if (tableau.is_basic(first + i) == by_row) continue;
-      entries[i] = by_row ? tableau.column(other)[place] : tableau.column(place)[other];
+    if (variable < 0)
+      std::memcpy(entries.data, end->data, sizeof(Scalar) * static_cast<unsigned>(size));
+    for (int i = 0; variable >= 0 && i < size; ++i) {
+      // A row combines forces and the rows' values, and a column moves steps and multipliers.
+      const int part = by_row == (i < N) ? K + i : i;
+      const int place = tableau.place_of(variable);
+      const int other = tableau.place_of(part);
+      if (part == variable) entries[i] = by_row ? -1 : 1;
+      if (tableau.is_basic(part) != by_row)
+        entries[i] = by_row ? tableau.column(other)[place] : tableau.column(place)[other];
+      if (i >= N) entries[i] = -entries[i];
     }
     const Scalar negligible = RoundedSum<Scalar>::rounding * largest_magnitude(entries);
     for (const Scalar sign : {Scalar{1}, Scalar{-1}}) {
-      Array<Scalar, K> ray;
-      for (int i = 0; i < K; ++i) {
+      Array<Scalar, K> ray{};
+      for (int i = 0; i < size; ++i) {
         const Scalar scale = by_row ? scales.row[i] : scales.column[i];
         ray[i] = magnitude(entries[i]) > negligible ? sign * entries[i] * scale : 0;
       }
-      if (is_ray(ray, matrix, u, region)) return true;
+      if (passes(ray)) return true;
     }
   }
   return false;

@@ -14,22 +14,45 @@ class Scales {
   using Constraints = Region<Scalar, N>;
 
   MINTY_DETAIL_ONCE void choose(const Mat& matrix, const Vec& u, const Constraints& region) {
+    follow_diagonal(matrix);
     bool complete = true;
     for (int j = 0; j < N; ++j) {
-      const Scalar diagonal = magnitude(matrix[j][j]);
       const bool spare = region.lower[j] == region.upper[j] && (*region.origin)[j] == 0;
-      row[j] = column[j] = diagonal > least_entry ? 1 / root(diagonal) : (spare ? 1 : 0);
+      if (spare && column[j] == 0) row[j] = column[j] = 1;
       complete = complete && column[j] > 0;
     }
     if (!complete || !is_led_by_diagonal(matrix)) {
+      alike_ = false;
       forget_weak_diagonals(matrix);
       spread(matrix, u, region);
       equilibrate(matrix);
     }
-    for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
-      row[N + i] = inverse(largest(*region.row[i].normal, column));
-      column[N + i] = inverse(largest(*region.row[i].normal, row));
+    choose_for_rows(region);
+  }
+
+  /// Chooses only if the diagonal is positive and leads, as in most monotone problems.
+  MINTY_DETAIL_ONCE bool suit_diagonal(const Mat& matrix, const Constraints& region) {
+    for (int j = 0; j < N; ++j) {
+      if (!(matrix[j][j] > least_entry)) return false;
     }
+    follow_diagonal(matrix);
+    if (!is_led_by_diagonal(matrix)) return false;
+    choose_for_rows(region);
+    return true;
+  }
+
+  /// For the variables alone. One with no diagonal gets 0.
+  MINTY_DETAIL_SHARED void follow_diagonal(const Mat& matrix) {
+    alike_ = true;
+    for (int j = 0; j < N; ++j) {
+      const Scalar diagonal = magnitude(matrix[j][j]);
+      row[j] = column[j] = diagonal > least_entry ? 1 / root(diagonal) : 0;
+    }
+  }
+
+  MINTY_DETAIL_SHARED void choose_for_row(int i, const Vec& normal) {
+    row[N + i] = inverse(largest(normal, column));
+    column[N + i] = alike_ ? row[N + i] : inverse(largest(normal, row));
   }
 
   /// The variables come first, and then the rows of the set.
@@ -48,12 +71,21 @@ class Scales {
   static Scalar inverse(Scalar size) { return size > least_entry ? 1 / size : 1; }
 
   MINTY_DETAIL_KERNEL static Scalar largest(const Vec& v, const Array<Scalar, N + MaxRows>& scale) {
+#ifdef EIGEN_VECTORIZE
+    return view(v).cwiseAbs().cwiseProduct(view(scale).template head<N>()).maxCoeff();
+#else
     Scalar result = 0;
     for (int j = 0; j < N; ++j) result = larger(result, magnitude(v[j]) * scale[j]);
     return result;
+#endif
   }
 
-  bool is_led_by_diagonal(const Mat& matrix) const {
+  MINTY_DETAIL_SHARED void choose_for_rows(const Constraints& region) {
+    for (int i = 0; i < smaller(region.rows, MaxRows); ++i)
+      choose_for_row(i, *region.row[i].normal);
+  }
+
+  MINTY_DETAIL_SHARED bool is_led_by_diagonal(const Mat& matrix) const {
     for (int j = 0; j < N; ++j) {
       if (largest(matrix[j], row) * column[j] > dominance) return false;
     }
@@ -105,8 +137,9 @@ class Scales {
     for (int k = 0; k < N; ++k) size = larger(size, magnitude(matrix[k][j]) * column[k]);
     if (size > least_entry) return size;
     for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
-      const Scalar known = largest(*region.row[i].normal, column);
-      if (known > 0) size = larger(size, magnitude((*region.row[i].normal)[j]) / known);
+      const Scalar own = magnitude((*region.row[i].normal)[j]);
+      const Scalar known = own > 0 ? largest(*region.row[i].normal, column) : 0;
+      if (known > 0) size = larger(size, own / known);
     }
     return size;
   }
@@ -143,6 +176,8 @@ class Scales {
       }
     }
   }
+
+  bool alike_ = false;  // each row has the scale of its column
 };
 
 }  // namespace minty::detail

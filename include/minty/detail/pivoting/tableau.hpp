@@ -52,18 +52,28 @@ class Tableau {
     set_nonbasic(size, artificial);
   }
 
+  /// The z and the w of a pair, one basic and one not, trade names.
+  MINTY_DETAIL_SHARED void rename(int i) {
+    const int basic = is_basic(i) ? i : K + i;
+    swap_labels(place_[basic], place_[complement(basic)]);
+  }
+
   /// Exchanges basic(row) and nonbasic(entering), after adding `share` of row `other` to the row.
   MINTY_DETAIL_HOT void exchange(int row, int entering, Scalar share = 0, int other = 0) {
-    const Column source = column_[entering];
-    const Scalar inverse = 1 / (source[row] + share * source[other]);
+    Column& pivot_column = column_[entering];
+    const Scalar inverse = 1 / (pivot_column[row] + share * pivot_column[other]);
+    const Column source = is_unrolled ? load<K>(pivot_column.data) : pivot_column;
     const int spare = nonbasic_[place_[artificial]] == artificial ? place_[artificial] : -1;
     const auto eliminate = [&]([[maybe_unused]] auto height) {
-      for (int j = 0; j <= size_; ++j) {
+      for (int j = 0, last = size_ - (spare == size_ ? 1 : 0); j <= last; ++j) {
         if (j == entering || j == spare) continue;
         Column& target = column_[j];
         const Scalar factor = -inverse * (target[row] + share * target[other]);
         if constexpr (Short == 0) {
           add_column(target, factor, source);
+        } else if constexpr (is_unrolled) {
+          MINTY_DETAIL_UNROLL
+          for (int r = 0; r < K; ++r) target[r] += factor * source[r];
         } else {
           add_scaled<decltype(height)::value>(target.data, factor, source.data);
         }
@@ -75,8 +85,13 @@ class Tableau {
     } else {
       eliminate(std::integral_constant<int, K>{});
     }
-    for (int r = 0; r < K; ++r) column_[entering][r] = inverse * source[r];
-    column_[entering][row] = inverse;
+    if constexpr (is_unrolled) {
+      MINTY_DETAIL_UNROLL
+      for (int r = 0; r < K; ++r) pivot_column[r] = inverse * source[r];
+    } else {
+      set_scaled<K>(pivot_column.data, inverse, source.data);
+    }
+    pivot_column[row] = inverse;
     swap_labels(row, entering);
   }
 
@@ -84,7 +99,7 @@ class Tableau {
   void introduce_artificial(int row, Scalar share) {
     const int entering = place_[artificial];
     const Scalar inverse = 1 / share;
-    column_[entering] = {};
+    set_zero(column_[entering]);
     for (int j = 0; j <= size_; ++j) column_[j][row] *= -inverse;
     column_[entering][row] = inverse;
     swap_labels(row, entering);
@@ -103,7 +118,7 @@ class Tableau {
     for (int j = 0; j <= size_; ++j) {
       if (nonbasic_[j] == artificial) continue;
       const Scalar direct = is_z(nonbasic_[j]) ? right[nonbasic_[j]] : 0;
-      add_scaled(column_[j], inverse * (direct + weigh(probe, column_[j])), response);
+      add_column(column_[j], inverse * (direct + weigh(probe, column_[j])), response);
     }
     return true;
   }
@@ -114,14 +129,20 @@ class Tableau {
       set_basic(size_, K + i);
       set_nonbasic(++size_, i);
     }
-    Column response{};
-    Column probe{};
+    Column response;
+    Column probe;
+    set_zero(response);
+    set_zero(probe);
     resolve(new_column, new_row, response, probe);
     column_[place_[i]] = response;
     Array<Scalar, K + 1> entries;
     for (int j = 0; j <= size_; ++j) entries[j] = is_z(nonbasic_[j]) ? new_row[nonbasic_[j]] : 0;
-    column_[place_[artificial]] = {};
-    add_leading_dots(entries.data, column_.data, size_ + 1, probe, size_);
+    set_zero(column_[place_[artificial]]);
+    if constexpr (Short == 0) {
+      add_leading_dots(entries.data, column_.data, size_ + 1, probe, size_);
+    } else {
+      for (int j = 0; j <= size_; ++j) entries[j] += weigh(probe, column_[j]);
+    }
     for (int j = 0; j <= size_; ++j) column_[j][place_[K + i]] = entries[j];
   }
 
@@ -145,6 +166,11 @@ class Tableau {
   }
 
  private:
+  using Index = std::conditional_t<(2 * K < 256), std::uint8_t, std::int16_t>;
+
+  /// A short column stays in the registers of a small floating-point unit.
+  static constexpr bool is_unrolled = !favour_speed && Short > 0 && K <= 16;
+
   /// The response of the basic variables to a force of `left`, and `right` on the basic variables.
   EIGEN_ALWAYS_INLINE void resolve(const Column& left, const Column& right, Column& response,
                                    Column& probe) const {
@@ -168,12 +194,12 @@ class Tableau {
   }
 
   void set_basic(int row, int variable) {
-    basic_[row] = static_cast<std::int16_t>(variable);
-    place_[variable] = static_cast<std::int16_t>(row);
+    basic_[row] = static_cast<Index>(variable);
+    place_[variable] = static_cast<Index>(row);
   }
   void set_nonbasic(int column, int variable) {
-    nonbasic_[column] = static_cast<std::int16_t>(variable);
-    place_[variable] = static_cast<std::int16_t>(column);
+    nonbasic_[column] = static_cast<Index>(variable);
+    place_[variable] = static_cast<Index>(column);
   }
   MINTY_DETAIL_KERNEL void swap_labels(int row, int column) {
     const int leaving = basic_[row];
@@ -181,11 +207,11 @@ class Tableau {
     set_nonbasic(column, leaving);
   }
 
-  int size_ = 0;
-  Array<std::int16_t, K> basic_{};
-  Array<std::int16_t, K + 1> nonbasic_{};
-  Array<std::int16_t, 2 * K + 1> place_{};
-  Array<Column, K + 1> column_{};
+  int size_;
+  Array<Index, K> basic_;
+  Array<Index, K + 1> nonbasic_;
+  Array<Index, 2 * K + 1> place_;
+  Array<Column, K + 1> column_;
 };
 
 }  // namespace minty::detail

@@ -3,6 +3,7 @@
 // active face move with it, so rows that hold stay tight and each step is exact.
 #pragma once
 
+#include "minty/detail/core/deadline.hpp"
 #include "minty/detail/projection/face_forces.hpp"
 #include "minty/detail/projection/units.hpp"
 
@@ -15,6 +16,16 @@ class DualAscent {
   using Vec = Array<Scalar, N>;
   using Constraints = Region<Scalar, N>;
 
+  /// In place of initialising with {}, for a caller that refines its answers. The face then gives
+  /// up a few bits for speed.
+  void begin_rough() {
+    rough_ = true;
+    warm_ = on_face_ = false;
+    units_ = nullptr;
+  }
+
+  bool is_warm() const { return warm_; }
+
   /// The next projection starts cold.
   void reset() { warm_ = false; }
 
@@ -24,6 +35,12 @@ class DualAscent {
       Split unused{};
       face_.remove(position, unused, unused, multiplier_);
     }
+  }
+
+  /// A row has been given another number.
+  void renumber_row(int from, int to) {
+    if (const int position = warm_ ? face_.find(N + from) : -1; position >= 0)
+      face_.renumber(position, static_cast<std::int16_t>(N + to));
   }
 
   /// step = the point of the region nearest to target. Returns ok, empty_set or stalled. With
@@ -39,19 +56,24 @@ class DualAscent {
   }
 
   /// step = the point of the region that minimises d^T G d / 2 - pull . d. With G = L L^T,
-  /// metric.whiten(v) makes v into L^-1 v, and metric.restore(v) into L^-T v.
-  template <class Metric>
-  Status project_in_metric(const Constraints& region, const Metric& metric, const Vec& pull,
-                           Vec& step) {
-    warm_ = false;
+  /// metric.whiten(v) makes v into L^-1 v, and metric.restore(v) into L^-T v; reset() when G
+  /// changes. After `stopped`, a call with `goes_on` takes up the same face, however worn.
+  template <class Metric, class Clock = NoDeadline>
+  Status project_in_metric(const Constraints& region, const Metric& metric, Vec pull, Vec& step,
+                           const Clock& deadline = {}, bool goes_on = false) {
     widening_ = 0;
     least_size_ = epsilon<Scalar> * largest_magnitude(pull);
-    for (int attempt = 0;; ++attempt) {
-      face_.clear();
-      Split point{{}, pull};
-      metric.whiten(point.beyond);
-      const Status status = ascend(region, metric, point, step);
-      if (status != Status::empty_set || !widen(region, attempt)) return status;
+    metric.whiten(pull);
+    if (!face_fits(region, goes_on)) face_.clear();
+    return climb(region, metric, pull, step, deadline);
+  }
+
+  /// Calls visit(row, multiplier) for each row on the last projection's face.
+  template <class Visit>
+  void visit_rows(const Visit& visit) const {
+    for (int i = 0; i < face_.size(); ++i) {
+      if (face_[i].constraint < N) continue;
+      visit(face_[i].constraint - N, face_[i].flipped ? -multiplier_[i] : multiplier_[i]);
     }
   }
 
@@ -117,6 +139,10 @@ class DualAscent {
 
   static constexpr Scalar noise = 4 * epsilon<Scalar>;
 
+  MINTY_DETAIL_SHARED void split(Split& parts) const {
+    rough_ ? face_.split_roughly(parts) : face_.split(parts);
+  }
+
   bool has_units() const { return WithUnits && units_ != nullptr; }
 
   /// An amount along a constraint's normal, as a distance.
@@ -138,9 +164,9 @@ class DualAscent {
 
   MINTY_DETAIL_SHARED Scalar offset_of(const Constraints& region, FaceMember member) const {
     const int j = member.constraint;
-    const Scalar offset =
-        j >= N ? region.row[j - N].offset : (member.flipped ? region.lower[j] : region.upper[j]);
-    return distance(region, j, member.flipped ? -offset : offset) + (j < N ? 0 : widening_);
+    if (j < N) return distance(region, j, member.flipped ? -region.lower[j] : region.upper[j]);
+    const auto& row = region.row[j - N];
+    return distance(region, j, member.flipped ? -row.floor : row.offset) + widening_;
   }
 
   /// Out of line, so that its temporary is not on the stack during the ascent.
@@ -152,16 +178,19 @@ class DualAscent {
                                                 Vec& step) {
     least_size_ = epsilon<Scalar> * extent(target);
     if (most_violated(region, step).amount == 0) return ok;
-    if (!face_fits(region)) face_.clear();
+    if (!face_fits(region, false)) face_.clear();
+    return climb(region, Diagonal{units_}, target, step, NoDeadline{});
+  }
+
+  /// From the present face. `target` is whitened, except by the units.
+  template <class Metric, class Clock>
+  MINTY_DETAIL_ONCE Status climb(const Constraints& region, const Metric& metric, const Vec& target,
+                                 Vec& step, const Clock& deadline) {
     for (int attempt = 0;; ++attempt) {
-      Split goal;
-      set_zero(goal.along);
-      copy(goal.beyond, target);
-      for (int j = 0; has_units() && j < N; ++j) goal.beyond[j] /= (*units_)[j];
       Split point;
-      release_pulling_members(region, goal, point);
-      const Status status = ascend(region, Diagonal{units_}, point, step);
-      warm_ = status == ok && widening_ == 0;
+      release_pulling_members(region, target, point);
+      const Status status = ascend(region, metric, point, step, deadline);
+      warm_ = (status == ok || status == Status::stopped) && widening_ == 0;
       if (status != Status::empty_set || !widen(region, attempt)) return status;
       face_.clear();
     }
@@ -169,7 +198,7 @@ class DualAscent {
 
   /// Rounding can empty a set that is a single point or has no interior. If it explains the gap,
   /// every row gives way by that much: spread over all, the error stays at rounding level.
-  bool widen(const Constraints& region, int attempt) {
+  MINTY_DETAIL_OUTLINE bool widen(const Constraints& region, int attempt) {
     Scalar terms = 0;
     for (int i = 0; i < region.rows; ++i) {
       const Scalar own_terms = dot_magnitude(*region.row[i].normal, *region.origin);
@@ -182,20 +211,24 @@ class DualAscent {
     return true;
   }
 
-  bool face_fits(const Constraints& region) const {
-    if (!warm_ || face_.removals() > 2 * N + 8) return false;
+  MINTY_DETAIL_SHARED bool face_fits(const Constraints& region, bool however_worn) const {
+    if (!warm_ || (!however_worn && face_.removals() > 2 * N + 8)) return false;
     for (int i = 0; i < face_.size(); ++i) {
-      if (face_[i].constraint >= N + region.rows || is_absent(offset_of(region, face_[i]))) {
-        return false;
-      }
+      const int row = face_[i].constraint - N;
+      if (row >= region.rows || is_absent(offset_of(region, face_[i]))) return false;
+      if (face_[i].permanent && !region.row[row].is_equality()) return false;
     }
     return true;
   }
 
   /// Projects onto the face, dropping members until no multiplier is negative: a dual start.
-  MINTY_DETAIL_ONCE void release_pulling_members(const Constraints& region, Split& goal,
-                                                 Split& point) {
-    face_.split(goal);
+  MINTY_DETAIL_SHARED void release_pulling_members(const Constraints& region, const Vec& target,
+                                                   Split& point) {
+    Split goal;
+    set_zero(goal.along);
+    copy(goal.beyond, target);
+    for (int j = 0; has_units() && j < N; ++j) goal.beyond[j] /= (*units_)[j];
+    split(goal);
     for (int drops = 0; drops <= N; ++drops) {
       copy(point.along, goal.along);
       copy(point.beyond, goal.beyond);
@@ -213,38 +246,41 @@ class DualAscent {
     }
   }
 
+  /// Equalities come first, since what enters before them mostly has to leave again.
   MINTY_DETAIL_OUTLINE Violation most_violated(const Constraints& region, const Vec& step) {
     Violation worst{{}, 0};
     step_size_ = extent(step) + least_size_;
-    Scalar threshold = noise * step_size_;
-    // The clamp has already met the bounds.
-    for (int c = on_face_ ? 0 : N; c < N + region.rows; ++c) {
-      Scalar amount = 0;
-      bool flipped = false;
-      bool permanent = false;
-      if (c < N) {
-        flipped = step[c] < region.lower[c];
-        amount = flipped ? region.lower[c] - step[c] : step[c] - region.upper[c];
-      } else {
-        const typename Constraints::Row& row = region.row[c - N];
-        const Scalar excess = dot(*row.normal, step) - row.offset;
-        flipped = row.equality && excess < 0;
-        permanent = row.equality && widening_ == 0;
-        amount = flipped ? -excess : excess;
-      }
-      if (amount <= 0) continue;
-      amount = distance(region, c, amount) - (c < N ? 0 : widening_);
-      if (amount > threshold && !(on_face_ && face_.find(c) >= 0)) {
-        threshold = amount;
-        worst = {{static_cast<std::int16_t>(c), flipped, permanent}, amount};
-      }
+    const Scalar least = noise * step_size_;
+    Scalar threshold = least;
+    for (int i = 0; i < region.rows; ++i) {
+      const typename Constraints::Row& row = region.row[i];
+      const Scalar value = dot(*row.normal, step);
+      Scalar amount = larger(row.floor - value, value - row.offset);
+      if (amount <= (has_units() ? 0 : least)) continue;
+      amount = distance(region, N + i, amount) - widening_;
+      const bool permanent = row.is_equality() && widening_ == 0;
+      const bool ahead =
+          permanent == worst.member.permanent ? amount > threshold : permanent && amount > least;
+      if (!ahead || (on_face_ && face_.find(N + i) >= 0)) continue;
+      threshold = amount;
+      worst = {{static_cast<std::int16_t>(N + i), value < row.floor, permanent}, amount};
     }
-    return worst;
+    if (!on_face_ || worst.member.permanent) return worst;  // the clamp has met the bounds
+    int bound = -1;
+    for (int j = 0; j < N; ++j) {  // those on the face hold exactly
+      Scalar amount = larger(region.lower[j] - step[j], step[j] - region.upper[j]);
+      if (has_units() && amount > 0) amount = distance(region, j, amount);
+      bound = amount > threshold ? j : bound;
+      threshold = larger(amount, threshold);
+    }
+    if (bound < 0) return worst;
+    return {{static_cast<std::int16_t>(bound), step[bound] < region.lower[bound], false},
+            threshold};
   }
 
-  template <class Metric>
+  template <class Metric, class Clock>
   MINTY_DETAIL_OUTLINE Status ascend(const Constraints& region, const Metric& metric, Split& point,
-                                     Vec& step) {
+                                     Vec& step, const Clock& deadline) {
     on_face_ = true;
     unmet_ = 0;
     for (int entries = 0; entries < 4 * (N + region.rows) + 8; ++entries) {
@@ -262,7 +298,7 @@ class DualAscent {
         set_zero(normal.beyond);
         load_normal(region, violation.member, normal.beyond);
         metric.whiten(normal.beyond);
-        face_.split(normal);
+        split(normal);
         const Status status = enter(region, violation, normal, point);
         if (status != ok) return status;
       }
@@ -270,6 +306,7 @@ class DualAscent {
         clamp_into(step, step, region);
         return ok;
       }
+      if (widening_ == 0 && deadline.has_passed()) return Status::stopped;
     }
     return Status::stalled;
   }
@@ -307,7 +344,8 @@ class DualAscent {
       add_scaled(multiplier_, -rise, rate);
       if (blocker < 0) {
         face_.append(violation.member, normal, root(room));
-        face_.orthogonalise(point.beyond, rate);  // what it removes, place() finds exactly
+        // What this removes, place() finds exactly.
+        rough_ ? face_.leave_newest(point.beyond) : face_.orthogonalise(point.beyond, rate);
         face_.place(k, offset_of(region, violation.member), point.along);
         multiplier_[k] = raised;
         return ok;
@@ -331,14 +369,15 @@ class DualAscent {
     return blocker;
   }
 
-  bool warm_ = false;
-  bool on_face_ = false;        // the last projection needed more than the clamp
-  const Vec* units_ = nullptr;  // of the last projection
-  Scalar unmet_ = 0;
-  Scalar widening_ = 0;
-  Scalar step_size_ = 0;   // what violations are compared with
-  Scalar least_size_ = 0;  // a smaller step is only the target's rounding
-  Vec multiplier_{};
+  bool rough_;
+  bool warm_;
+  bool on_face_;      // the last projection needed more than the clamp
+  const Vec* units_;  // of the last projection
+  Scalar unmet_;
+  Scalar widening_;
+  Scalar step_size_;   // what violations are compared with
+  Scalar least_size_;  // a smaller step is only the target's rounding
+  Vec multiplier_;
   Face<Scalar, N> face_;
 };
 

@@ -51,6 +51,10 @@ class Face {
     return -1;
   }
 
+  void renumber(int position, std::int16_t constraint) {
+    member_[position].constraint = constraint;
+  }
+
   void clear() {
     size_ = 0;
     removals_ = 0;
@@ -63,16 +67,24 @@ class Face {
     orthogonalise(parts.beyond, parts.along);
   }
 
+  /// The same, but only once unless most of it cancels.
+  void split_roughly(Split& parts) const {
+    if (size_ == 0) return;
+    const Scalar whole = dot(parts.beyond, parts.beyond);
+    orthogonalise(parts.beyond, parts.along);
+    if (most_cancelled * dot(parts.beyond, parts.beyond) < whole)
+      orthogonalise(parts.beyond, parts.along);
+  }
+
   /// Moves the part of v that lies along Q into `along`.
   MINTY_DETAIL_OUTLINE void orthogonalise(Vec& v, Shares& along) const {
-    Vec rest = v;
-    for (int i = 0; i < size_; ++i) {
-      const Scalar share = dot(basis_[i], v);
-      along[i] += share;
-      add_scaled(rest, -share, basis_[i]);
-    }
-    copy(v, rest);
+    Shares shares;
+    for (int i = 0; i < size_; ++i) along[i] += shares[i] = dot(basis_[i], v);
+    add_lines(v, Scalar{-1}, basis_.data, size_, shares.data);
   }
+
+  /// Removes the part of v along the newest direction.
+  void leave_newest(Vec& v) const { add_scaled(v, -dot(basis_[size_ - 1], v), basis_[size_ - 1]); }
 
   /// The same, where v and the basis are zero beyond their first `used` entries.
   void orthogonalise(Vec& v, Shares& along, int used) const {
@@ -89,18 +101,21 @@ class Face {
   }
 
   void join(const Split& parts, Vec& whole) const {
-    Vec sum = parts.beyond;
-    for (int i = 0; i < size_; ++i) add_scaled(sum, parts.along[i], basis_[i]);
-    copy(whole, sum);
+    copy(whole, parts.beyond);
+    add_lines(whole, Scalar{1}, basis_.data, size_, parts.along.data);
   }
 
   /// Replaces the first size() entries of v by R^-1 v.
   MINTY_DETAIL_OUTLINE void solve(Shares& v) const {
     for (int j = size_ - 1; j >= 0; --j) {
       const Scalar* entries = column(j);
-      const Scalar value = v[j] / entries[j];
+      // With the division apart, the next one need not wait for this.
+      const Scalar value = favour_speed ? v[j] * (1 / entries[j]) : v[j] / entries[j];
       v[j] = value;
-      for (int i = 0; i < j; ++i) v[i] -= value * entries[i];
+      int i = 0;
+      for (; favour_speed && Capacity > 8 && i + 4 <= j; i += 4)
+        add_scaled<4>(&v[i], -value, &entries[i]);
+      for (; i < j; ++i) v[i] -= value * entries[i];
     }
   }
 
@@ -122,7 +137,7 @@ class Face {
     for (int i = 0; i < size_; ++i) entries[i] = normal.along[i];
     entries[size_] = length;
     const Scalar inverse = 1 / length;
-    for (int i = 0; i < N; ++i) basis_[size_][i] = inverse * normal.beyond[i];
+    set_scaled<N>(basis_[size_].data, inverse, normal.beyond.data);
     member_[size_++] = member;
   }
 
@@ -153,6 +168,9 @@ class Face {
   /// A controller's face has members of its own kind, and long vectors that are used in part.
   static constexpr bool is_long = !std::is_same_v<Member, FaceMember>;
 
+  /// As a ratio of squares.
+  static constexpr Scalar most_cancelled = sizeof(Scalar) == sizeof(float) ? 4 : 32;
+
   /// Moves a split's share of the direction that has left the face beyond it.
   EIGEN_ALWAYS_INLINE void spill(Split& parts, [[maybe_unused]] int used) const {
     const Scalar share = std::exchange(parts.along[size_], Scalar{0});
@@ -168,6 +186,14 @@ class Face {
     MINTY_DETAIL_KERNEL void operator()(Scalar& a, Scalar& b) const { turn(a, b); }
     MINTY_DETAIL_KERNEL void operator()(Vec& a, Vec& b, int used) const {
       const Rotation local = *this;  // cannot alias, so it stays in registers
+      if constexpr (favour_speed && !is_long) {
+        const Vec first = a;
+        a = scaled(local.cosine, a);
+        add_scaled(a, local.sine, b);
+        b = scaled(local.cosine, b);
+        add_scaled(b, -local.sine, first);
+        return;
+      }
       constexpr int chunk = is_long ? half_chunk_for(N) : 1;
       for (int first = 0; first < used; first += chunk) {
         MINTY_DETAIL_UNROLL
@@ -189,11 +215,11 @@ class Face {
   Scalar* column(int j) { return &triangle_[(j * (j + 1)) >> 1]; }
   const Scalar* column(int j) const { return &triangle_[(j * (j + 1)) >> 1]; }
 
-  int size_ = 0;
-  int removals_ = 0;
-  Array<Member, Capacity> member_{};
-  Array<Scalar, triangle_size> triangle_{};
-  Array<Vec, Capacity> basis_{};
+  int size_;
+  int removals_;
+  Array<Member, Capacity> member_;
+  Array<Scalar, triangle_size> triangle_;
+  Array<Vec, Capacity> basis_;
 };
 
 }  // namespace minty::detail

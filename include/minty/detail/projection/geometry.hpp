@@ -79,8 +79,8 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
       Scalar multiplier = geometry.row_multiplier(i);
       if (units != nullptr) multiplier *= normal_factor(polyhedron.normal[i], *units);
       add_scaled(force, -multiplier, polyhedron.normal[i]);
-      prices.rows[i] = (polyhedron.equality[i] ? multiplier : larger(multiplier, Scalar{0})) *
-                       polyhedron.factor[i];
+      if (is_absent(multiplier > 0 ? polyhedron.offset[i] : polyhedron.floor[i])) multiplier = 0;
+      prices.rows[i] = multiplier * polyhedron.factor[i];
     }
   }
   for (int j = 0; j < N; ++j) {

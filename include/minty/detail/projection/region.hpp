@@ -6,30 +6,74 @@
 
 namespace minty::detail {
 
+/// floor <= normal . d <= offset
+template <class Scalar, int N>
+struct RegionRow {
+  bool is_equality() const { return floor == offset; }
+  /// How far the origin is outside, which is negative inside.
+  Scalar excess() const { return larger(floor, -offset); }
+
+  const Array<Scalar, N>* normal;
+  Scalar floor;
+  Scalar offset;
+};
+
+template <class Scalar, int N, int MaxRows>
+EIGEN_ALWAYS_INLINE RegionRow<Scalar, N> row_from(const PolyhedronData<Scalar, N, MaxRows>& set,
+                                                  int i, const Array<Scalar, N>& point) {
+  const Scalar value = dot(set.normal[i], point);
+  return {&set.normal[i], set.floor[i] - value, set.offset[i] - value};
+}
+
+/// No row that is further from the point than this can be met by it to rounding.
+template <class Scalar, int N>
+Scalar reach_of_rounding(const Array<Scalar, N>& point) {
+  return 32 * N * Precision<Scalar>::row_rounding * largest_magnitude(point);
+}
+
+/// Moves the sides that the point meets to rounding exactly through it. Raises `rounding` to how
+/// far the row may be off.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void snap_to(const Array<Scalar, N>& point, RegionRow<Scalar, N>& row,
+                                 Scalar& rounding) {
+  Scalar terms = dot_magnitude(*row.normal, point);
+  // A row of zeros has no unit, and its side is often the rounding of a 0.
+  if (terms == 0 && largest_magnitude(*row.normal) == 0) terms = largest_magnitude(point);
+  const Scalar within = Precision<Scalar>::row_rounding * terms;
+  const Scalar gap = magnitude(row.excess());
+  rounding = larger(rounding, epsilon<Scalar> * terms + (gap <= within ? gap : 0));
+  if (magnitude(row.floor) <= within) row.floor = 0;
+  if (magnitude(row.offset) <= within) row.offset = 0;
+}
+
 template <class Scalar, int N>
 struct Region {
   using Vec = Array<Scalar, N>;
-  struct Row {
-    const Vec* normal;
-    Scalar offset;
-    bool equality;
-  };
+  using Row = RegionRow<Scalar, N>;
 
   /// With `snap`, a row that the origin meets to rounding is taken to pass exactly through it.
   template <int MaxRows>
   MINTY_DETAIL_SHARED void describe(const PolyhedronData<Scalar, N, MaxRows>& set, const Vec& point,
                                     bool snap = true) {
-    origin = &point;
-    for (int j = 0; j < N; ++j) lower[j] = set.lower[j] - point[j];
-    for (int j = 0; j < N; ++j) upper[j] = set.upper[j] - point[j];
-    rows = 0;
-    rounding = 0;
-    outside = false;
+    describe_bounds(set, point);
     if (MaxRows > 0 && set.rows > 0) describe_rows(set, snap);
   }
 
-  void add(const Vec& normal, Scalar offset, bool equality = false) {
-    row[rows++] = {&normal, offset, equality};
+  template <int MaxRows>
+  MINTY_DETAIL_KERNEL void describe_bounds(const PolyhedronData<Scalar, N, MaxRows>& set,
+                                           const Vec& point) {
+    origin = &point;
+    const Vec& low = set.lower();
+    const Vec& high = set.upper();
+    for (int j = 0; j < N; ++j) lower[j] = low[j] - point[j];
+    for (int j = 0; j < N; ++j) upper[j] = high[j] - point[j];
+    rows = 0;
+    rounding = 0;
+    outside = false;
+  }
+
+  void add(const Vec& normal, Scalar offset, Scalar floor = -huge<Scalar>) {
+    row[rows++] = {&normal, floor, offset};
   }
 
   Row* row;
@@ -44,20 +88,13 @@ struct Region {
   template <int MaxRows>
   MINTY_DETAIL_OUTLINE void describe_rows(const PolyhedronData<Scalar, N, MaxRows>& set,
                                           bool snap) {
-    const Scalar near = 32 * N * Precision<Scalar>::row_rounding * largest_magnitude(*origin);
-    for (int i = 0; i < smaller(set.rows, MaxRows); ++i) {
-      Scalar slack = set.offset[i] - dot(set.normal[i], *origin);
-      if (snap && magnitude(slack) <= near) {
-        const Scalar terms = dot_magnitude(set.normal[i], *origin);
-        Scalar error = epsilon<Scalar> * terms;
-        if (magnitude(slack) <= Precision<Scalar>::row_rounding * terms) {
-          error += magnitude(slack);
-          slack = 0;
-        }
-        rounding = larger(rounding, error);
-      }
-      if (set.equality[i] ? slack != 0 : slack < 0) outside = true;
-      add(set.normal[i], slack, set.equality[i]);
+    const Scalar reach = snap ? reach_of_rounding(*origin) : -1;
+    rows = smaller(set.rows, MaxRows);
+    for (int i = 0; i < rows; ++i) {
+      Row seen = row_from(set, i, *origin);
+      if (magnitude(seen.excess()) <= reach) snap_to(*origin, seen, rounding);
+      outside = outside || seen.excess() > 0;
+      row[i] = seen;
     }
   }
 };
@@ -79,10 +116,12 @@ template <class Scalar, int N, int MaxRows>
 MINTY_DETAIL_SHARED void step_to(const PolyhedronData<Scalar, N, MaxRows>& set,
                                  const Array<Scalar, N>& from, const Array<Scalar, N>& step,
                                  Array<Scalar, N>& target, Scalar share = 1) {
+  const Array<Scalar, N>& lower = set.lower();
+  const Array<Scalar, N>& upper = set.upper();
   Array<Scalar, N> to;
   for (int j = 0; j < N; ++j) {
-    const Scalar low = set.lower[j];
-    const Scalar high = set.upper[j];
+    const Scalar low = lower[j];
+    const Scalar high = upper[j];
     const Scalar length = share * step[j];
     const Scalar sum = clamped(from[j] + length, low, high);
     const Scalar up = length >= high - from[j] ? high : sum;
@@ -97,7 +136,7 @@ MINTY_DETAIL_OUTLINE Array<Scalar, N> safe_point(const PolyhedronData<Scalar, N,
                                                  const Array<Scalar, N>& wanted) {
   Array<Scalar, N> point;
   for (int j = 0; j < N; ++j) point[j] = is_finite(wanted[j]) ? wanted[j] : 0;
-  return clamped(point, set.lower, set.upper);
+  return clamped(point, set.lower(), set.upper());
 }
 
 }  // namespace minty::detail

@@ -88,7 +88,7 @@ class CostDescent {
     if (stage_ != Stage::damp) {
       fresh_ = stage_ == Stage::rebuild;
       damped_ = false;
-      found = space.model.find_step(call.set, space.current, step) && promises(space, step);
+      found = space.model.find_step(call.set, space.current, step) == ok && promises(space, step);
       if (fresh_) {
         space.follow_model(call);
         space.best.assign(space.current);

@@ -31,7 +31,7 @@ class MinimumSearch {
     horizon_ = 0;
     for (int j = 0; j < Set::variables; ++j) {
       for (const Scalar known :
-           {space.current.x[j], call.polyhedron().lower[j], call.polyhedron().upper[j]}) {
+           {space.current.x[j], call.polyhedron().lower()[j], call.polyhedron().upper()[j]}) {
         if (!is_absent(known)) horizon_ = larger(horizon_, magnitude(known));
       }
     }

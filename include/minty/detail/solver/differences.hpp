@@ -21,7 +21,7 @@ class Differences {
   void choose_spacing(const PolyhedronData<Scalar, N, MaxRows>& set, const Vec& x,
                       const Vec& sizes) {
     for (int j = 0; j < N; ++j) {
-      const Scalar range = set.upper[j] - set.lower[j];
+      const Scalar range = set.upper()[j] - set.lower()[j];
       const Scalar size = range > 0 ? smaller(sizes[j] > 0 ? sizes[j] : 1, range) : 1;
       const Scalar mean = root(size) * root(larger(size, magnitude(x[j])));
       spacing_[j] = smaller(Precision<Scalar>::root_epsilon * mean, size / 2);
@@ -31,8 +31,8 @@ class Differences {
   /// Fills `matrix` near space.current. `base` and `store.scratch(i)` must be left alone until
   /// this returns ok.
   template <class Set, class Space, class Store>
-  MINTY_DETAIL_ONCE Status run(Call<Set>& call, Space& space, Point& base, Store& store,
-                               Columns<Scalar, N>& matrix) {
+  MINTY_DETAIL_OUTLINE Status run(Call<Set>& call, Space& space, Point& base, Store& store,
+                                  Columns<Scalar, N>& matrix) {
     typename Space::Buffer region;
     if (stage_ == Stage::base) {
       space.geometry.limit_spacing(call.set, spacing_);
@@ -102,8 +102,9 @@ class Differences {
   static bool axis_fits(const Constraints& region, int j, Scalar length) {
     bool fits = length >= region.lower[j] && length <= region.upper[j];
     for (int i = 0; fits && i < region.rows; ++i) {
-      const Scalar move = length * (*region.row[i].normal)[j];
-      fits = region.row[i].equality ? move == 0 : move <= larger(region.row[i].offset, Scalar{0});
+      const auto& row = region.row[i];
+      const Scalar move = length * (*row.normal)[j];
+      fits = move == 0 || (move > 0 ? move <= row.offset : move >= row.floor);
     }
     return fits;
   }
@@ -122,8 +123,11 @@ class Differences {
                                axis_fits(region, j, -spacing_[j]));
       }
       for (int i = 0; blocked && i < region.rows; ++i) {
-        region.row[i].offset -= 2 * largest_magnitude(product(*region.row[i].normal, spacing_));
-        blocked = !region.row[i].equality;  // there is no inside
+        auto& row = region.row[i];
+        const Scalar margin = 2 * largest_magnitude(product(*row.normal, spacing_));
+        row.floor += margin;
+        row.offset -= margin;
+        blocked = row.floor < row.offset;  // otherwise there is no inside
       }
       Vec step;
       if (!blocked || !project(call, space, region, {}, step)) return ok;
@@ -153,7 +157,8 @@ class Differences {
   bool aim_along_axis(const Call<Set>& call, const Space& space, const Constraints& region,
                       const Point& base, int j, Vec& x) const {
     copy(x, base.x);
-    x[j] = clamped(x[j] + signed_length(), call.polyhedron().lower[j], call.polyhedron().upper[j]);
+    x[j] =
+        clamped(x[j] + signed_length(), call.polyhedron().lower()[j], call.polyhedron().upper()[j]);
     const Scalar move = x[j] - base.x[j];
     return 2 * magnitude(move) >= length_ && axis_fits(region, j, move) &&
            space.geometry.shapes_admit(call.set, x);

@@ -46,7 +46,8 @@ class DoubtfulDirections {
       const Vec& normal = call.polyhedron().normal[i];
       const Scalar multiplier = prices.rows.data()[i] / call.polyhedron().factor[i];
       add_scaled(of_shapes, multiplier, normal);
-      if (region.row[i].equality || exceeds(scaled(multiplier, normal), least_force)) close(normal);
+      if (region.row[i].is_equality() || exceeds(scaled(multiplier, normal), least_force))
+        close(normal);
     }
     if (exceeds(of_shapes, least_force)) close(of_shapes);
     close_convex_directions(space.model);

@@ -35,10 +35,12 @@ class Model {
     // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal bits are what is asked
     const bool changed = !exists() || std::memcmp(&matrix_, exact.data(), sizeof matrix_) != 0;
     source_ = Source::exact;
-    if (!changed) return false;
-    for (int j = 0; j < size; ++j) std::memcpy(&matrix_[j], exact.data() + j * size, sizeof(Vec));
-    step_.invalidate();
-    return true;
+    if (changed) {
+      for (int j = 0; j < size; ++j) std::memcpy(&matrix_[j], exact.data() + j * size, sizeof(Vec));
+      step_.invalidate();
+    }
+    step_.look_for_symmetry(matrix_);
+    return changed;
   }
 
   void begin_rebuild() {
@@ -62,12 +64,13 @@ class Model {
     return status;
   }
 
-  MINTY_DETAIL_OUTLINE bool find_step(const Set& set, const Point& from, Vec& step,
-                                      bool from_corner = false) {
-    if (step_.find(set, matrix_, from.x, from.u, step, from_corner) && all_finite(step))
-      return true;
-    step_.reset();
-    return false;
+  /// Returns ok, `stalled`, or `stopped`, after which the same call goes on.
+  MINTY_DETAIL_OUTLINE Status find_step(const Set& set, const Point& from, Vec& step,
+                                        const Deadline& deadline = {},
+                                        Outset outset = Outset::near) {
+    const Status status = step_.find(set, matrix_, from.x, from.u, step, outset, deadline);
+    if (status == Status::stalled) step_.reset();
+    return status;
   }
 
   /// The step from x for this force, with `extra` on the diagonal of the matrix.
@@ -77,7 +80,7 @@ class Model {
     for (int j = 0; j < size; ++j)
       diagonal[j] = std::exchange(matrix_[j][j], matrix_[j][j] + extra[j]);
     step_.invalidate();
-    const bool found = step_.find(set, matrix_, x, force, step, false) && all_finite(step);
+    const bool found = step_.find(set, matrix_, x, force, step, Outset::near, {}) == ok;
     for (int j = 0; j < size; ++j) matrix_[j][j] = diagonal[j];
     step_.invalidate();  // the multipliers stay, to show the next step which rows hold
     return found;

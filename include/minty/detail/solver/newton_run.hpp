@@ -27,7 +27,7 @@ class NewtonRun {
       const Status status = stage_ == Stage::rebuild ? space.model.rebuild(call, space) : ok;
       if (status != ok) return status;
     }
-    return try_step(call, space);
+    return try_step(call, space, Exact ? call.deadline() : Deadline{});
   }
 
  private:
@@ -52,18 +52,20 @@ class NewtonRun {
   }
 
   template <class Set, class Space>
-  MINTY_DETAIL_ONCE Status try_step(Call<Set>& call, Space& space) {
+  MINTY_DETAIL_ONCE Status try_step(Call<Set>& call, Space& space, const Deadline& deadline) {
     if (stage_ != Stage::trial) {
       fresh_ = stage_ == Stage::rebuild;
-      const bool found = space.model.find_step(call.set, space.current, space.search.step);
+      const Status found =
+          space.model.find_step(call.set, space.current, space.search.step, deadline);
+      if (found == Status::stopped) return found;
       if (fresh_ && take_in_model(call, space) == Status::solved) return Status::solved;
-      if (!found) return distrust_model(space);
+      if (found != ok) return distrust_model(space);
       space.search.alpha = 1;
       stage_ = Stage::trial;
     }
     step_to(call.polyhedron(), space.current.x, space.search.step, space.trial.x,
             space.search.alpha);
-    if (same(space.trial.x, space.current.x)) return distrust_model(space);
+    if (same(space.trial.x, space.current.x)) return reject_step(space);
     const Status status = space.visit(call, space.trial);
     if (status == Status::solved || is_interruption(status)) return status;
     if (status == Status::diverged) return distrust_model(space);
@@ -95,7 +97,7 @@ class NewtonRun {
     const bool descends = !space.model.is_exact() && slope < 0 && 2 * trial_slope < -slope;
     const Scalar ratio = trial.residual / space.current.residual;
     if (!(ratio <= 1 - least_fall * space.search.alpha) && !descends) {
-      if (!fresh_ || space.model.is_exact()) return distrust_model(space);
+      if (!fresh_ || space.model.is_exact()) return reject_step(space);
       const Scalar crossing = slope < 0 ? slope / (slope - trial_slope) : 1;
       return shorten(space, clamped(crossing, Scalar{1} / 10, Scalar{1} / 2));
     }
@@ -104,7 +106,8 @@ class NewtonRun {
     // Far out, the set caps the residual and hides progress that the flattening slope shows.
     const bool flattens = trial_slope < 0 && trial_slope > slow * slope &&
                           trial.residual < slow * norm(space.units.of_force(trial.u));
-    if ((ratio > slow && !flattens) || space.search.alpha < 1) rebuild(space);
+    const bool lags = (ratio > slow && !flattens) || space.search.alpha < 1;
+    if (lags && !space.model.is_exact()) rebuild(space);
     space.accept_trial();
     if (space.current.residual >= Space::gain * run_best_) {
       return miss(trial_slope < 0 ? pushing_on : wandering);
@@ -123,6 +126,15 @@ class NewtonRun {
   Status miss(int weight) {
     misses_ += weight;
     return misses_ > patience ? Status::stalled : ok;
+  }
+
+  /// An exact model's short step fails by rounding, which new factors would not mend.
+  template <class Space>
+  MINTY_DETAIL_OUTLINE Status reject_step(Space& space) {
+    const Scalar rounding = Precision<Scalar>::root_epsilon * space.units.extent(space.current.x);
+    if (space.model.is_exact() && space.units.extent(space.search.step) <= rounding)
+      return Status::stalled;
+    return distrust_model(space);
   }
 
   template <class Space>

@@ -56,7 +56,7 @@ struct ScaledSpace : Base {
     for (int j = 0; j < variables; ++j) {
       const Scalar near_zero = clamped(units.length(j) * extent, least, Scalar{1});
       result[j] = clamped(magnitude(x[j]), near_zero,
-                          call.polyhedron().upper[j] - call.polyhedron().lower[j]);
+                          call.polyhedron().upper()[j] - call.polyhedron().lower()[j]);
     }
     return result;
   }

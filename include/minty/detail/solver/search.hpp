@@ -86,7 +86,7 @@ class Search {
   /// The sign of an equation is an accident, so it promises no dual solution.
   MINTY_DETAIL_SHARED static bool has_equations(const Call<Set>& call) {
     for (int j = 0; j < size; ++j) {
-      if (is_absent(call.polyhedron().lower[j]) && is_absent(call.polyhedron().upper[j]))
+      if (is_absent(call.polyhedron().lower()[j]) && is_absent(call.polyhedron().upper()[j]))
         return true;
     }
     return false;
@@ -116,7 +116,6 @@ class Search {
   void run_cuts(Space& space) {
     space.current.assign(space.anchor);
     space.geometry.reset();  // the trials have replaced cuts
-    space.model.step().reset();
     restarts_due_ = larger(restarts_due_, 1);
     cuts_moved_ = false;
     cuts_due_ = pause_;
@@ -193,6 +192,7 @@ class Search {
       --restarts_due_;
       run_ = Run::restart;
     } else if (!cuts_ended_) {
+      if (!Exact || !is_close) space.model.step().reset();
       run_cuts(space);
     } else {
       const bool evident =

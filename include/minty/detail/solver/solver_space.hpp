@@ -72,16 +72,28 @@ class SolverSpace : public Base {
   }
 
   /// Moves sample.x into C if rounding left it outside, evaluates T there, and judges it.
-  /// `Landing` is for the point that an affine problem's pivoting has found.
-  template <bool Landing = false>
   MINTY_DETAIL_OUTLINE Status visit(Call<Set>& call, Point& sample) {
     Buffer region;
     Status status = this->enter_set(call, sample.x, region);
     if (status == ok) status = call.evaluate(sample);
-    if (status != ok) return status;
-    if (Landing && confirms(call, region, sample)) return Status::solved;
-    if (Landing) this->size_up_start();
-    return judge(call, region, sample, Evidence::last_step);
+    return status == ok ? judge(call, region, sample, Evidence::last_step) : status;
+  }
+
+  /// Takes up `trial`, where an exact model's step has ended. If the step's multipliers have
+  /// `explained` T there, its residual is their bound, and nothing need be projected.
+  MINTY_DETAIL_ONCE Status land(Call<Set>& call, bool explained) {
+    if (explained && trial.residual <= call.options.tolerance) {
+      ++call.evaluations;
+      answer_residual_ = trial.residual;
+      best.assign(trial);
+      current.assign(trial);
+      return Status::solved;
+    }
+    call.oracle.pick(call.oracle.target, start.x, start.u);
+    this->size_up_start();
+    const Status status = visit(call, trial);
+    if (best.residual < unmeasured<Scalar>) current.assign(trial);
+    return status;
   }
 
   /// Measures a sample, keeps it if it is the best, and says `solved` if it passes. One that is
@@ -195,29 +207,6 @@ class SolverSpace : public Base {
     if (!relatively && !verdict.is_near()) return false;
     answer_residual_ = this->find_users_residual(call, sample);
     return relatively || answer_residual_ <= call.options.tolerance;
-  }
-
-  /// Whether the multipliers that the pivoting predicted explain T to rounding, which saves the
-  /// projection.
-  MINTY_DETAIL_ONCE bool confirms(const Call<Set>& call, const Constraints& region, Point& sample) {
-    Vec excess;
-    Scalar force = 0;
-    Scalar shift = 0;
-    if (!model.step().explains(region, sample.u, excess, force, shift)) return false;
-    const Scalar length = norm(clamped(excess, region.lower, region.upper));
-    const Scalar extent = largest_magnitude(sample.x);
-    constexpr Scalar share = 2 * Precision<Scalar>::row_rounding;
-    sample.residual = answer_residual_ = length + shift + epsilon<Scalar> * force;
-    if (answer_residual_ > call.options.tolerance || length > share * (force + extent))
-      return false;
-    if (units.lengths() != nullptr || extent > Base::far_out) {  // it must hold in the units too
-      this->size_up_start();
-      const Vec step = clamped(units.push(-1, excess), region.lower, region.upper);
-      if (units.extent(step) > 4 * share * units.extent(sample.x) || this->is_drowned(sample.x))
-        return false;
-    }
-    best.assign(sample);
-    return true;
   }
 
   bool answered_ = false;  // `best` is the answer of a solved call

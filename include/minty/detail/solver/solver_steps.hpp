@@ -8,6 +8,7 @@
 #pragma once
 
 #include "minty/detail/solver/cost_search.hpp"
+#include "minty/detail/solver/direct_solve.hpp"
 #include "minty/detail/solver/search.hpp"
 #include "minty/detail/solver/solver_space.hpp"
 
@@ -36,10 +37,14 @@ class SolverSteps {
   template <OperatorKind Kind>
   Status resume(Call<Set>& call, const Vec& start) {
     space.geometry.reset();
-    const bool usable = call.resumable && call.check_input() == ok && Kind == kind_ &&
-                        space.best.residual < unmeasured<Scalar> &&
-                        space.holds(call, space.best.x) && space.holds(call, space.current.x) &&
-                        space.holds(call, space.anchor.x);
+    if (!call.resumable || call.check_input() != ok || Kind != kind_ ||
+        !space.holds(call, space.best.x)) {
+      return begin_warm<Kind>(call, start);
+    }
+    if (Kind == OperatorKind::affine && direct_.is_under_way())
+      return take_up<Kind>(call, start, true);
+    const bool usable = space.best.residual < unmeasured<Scalar> &&
+                        space.holds(call, space.current.x) && space.holds(call, space.anchor.x);
     if (!usable) return begin_warm<Kind>(call, start);
     space.model.step().check_rows(call.set);
     space.is_best_new = false;
@@ -112,14 +117,21 @@ class SolverSteps {
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Status set_out(Call<Set>& call, const Vec& start, bool warm) {
     unconfirmed_ = false;
+    direct_.abandon();
+    space.model.step().template abandon<Kind == OperatorKind::affine>();
     if constexpr (Kind == OperatorKind::game) equilibrium_.reset(warm);
-    Status status = space.prepare(call, start);
-    if (status != ok) return status;
+    if (const Status status = space.prepare(call, start); status != ok) return status;
     if (Kind == OperatorKind::set_valued) space.forget();
     kind_ = Kind;
+    return take_up<Kind>(call, start, warm);
+  }
+
+  template <OperatorKind Kind>
+  MINTY_DETAIL_ONCE Status take_up(Call<Set>& call, const Vec& start, bool warm) {
     space.model.step().check_rows(call.set);
     space.model.doubt();
-    if constexpr (Kind == OperatorKind::affine) status = solve_affine(call);
+    Status status = ok;
+    if constexpr (Kind == OperatorKind::affine) status = direct_.run(call, space, start);
     if (status == ok && call.iterations == 0)
       status = space.template begin_at<Kind == OperatorKind::affine>(call, start);
     if constexpr (Kind == OperatorKind::cost) return minimum_.begin(call, space, status);
@@ -129,25 +141,9 @@ class SolverSteps {
     return status;
   }
 
-  /// The model is exact, so go to its solution before anything is projected or measured.
-  MINTY_DETAIL_ONCE Status solve_affine(Call<Set>& call) {
-    const bool changed = space.model.adopt(call.oracle.affine->M);
-    copy(space.start.u, to_array(call.oracle.affine->q));
-    space.model.add_image(space.start.x, space.start.u);
-    if (!all_finite(space.start.u)) return ok;
-    const bool found = space.model.find_step(call.set, space.start, space.search.step, true);
-    if (changed) space.follow_model(call);
-    if (!found || call.options.max_iterations == 0) return ok;
-    step_to(call.polyhedron(), space.start.x, space.search.step, space.trial.x);
-    const Status status = space.template visit<true>(call, space.trial);
-    if (space.best.residual == unmeasured<Scalar>) return ok;
-    space.current.assign(space.trial);
-    call.iterations = 1;
-    return status;
-  }
-
   OperatorKind kind_ = OperatorKind::general;
   bool unconfirmed_ = false;
+  DirectSolve direct_;
   Search<Set, Space> search_;
 
  public:

@@ -115,7 +115,7 @@ struct Verdict {
 
     Vec step;
     if (!looks_ahead || evidence == Evidence::last_resort || !space.model.exists() ||
-        !space.model.find_step(call.set, sample, step)) {
+        space.model.find_step(call.set, sample, step) != ok) {
       return true;
     }
     noise += own_rounding * space.units.extent(sample.x);
@@ -145,8 +145,9 @@ struct Verdict {
     }
     for (int i = 0; i < region.rows; ++i) {
       const auto& row = region.row[i];
-      const bool met = 2 * dot(*row.normal, step) > row.offset;
-      if (met && row.offset > dot_magnitude(*row.normal, slack)) return false;
+      const Scalar rise = dot(*row.normal, step);
+      const Scalar room = rise > 0 ? row.offset : -row.floor;
+      if (2 * magnitude(rise) > room && room > dot_magnitude(*row.normal, slack)) return false;
     }
     return true;
   }

@@ -1,0 +1,39 @@
+// A quadratic programme as a Case, with minty as the first contender.
+#pragma once
+
+#include "bench/entry.hpp"
+
+namespace bench {
+
+template <int N, int MaxRows>
+void enter_programme(const Group& group, const minty::AffineOperator<double, N>& gradient,
+                     const problems::Polytope<double, N, MaxRows>& polytope, double accuracy,
+                     const minty::Options<double>& options = {}) {
+  using Vec = minty::Vector<double, N>;
+  const Vec start = Vec::Zero();
+  Case problem = describe(polytope, start);
+  describe(gradient, problem);
+  problem.symmetric = true;
+  problem.accuracy = accuracy;
+  problem.value = [&](const double* x, double* u) {
+    Vec::Map(u) = gradient(Vec::Map(x)) + Vec::Map(problem.drift.data());
+  };
+
+  static minty::AffineOperator<double, N> moving;
+  static minty::Solver<double, N, MaxRows> solver;
+  static minty::Polyhedron<double, N, MaxRows> set;
+  moving = gradient;
+  const bool bounded =
+      polytope.lower.array().isFinite().any() || polytope.upper.array().isFinite().any();
+  const auto solve = [&](bool warm, double* x) {
+    if (!warm) build(set, polytope, bounded);
+    moving.q = gradient.q + Vec::Map(problem.drift.data());
+    const auto result =
+        warm ? solver.solve_warm(moving, set, options) : solver.solve(moving, set, start, options);
+    problem.evaluations += result.evaluations;
+    Vec::Map(x) = result.status == minty::Status::solved ? result.x : Vec::Constant(NAN);
+  };
+  race(group, problem, {{"minty", solve}});
+}
+
+}  // namespace bench

@@ -1,0 +1,19 @@
+// Static methods and sets of every kind, which must need no flash and no constructor.
+#include "minty/convex_set.hpp"
+#include "minty/minty.hpp"
+
+using Flat = minty::Polyhedron<float, 8, 200>;
+using Curved = minty::ConvexSet<float, 24, 40, 8>;
+
+Flat flat;
+Curved curved;
+minty::SolverFor<Flat> flat_solver;
+minty::SolverFor<Curved> curved_solver;
+minty::ProjectorFor<Curved> projector;
+minty::AlgorithmF<float, 8, 200> algorithm_f;
+minty::YeHe<float, 8, 200> ye_he;
+
+void clear_sets() {
+  flat.clear();
+  curved.clear();
+}
