@@ -57,5 +57,5 @@ int main(int argc, char** argv) {
              velocity.norm() < 1e-4_r ? "sticks" : "slides", ": ", console::Fixed{measured, 3, 6},
              " m/s^2; Coulomb's law gives ", console::Fixed{coulomb, 3, 6});
   }
-  return loop.finish();
+  return loop.finish(60000);
 }

@@ -52,12 +52,12 @@ class Dual {
 
   Dual& operator+=(const Dual& b) {
     value_ += b.value_;
-    for (int i = 0; i < Lanes; ++i) slope_[i] += b.slope_[i];
+    for_lanes([&](int i) { slope_[i] += b.slope_[i]; });
     return *this;
   }
   Dual& operator-=(const Dual& b) {
     value_ -= b.value_;
-    for (int i = 0; i < Lanes; ++i) slope_[i] -= b.slope_[i];
+    for_lanes([&](int i) { slope_[i] -= b.slope_[i]; });
     return *this;
   }
   Dual& operator*=(const Dual& b) { return *this = *this * b; }
@@ -169,11 +169,22 @@ class Dual {
   template <class, int>
   friend class Dual;
 
+  /// A few lanes are unrolled, so that they stay in registers and are not zeroed first.
+  template <class Work>
+  EIGEN_ALWAYS_INLINE static void for_lanes(const Work& work) {
+    if constexpr (Lanes <= 4) {
+      MINTY_DETAIL_UNROLL
+      for (int i = 0; i < Lanes; ++i) work(i);
+    } else {
+      for (int i = 0; i < Lanes; ++i) work(i);
+    }
+  }
+
   template <class Factor>
   static Dual chain(const Value& result, const Dual& a, const Factor& by_a) {
     Dual out;
     out.value_ = result;
-    for (int i = 0; i < Lanes; ++i) out.slope_[i] = a.slope_[i] * by_a;
+    for_lanes([&](int i) { out.slope_[i] = a.slope_[i] * by_a; });
     return out;
   }
 
@@ -181,7 +192,7 @@ class Dual {
                     const Value& by_b) {
     Dual out;
     out.value_ = result;
-    for (int i = 0; i < Lanes; ++i) out.slope_[i] = a.slope_[i] * by_a + b.slope_[i] * by_b;
+    for_lanes([&](int i) { out.slope_[i] = a.slope_[i] * by_a + b.slope_[i] * by_b; });
     return out;
   }
 

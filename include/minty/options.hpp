@@ -23,7 +23,8 @@ struct Options {
   /// If set, AlgorithmF and YeHe take beta from here in each iteration, counted from 0.
   Scalar (*beta_sequence)(int iteration) = nullptr;
 
-  /// If set, it is asked before every evaluation but a call's first; true ends the call.
+  /// If set, it is asked before every evaluation but a call's first, and with an AffineOperator
+  /// after every pivot. True ends the call.
   bool (*stop)(void* context) = nullptr;
   void* stop_context = nullptr;
 

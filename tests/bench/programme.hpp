@@ -1,4 +1,4 @@
-// A quadratic programme as a Case, with minty as the first contender.
+// A quadratic programme, or another affine problem, as a Case, with minty as the first contender.
 #pragma once
 
 #include "bench/entry.hpp"
@@ -13,7 +13,7 @@ void enter_programme(const Group& group, const minty::AffineOperator<double, N>&
   const Vec start = Vec::Zero();
   Case problem = describe(polytope, start);
   describe(gradient, problem);
-  problem.symmetric = true;
+  problem.symmetric = gradient.M.isApprox(gradient.M.transpose());
   problem.accuracy = accuracy;
   problem.value = [&](const double* x, double* u) {
     Vec::Map(u) = gradient(Vec::Map(x)) + Vec::Map(problem.drift.data());

@@ -97,7 +97,8 @@ bool has_raced() { return !heats().empty(); }
 void race(const Group& group, Case& problem, Contenders contenders) {
   // Past these sizes Siconos alone would take most of the run.
   const bool small = problem.size() <= (group.warm ? 8 : 32);
-  if (!problem.friction.empty() || (!problem.symmetric && small)) add_siconos(problem, contenders);
+  if (group.table == Table::contacts || (group.table != Table::programmes && small))
+    add_siconos(problem, contenders);
   add_daqp(problem, group.warm, contenders);
   Heat heat{group, problem.size(), problem.rhs.size(), {}};
   for (const Contender& contender : contenders) {

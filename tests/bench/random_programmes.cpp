@@ -24,6 +24,13 @@ void race_sizes(int seeds) {
 
 }  // namespace
 
-void race_random_programmes(int seeds) { race_sizes<4, 8, 16, 32>(seeds); }
+void race_random_programmes(int seeds) {
+  using problems::Matrices;
+  race_sizes<4, 8, 16, 32>(seeds);
+  race_size<8, 20>("symmetric with 20 rows", seeds, Matrices::symmetric);
+  race_size<8, 200>("symmetric with 200 rows", seeds, Matrices::symmetric);
+  race_size<8, 20>("monotone with 20 rows", seeds, Matrices::monotone);
+  race_size<8, 200>("monotone with 200 rows", seeds, Matrices::monotone);
+}
 
 }  // namespace bench

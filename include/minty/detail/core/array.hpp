@@ -119,6 +119,21 @@ EIGEN_ALWAYS_INLINE void add_scaled(Array<Scalar, N>& y, Scalar factor, const Ar
   add_scaled<N>(y.data, factor, x.data);
 }
 
+/// A vector this short stays in the registers of a small floating-point unit.
+constexpr bool fits_registers(int length) { return !favour_speed && length <= 16; }
+
+/// add_scaled without the call, for a y that is in registers.
+template <class Scalar, int N>
+EIGEN_ALWAYS_INLINE void add_scaled_in_place(Array<Scalar, N>& y, Scalar factor,
+                                             const Array<Scalar, N>& x) {
+  if constexpr (fits_registers(N)) {
+    MINTY_DETAIL_UNROLL
+    for (int i = 0; i < N; ++i) y[i] += factor * x[i];
+  } else {
+    add_scaled(y, factor, x);
+  }
+}
+
 template <class Scalar, int N>
 EIGEN_ALWAYS_INLINE Array<Scalar, N> scaled(Scalar factor, const Array<Scalar, N>& a) {
   Array<Scalar, N> result;
@@ -155,7 +170,7 @@ template <class Scalar, int N>
 MINTY_DETAIL_KERNEL void add_product(Array<Scalar, N>& sum, const Columns<Scalar, N>& matrix,
                                      const Array<Scalar, N>& x) {
   Array<Scalar, N> local = sum;  // cannot alias, so it stays in registers
-  for (int j = 0; j < N; ++j) add_scaled(local, x[j], matrix[j]);
+  for (int j = 0; j < N; ++j) add_scaled_in_place(local, x[j], matrix[j]);
   sum = local;
 }
 
@@ -205,6 +220,19 @@ MINTY_DETAIL_KERNEL bool same(const Array<Scalar, N>& a, const Array<Scalar, N>&
     if (a[i] != b[i]) return false;
   }
   return true;
+}
+
+/// Whether a matrix has the very bits of these entries. A small C library's memcmp is slow.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL bool same_bits(const Columns<Scalar, N>& matrix, const Scalar* entries) {
+  // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal bits are what is asked
+  if (favour_speed) return std::memcmp(&matrix, entries, sizeof matrix) == 0;
+  typename Precision<Scalar>::Bits changed = 0;
+  for (int j = 0; changed == 0 && j < N; ++j) {
+    MINTY_DETAIL_UNROLL
+    for (int i = 0; i < N; ++i) changed |= bits_of(matrix[j][i]) ^ bits_of(entries[j * N + i]);
+  }
+  return changed == 0;
 }
 
 template <class Scalar, int N>

@@ -15,17 +15,26 @@ class Cholesky {
   MINTY_DETAIL_HOT bool extend(int j, const Vec& column, Scalar least) {
     int first = 0;  // L keeps the leading zeros of each row
     while (first < j && line_[j][first] == 0) ++first;
-    Vec rest = column;
+    Scalar pivot = 0;
     for_chunks<N>(j / block, [&](int start, auto width) {
-      auto part = load<width>(&rest[start]);
-      subtract(part, start, first, j, line_[j].data);
-      store(&rest[start], part);
+      auto part = load<width>(&column[start]);
+      for (int k = first; k < j; ++k)
+        inline_add_scaled(part, -line_[j][k] * pivot_[k], &line_[k][start]);
+      if (start <= j) pivot = part[j - start];
+      const Scalar inverse = pivot > least ? 1 / pivot : 0;
+      if (start > j) {
+        part = scaled(inverse, part);
+        store(&line_[j][start], part);
+        for (int i = 0; i < width; ++i) line_[start + i][j] = part[i];
+        return;
+      }
+      for (int i = j + 1; i < start + width; ++i)
+        line_[i][j] = line_[j][i] = inverse * part[i - start];
     });
-    const bool sound = rest[j] > least;
-    const Scalar inverse = sound ? 1 / root(rest[j]) : 0;
-    line_[j][j] = sound ? inverse : 1;
-    for (int i = j + 1; i < N; ++i) line_[i][j] = line_[j][i] = inverse * rest[i];
-    return sound;
+    pivot_[j] = pivot > least ? pivot : 1;
+    line_[j][j] = 0;
+    per_root_[j] = 1 / root(pivot_[j]);
+    return pivot > least;
   }
 
   /// v becomes L^-1 v.
@@ -37,26 +46,25 @@ class Cholesky {
       subtract(part, start, first, start, v.data);
       MINTY_DETAIL_UNROLL_FOR_SPEED
       for (int k = 0; k < decltype(width)::value; ++k) {
-        const Scalar* line = &line_[start + k][start];
-        part[k] *= line[k];
         MINTY_DETAIL_UNROLL_FOR_SPEED
-        for (int i = k + 1; i < decltype(width)::value; ++i) part[i] -= part[k] * line[i];
+        for (int i = k + 1; i < decltype(width)::value; ++i)
+          part[i] -= part[k] * line_[start + k][start + i];
       }
       store(&v[start], part);
     });
+    v = product(v, per_root_);
   }
 
   /// v becomes L^-T v.
   MINTY_DETAIL_HOT void restore(Vec& v) const {
+    v = product(v, per_root_);
     const auto solve = [&](int start, auto width) {
       auto part = load<width>(&v[start]);
       subtract(part, start, start + width, N, v.data);
       MINTY_DETAIL_UNROLL_FOR_SPEED
       for (int k = decltype(width)::value - 1; k >= 0; --k) {
-        const Scalar* line = &line_[start + k][start];
-        part[k] *= line[k];
         MINTY_DETAIL_UNROLL_FOR_SPEED
-        for (int i = 0; i < k; ++i) part[i] -= part[k] * line[i];
+        for (int i = 0; i < k; ++i) part[i] -= part[k] * line_[start + k][start + i];
       }
       store(&v[start], part);
     };
@@ -67,19 +75,16 @@ class Cholesky {
   /// sum += L L^T v
   void add_image(const Vec& v, Vec& sum) const {
     for (int j = 0; j < N; ++j) {
-      Scalar share = v[j] / line_[j][j];
+      Scalar share = v[j];
       for (int i = j + 1; i < N; ++i) share += line_[j][i] * v[i];
-      sum[j] += share / line_[j][j];
+      share *= pivot_[j];
+      sum[j] += share;
       for (int i = j + 1; i < N; ++i) sum[i] += share * line_[j][i];
     }
   }
 
   /// About the most by which L^-1 lengthens a vector.
-  Scalar compliance() const {
-    Scalar most = 0;
-    for (int j = 0; j < N; ++j) most = larger(most, line_[j][j]);
-    return most;
-  }
+  Scalar compliance() const { return largest_magnitude(per_root_); }
 
  private:
   /// A block of a column stays in registers while others are taken from it.
@@ -92,8 +97,11 @@ class Cholesky {
     for (int k = first; k < last; ++k) inline_add_scaled(part, -weights[k], &line_[k][start]);
   }
 
-  /// Line j has row j of L, one over its diagonal, and then column j, so both solves run along it.
+  /// L is kept with a unit diagonal, so that no step waits for a root. Line j has its row j, and
+  /// then its column j, so both solves run along it.
   Columns<Scalar, N> line_;
+  Vec pivot_;
+  Vec per_root_;  // of the pivot
 };
 
 }  // namespace minty::detail

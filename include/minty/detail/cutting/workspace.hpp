@@ -78,9 +78,10 @@ struct Workspace {
   /// Forgets the last problem and checks this one. Leaves current.x within the bounds.
   MINTY_DETAIL_ONCE Status prepare(const Call<Set>& call, const Vec& start) {
     const bool finite = all_finite(start);
-    copy(current.x, safe_point(call.polyhedron(), start));
+    const auto& set = call.polyhedron();
+    copy(current.x, finite ? clamped(start, set.lower(), set.upper()) : safe_point(set, start));
     copy(best.x, current.x);
-    best.u = {};
+    set_zero(best.u);
     best.residual = unmeasured<Scalar>;
     geometry.reset();
     cuts.clear();

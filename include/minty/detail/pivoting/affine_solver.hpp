@@ -36,7 +36,8 @@ class AffineSolver {
 
   /// Must be called when M changes, except through add_rank_one.
   MINTY_DETAIL_SHARED void invalidate() {
-    if (std::exchange(solve_symmetric_, nullptr) != nullptr) (new (&pivoting_) Pivoting)->begin();
+    if (is_symmetric_mode()) (new (&pivoting_) Pivoting)->begin();
+    solve_symmetric_ = nullptr;
     pivoting_.invalidate();
     paused_ = false;
   }
@@ -54,15 +55,17 @@ class AffineSolver {
   }
 
   /// Looks for symmetry in an M that has no factors. Only a program that calls this links its use.
-  void look_for_symmetry(const Mat& matrix) {
-    if (has_factors() || !is_symmetric(matrix)) return;
-    (new (&symmetric_) Symmetric)->begin();
-    solve_symmetric_ = [](Symmetric& method, const Problem& problem, bool goes_on, Vec& step) {
-      if (is_lazy && !goes_on) method.drop_idle(problem);
-      return method.solve(problem, goes_on, step);
-    };
-    scales_.follow_diagonal(matrix);
-    members_.clear();
+  void look_for_symmetry([[maybe_unused]] const Mat& matrix) {
+    if constexpr (symmetry_pays) {
+      if (has_factors() || !is_symmetric(matrix)) return;
+      (new (&symmetric_) Symmetric)->begin();
+      solve_symmetric_ = [](Symmetric& method, const Problem& problem, bool goes_on, Vec& step) {
+        if (is_lazy && !goes_on) method.drop_idle(problem);
+        return method.solve(problem, goes_on, step);
+      };
+      scales_.follow_diagonal(matrix);
+      members_.clear();
+    }
   }
 
   /// The next solve is of another problem than one that was interrupted.
@@ -72,7 +75,7 @@ class AffineSolver {
     KeepsBasis ? pivoting_.leave_path() : pivoting_.invalidate();
   }
 
-  bool is_symmetric_mode() const { return solve_symmetric_ != nullptr; }
+  bool is_symmetric_mode() const { return symmetry_pays && solve_symmetric_ != nullptr; }
   bool has_factors() const { return is_symmetric_mode() || pivoting_.has_factors(); }
   const Members& members() const { return members_; }
   /// A length in which variable j has about unit effect on T.
@@ -122,7 +125,7 @@ class AffineSolver {
   const Scales<Scalar, N, capacity>& scales() const { return scales_; }
 
   auto end_at_fence() const {
-    return may_overflow && fence_moves_ > most_fence_moves ? &pivoting_.end() : nullptr;
+    return may_overflow && fence_ < huge<Scalar> ? &pivoting_.end() : nullptr;
   }
 
   template <class Rows>
@@ -149,18 +152,20 @@ class AffineSolver {
   /// In a short tableau, carrying a row costs less than taking it up later.
   static constexpr bool is_lazy = may_overflow || (Supports == 0 && is_tall(N, capacity));
 
+  /// A small tableau is quicker than factors, with or without symmetry.
+  static constexpr bool symmetry_pays = Supports == 0 && (N > 12 || is_lazy);
+
   /// Each row in the tableau costs in every pivot, and the deepest often mends the others.
   static constexpr int pivoting_batch = 4;
   /// The fence stands this many times the problem's size away, and moves out by as much.
   static constexpr Scalar fence_factor = 256;
-  /// From here on the data are lost in rounding, so a point on the fence is a ray.
-  static constexpr int most_fence_moves = sizeof(Scalar) == sizeof(float) ? 4 : 8;
+  /// This many times its size away the data are lost in rounding, so a point on the fence is a ray.
+  static constexpr Scalar endless = 65536 / epsilon<Scalar>;
 
   template <class Rows>
   MINTY_DETAIL_ONCE void set_out(const Problem& problem, const Rows& rows) {
     rounds_left_ = 8 * (N + capacity);
     fence_ = huge<Scalar>;
-    fence_moves_ = 0;
     attempt_ = Attempt::direct;
     const bool fresh = !has_factors();
     const bool faceless = is_symmetric_mode() && !symmetric_.has_face();
@@ -172,8 +177,10 @@ class AffineSolver {
     }
     members_.describe(rows, problem.held);
     if (!fresh) return;
-    if (problem.outset != Outset::all_rows && scales_.suit_diagonal(problem.matrix, problem.held))
-      return;
+    // Near the answer the limits that bind are known, so shortcuts pay only by leaving rows out.
+    const bool direct =
+        is_lazy ? problem.outset != Outset::all_rows : problem.outset == Outset::cold;
+    if (direct && scales_.suit_diagonal(problem.matrix, problem.held)) return;
     attempt_ = problem.outset == Outset::cold ? Attempt::corner : Attempt::nearby;
     take_all_rows(problem, rows);
   }
@@ -203,7 +210,11 @@ class AffineSolver {
       members_.describe(rows, problem.held);
     }
     scales_.choose(problem.matrix, problem.u, problem.held);
-    if (complete || fence_ < huge<Scalar>) return;
+    if (!complete && fence_ == huge<Scalar>) fence_ = fence_factor * size_of(problem);
+  }
+
+  /// In the scaled variables.
+  Scalar size_of(const Problem& problem) const {
     Scalar size = 0;
     for (int j = 0; j < N; ++j) {
       const Scalar bound = larger(problem.held.lower[j], -problem.held.upper[j]);
@@ -211,14 +222,14 @@ class AffineSolver {
                               (magnitude((*problem.held.origin)[j]) + larger(bound, Scalar{0})) /
                                   scales_.column[j]);
     }
-    fence_ = fence_factor * (size > 0 ? size : 1);
+    return size > 0 ? size : 1;
   }
 
   bool moves_fence(const Problem& problem) {
     if (!may_overflow || fence_ == huge<Scalar> || !pivoting_.presses(problem, fence_))
       return false;
     fence_ *= fence_factor;
-    if (++fence_moves_ > most_fence_moves) rounds_left_ = 0;
+    if (fence_ > endless * size_of(problem)) rounds_left_ = 0;
     return true;
   }
 
@@ -228,11 +239,11 @@ class AffineSolver {
     if (!is_lazy) return false;
     rows.take(step);
     const int batch = is_symmetric_mode() ? larger(N, 4) : pivoting_batch;
-    typename Members::Breaches breaches(batch);
+    typename Members::Breaches breaches;
     // Neighbours are often nearly alike, so each group of them puts forward its deepest.
     const int group = 1 + rows.count() / (2 * larger(batch, 8));
     members_.survey(rows, rows.end(), group, [&](int row, Scalar depth) {
-      if (breaches.would_take(depth) && members_.slot_of(row) < 0) breaches.offer({depth, row});
+      if (members_.slot_of(row) < 0) breaches.offer({depth, row}, batch);
     });
     int admitted = 0;
     for (; admitted < breaches.size(); ++admitted) {
@@ -250,8 +261,7 @@ class AffineSolver {
   Status (*solve_symmetric_)(Symmetric&, const Problem&, bool goes_on, Vec& step) = nullptr;
   bool paused_ = false;
   Attempt attempt_{};
-  std::uint8_t fence_moves_ = 0;
-  int rounds_left_ = 0;
+  std::int16_t rounds_left_ = 0;
   Scalar fence_ = 0;
   Members members_;
   Scales<Scalar, N, capacity> scales_;

@@ -51,7 +51,7 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
   /// units. If so, end.residual becomes a bound on the natural one. The end may have been `moved`
   /// by rounding.
   template <class Point>
-  MINTY_DETAIL_ONCE Outcome explain(const Set& set, const Point& start, Point& end, bool moved) {
+  MINTY_DETAIL_HOT Outcome explain(const Set& set, const Point& start, Point& end, bool moved) {
     const auto& members = this->members();
     const auto& polyhedron = Access::polyhedron(set);
     this->survey_answer(Rows(polyhedron, start.x), end.x, moved);
@@ -76,7 +76,6 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
     Scalar extent = 0;
     Scalar unexplained = 0;
     Scalar move = 0;
-    Scalar push = 0;
     Scalar squares = 0;
     for (int j = 0; j < size; ++j) {
       const Scalar x = end.x[j];
@@ -86,11 +85,11 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
       squares += left * left;
       extent = larger(extent, magnitude(x) * per_length);
       move = larger(move, magnitude(x - start.x[j]) * per_length);
-      push = larger(push, magnitude(start.u[j]) * scales.row[j]);
       unexplained = larger(unexplained, (left - share * magnitude(end.u[j])) * scales.row[j]);
     }
     // After so long a move, T's rounding could cancel all that T was, and fake a solution.
-    const bool drowned = 2 * move > extent && 32 * size * epsilon<Scalar> * move > push && push > 0;
+    const Scalar push = 2 * move > extent ? scales.force_of(start.u) : 0;
+    const bool drowned = push > 0 && 32 * size * epsilon<Scalar> * move > push;
     if (drowned || !all_finite(end.u)) return Outcome::doubtful;
     if (!tight || unexplained > share * extent) return Outcome::imprecise;
     end.residual = capped(root(squares) + epsilon<Scalar> * force +

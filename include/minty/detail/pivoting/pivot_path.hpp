@@ -43,7 +43,8 @@ class PivotPath {
       int row = -1;
       int column = 0;
       bool violated = false;
-      Scalar worst = noise_;
+      // A free variable comes in even if it is balanced, or it could not take up less than noise.
+      Scalar worst = sweeps && low_[first] == high_[first] ? -1 : noise_;
       for (int r = first, last = sweeps ? first + 1 : tableau.size(); r < last; ++r) {
         Scalar violation = low_[r] - value_[r];
         if (violation <= worst) violation = value_[r] - high_[r];
@@ -71,7 +72,7 @@ class PivotPath {
   }
 
   /// After ok: completes z.
-  MINTY_DETAIL_SHARED void read_solution(const Table& tableau) {
+  EIGEN_ALWAYS_INLINE void read_solution(const Table& tableau) {
     for (int r = 0; r < tableau.size(); ++r) {
       if (Table::is_z(tableau.basic(r))) z[tableau.basic(r)] = value_[r];
     }
@@ -112,22 +113,33 @@ class PivotPath {
   static constexpr Scalar endless =
       Precision<Scalar>::far * Precision<Scalar>::far * epsilon<Scalar> * epsilon<Scalar>;
 
-  MINTY_DETAIL_OUTLINE void load_basis(Table& tableau) {
-    set_zero(value_);
-    for (int j = 0; j <= tableau.size(); ++j) {
+  MINTY_DETAIL_HOT void load_basis(Table& tableau) {
+    const int size = tableau.size();
+    const auto amount_of = [&](int j) {
       const int variable = tableau.nonbasic(j);
-      if (variable == Table::artificial) continue;
-      const Scalar amount = Table::is_z(variable) ? z[variable] : -constant[variable - K];
-      if (amount != 0) tableau.add_column(value_, amount, tableau.column(j));
+      if (variable == Table::artificial) return Scalar{0};
+      return Table::is_z(variable) ? z[variable] : -constant[variable - K];
+    };
+    if constexpr (Short > 0) {
+      Column sum = zeros<Scalar, K>();
+      for (int j = 0; j <= size; ++j) {
+        if (const Scalar amount = amount_of(j); amount != 0)
+          add_scaled_in_place(sum, amount, tableau.column(j));
+      }
+      value_ = sum;
+    } else {
+      set_zero(value_);
+      for (int j = 0; j <= size; ++j) tableau.add_column(value_, amount_of(j), tableau.column(j));
     }
-    for (int r = 0; r < tableau.size(); ++r) {
-      if (!Table::is_z(tableau.basic(r))) value_[r] += constant[tableau.basic(r) - K];
-      load_range(r, tableau.basic(r));
+    for (int r = 0; r < size; ++r) {
+      const int variable = tableau.basic(r);
+      if (!Table::is_z(variable)) value_[r] += constant[variable - K];
+      load_range(r, variable);
     }
   }
 
   /// Where z rests between its bounds, w has the range [0, 0].
-  MINTY_DETAIL_SHARED void load_range(int row, int variable) {
+  MINTY_DETAIL_KERNEL void load_range(int row, int variable) {
     const int i = Table::pair_of(variable);
     if (Table::is_z(variable)) {
       low_[row] = lower[i];

@@ -108,6 +108,7 @@ class PivotingStep {
 
   /// How far the solution moves when each member that pushes moves by 1.
   Scalar sensitivity(const Scaling& scales) {
+    if (!tableau_.take_change()) return sensitivity_;
     Scalar sum = 0;
     for (int i = N; i < smaller(tableau_.size(), N + Capacity); ++i) {
       if (tableau_.is_basic(i)) continue;
@@ -119,35 +120,33 @@ class PivotingStep {
       }
       sum += largest * scales.row[i];
     }
-    return sum;
+    return sensitivity_ = sum;
   }
 
   /// Whether the fence holds the last answer back. If so, end() is the way out.
   MINTY_DETAIL_OUTLINE bool presses(const Problem& problem, Scalar fence) {
-    Scalar push = 0;
     Scalar pressure = 0;
     for (int j = 0; j < N; ++j) {
-      push = larger(push, magnitude(problem.u[j]) * problem.scales.row[j]);
       if (magnitude(path_.z[j]) == fence)
         pressure = larger(pressure, magnitude(path_.force(tableau_, j)));
     }
     for (int slot = 0; slot < problem.members.size(); ++slot)
       path_.z[N + slot] = problem.members[slot].multiplier / problem.scales.column[N + slot];
-    return pressure > 64 * epsilon<Scalar> * push;
+    return pressure > 64 * epsilon<Scalar> * problem.scales.force_of(problem.u);
   }
 
  private:
   enum class Stage : std::uint8_t { unfactored, entering, factored, on_path };
   enum class Side : std::uint8_t { between, lower, upper };
 
-  MINTY_DETAIL_KERNEL void load_range(int i, Scalar lower, Scalar upper, Scalar factor,
+  EIGEN_ALWAYS_INLINE void load_range(int i, Scalar lower, Scalar upper, Scalar factor,
                                       Scalar absent) {
     path_.lower[i] = is_absent(lower) ? -absent : lower * factor;
     path_.upper[i] = is_absent(upper) ? absent : upper * factor;
   }
 
   /// Returns the rounding of u and of the offsets, by which redundant conditions can disagree.
-  Scalar load(const Problem& problem, Scalar fence) {
+  MINTY_DETAIL_HOT Scalar load(const Problem& problem, Scalar fence) {
     const Scaling& scales = problem.scales;
     const auto& held = problem.held;
     Vec force = problem.u;
@@ -187,7 +186,7 @@ class PivotingStep {
     }
   }
 
-  MINTY_DETAIL_ONCE void fill(const Problem& problem) {
+  MINTY_DETAIL_HOT void fill(const Problem& problem) {
     const Scaling& scales = problem.scales;
     const int size = smaller<int>(size_, N + Capacity);
     tableau_.reset(size);
@@ -228,12 +227,12 @@ class PivotingStep {
     return Status::stalled;
   }
 
-  MINTY_DETAIL_KERNEL Side side_of(int i) const {
+  EIGEN_ALWAYS_INLINE Side side_of(int i) const {
     if (path_.z[i] <= path_.lower[i]) return Side::lower;
     return path_.z[i] >= path_.upper[i] ? Side::upper : Side::between;
   }
 
-  void unload(const Problem& problem, Vec& step) {
+  MINTY_DETAIL_HOT void unload(const Problem& problem, Vec& step) {
     path_.read_solution(tableau_);
     for (int j = 0; j < N; ++j) {
       const Side side = side_[j] = side_of(j);
@@ -253,6 +252,7 @@ class PivotingStep {
   std::int16_t size_;
   Array<Side, pairs> side_;
   FirstBasis<Scalar, pairs> first_basis_;
+  Scalar sensitivity_;  // since the tableau last changed
   Path path_;
   Table tableau_;
 };

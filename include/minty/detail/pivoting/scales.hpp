@@ -55,6 +55,9 @@ class Scales {
     column[N + i] = alike_ ? row[N + i] : inverse(largest(normal, row));
   }
 
+  /// The largest entry of a force, scaled.
+  Scalar force_of(const Vec& u) const { return largest(u, row); }
+
   /// The variables come first, and then the rows of the set.
   Array<Scalar, N + MaxRows> row{};
   Array<Scalar, N + MaxRows> column{};
@@ -160,21 +163,25 @@ class Scales {
   MINTY_DETAIL_ONCE void equilibrate(const Mat& matrix) {
     bool uneven = true;
     for (int sweep = 0; uneven && sweep < most_sweeps; ++sweep) {
-      Array<Scalar, 2 * N> sums{};
-      for (int j = 0; j < N; ++j) {
-        for (int i = 0; i < N; ++i) {
-          const Scalar entry = magnitude(matrix[j][i]) * row[i] * column[j];
-          sums[i] += entry;
-          sums[N + j] += entry;
-        }
-      }
+      Vec rows;
+      std::memcpy(rows.data, row.data, sizeof rows.data);
+      Vec row_sums;
+      set_zero(row_sums);
       uneven = false;
-      for (int k = 0; k < 2 * N; ++k) {
-        const Scalar factor = root(inverse(sums[k]));
-        (k < N ? row[k] : column[k - N]) *= factor;
-        uneven = uneven || factor > even || even * factor < 1;
+      for (int j = 0; j < N; ++j) {
+        const Scalar scale = column[j];
+        for (int i = 0; i < N; ++i) row_sums[i] += magnitude(matrix[j][i]) * scale;
+        uneven = even_out(column[j], dot_magnitude(matrix[j], rows)) || uneven;
       }
+      for (int i = 0; i < N; ++i) uneven = even_out(row[i], row_sums[i]) || uneven;
     }
+  }
+
+  /// For a line whose sum is `scale` times `sum`. True if that was far from 1.
+  MINTY_DETAIL_SHARED static bool even_out(Scalar& scale, Scalar sum) {
+    const Scalar factor = root(inverse(scale * sum));
+    scale *= factor;
+    return factor > even || even * factor < 1;
   }
 
   bool alike_ = false;  // each row has the scale of its column

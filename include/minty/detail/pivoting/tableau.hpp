@@ -33,6 +33,9 @@ class Tableau {
   int place_of(int variable) const { return place_[variable]; }
   Column& column(int index) { return column_[index]; }
 
+  /// Whether the basis or the entries have changed since this was last asked.
+  bool take_change() { return std::exchange(changed_, false); }
+
   /// y += factor x
   EIGEN_ALWAYS_INLINE void add_column(Column& y, Scalar factor, const Column& x) const {
     if constexpr (Short > 0) {
@@ -45,6 +48,7 @@ class Tableau {
   /// Makes every w basic. The caller then fills columns 0 to size - 1 with J.
   void reset(int size) {
     size_ = size;
+    changed_ = true;
     for (int i = 0; i < size; ++i) {
       set_basic(i, K + i);
       set_nonbasic(i, i);
@@ -62,7 +66,8 @@ class Tableau {
   MINTY_DETAIL_HOT void exchange(int row, int entering, Scalar share = 0, int other = 0) {
     Column& pivot_column = column_[entering];
     const Scalar inverse = 1 / (pivot_column[row] + share * pivot_column[other]);
-    const Column source = is_unrolled ? load<K>(pivot_column.data) : pivot_column;
+    const Column source =
+        (Short > 0 && fits_registers(K)) ? load<K>(pivot_column.data) : pivot_column;
     const int spare = nonbasic_[place_[artificial]] == artificial ? place_[artificial] : -1;
     const auto eliminate = [&]([[maybe_unused]] auto height) {
       for (int j = 0, last = size_ - (spare == size_ ? 1 : 0); j <= last; ++j) {
@@ -71,9 +76,8 @@ class Tableau {
         const Scalar factor = -inverse * (target[row] + share * target[other]);
         if constexpr (Short == 0) {
           add_column(target, factor, source);
-        } else if constexpr (is_unrolled) {
-          MINTY_DETAIL_UNROLL
-          for (int r = 0; r < K; ++r) target[r] += factor * source[r];
+        } else if constexpr (fits_registers(K)) {
+          add_scaled_in_place(target, factor, source);
         } else {
           add_scaled<decltype(height)::value>(target.data, factor, source.data);
         }
@@ -85,7 +89,7 @@ class Tableau {
     } else {
       eliminate(std::integral_constant<int, K>{});
     }
-    if constexpr (is_unrolled) {
+    if constexpr (Short > 0 && fits_registers(K)) {
       MINTY_DETAIL_UNROLL
       for (int r = 0; r < K; ++r) pivot_column[r] = inverse * source[r];
     } else {
@@ -115,6 +119,7 @@ class Tableau {
     const Scalar determinant_ratio = 1 - weigh(probe, response);
     if (!is_finite(determinant_ratio) || 64 * magnitude(determinant_ratio) < 1) return false;
     const Scalar inverse = 1 / determinant_ratio;
+    changed_ = true;
     for (int j = 0; j <= size_; ++j) {
       if (nonbasic_[j] == artificial) continue;
       const Scalar direct = is_z(nonbasic_[j]) ? right[nonbasic_[j]] : 0;
@@ -168,9 +173,6 @@ class Tableau {
  private:
   using Index = std::conditional_t<(2 * K < 256), std::uint8_t, std::int16_t>;
 
-  /// A short column stays in the registers of a small floating-point unit.
-  static constexpr bool is_unrolled = !favour_speed && Short > 0 && K <= 16;
-
   /// The response of the basic variables to a force of `left`, and `right` on the basic variables.
   EIGEN_ALWAYS_INLINE void resolve(const Column& left, const Column& right, Column& response,
                                    Column& probe) const {
@@ -203,11 +205,13 @@ class Tableau {
   }
   MINTY_DETAIL_KERNEL void swap_labels(int row, int column) {
     const int leaving = basic_[row];
+    changed_ = true;
     set_basic(row, nonbasic_[column]);
     set_nonbasic(column, leaving);
   }
 
   int size_;
+  bool changed_;
   Array<Index, K> basic_;
   Array<Index, K + 1> nonbasic_;
   Array<Index, 2 * K + 1> place_;

@@ -156,20 +156,16 @@ class WorkingRows {
   MINTY_DETAIL_HOT void survey(const Rows& rows, const Array<Scalar, N>& point, int group,
                                const Note& note) {
     const Array<Scalar, N> end = point;  // cannot alias, so it stays in registers
-    const Scalar reach = reach_of_rounding(end);
+    Snapping<Scalar, N> snapping(end);
     const int count = rows.count();
-    Scalar rounding = 0;
     outside_ = false;
     for (int first = 0; first < count; first += group) {
       int deepest = 0;
       Scalar depth = 0;
       for (int i = first; i < smaller(first + group, count); ++i) {
         Row row = rows.seen_from(end, i);
-        Scalar excess = row.excess();
-        if (MINTY_DETAIL_RARELY(magnitude(excess) <= reach)) {
-          snap_to(end, row, rounding);
-          excess = row.excess();
-        }
+        snapping.apply(row);
+        const Scalar excess = row.excess();
         deepest = excess > depth ? i : deepest;
         depth = larger(excess, depth);
       }
@@ -177,7 +173,7 @@ class WorkingRows {
       outside_ = true;
       note(deepest, depth);
     }
-    rounding_ = rounding;
+    rounding_ = snapping.rounding();
   }
 
   /// A new slot, or that of an idle member, or -1.

@@ -25,26 +25,39 @@ EIGEN_ALWAYS_INLINE RegionRow<Scalar, N> row_from(const PolyhedronData<Scalar, N
   return {&set.normal[i], set.floor[i] - value, set.offset[i] - value};
 }
 
-/// No row that is further from the point than this can be met by it to rounding.
+/// Moves the sides of rows that a point meets to rounding exactly through it.
 template <class Scalar, int N>
-Scalar reach_of_rounding(const Array<Scalar, N>& point) {
-  return 32 * N * Precision<Scalar>::row_rounding * largest_magnitude(point);
-}
+class Snapping {
+ public:
+  explicit Snapping(const Array<Scalar, N>& point)
+      : point_(point), extent_(largest_magnitude(point)) {}
 
-/// Moves the sides that the point meets to rounding exactly through it. Raises `rounding` to how
-/// far the row may be off.
-template <class Scalar, int N>
-MINTY_DETAIL_KERNEL void snap_to(const Array<Scalar, N>& point, RegionRow<Scalar, N>& row,
-                                 Scalar& rounding) {
-  Scalar terms = dot_magnitude(*row.normal, point);
-  // A row of zeros has no unit, and its side is often the rounding of a 0.
-  if (terms == 0 && largest_magnitude(*row.normal) == 0) terms = largest_magnitude(point);
-  const Scalar within = Precision<Scalar>::row_rounding * terms;
-  const Scalar gap = magnitude(row.excess());
-  rounding = larger(rounding, epsilon<Scalar> * terms + (gap <= within ? gap : 0));
-  if (magnitude(row.floor) <= within) row.floor = 0;
-  if (magnitude(row.offset) <= within) row.offset = 0;
-}
+  EIGEN_ALWAYS_INLINE void apply(RegionRow<Scalar, N>& row) {
+    if (MINTY_DETAIL_RARELY(magnitude(row.excess()) <= 32 * N * share * extent_)) snap(row);
+  }
+
+  /// How far any row near the point may be off.
+  Scalar rounding() const { return rounding_; }
+
+ private:
+  static constexpr Scalar share = Precision<Scalar>::row_rounding;
+
+  MINTY_DETAIL_KERNEL void snap(RegionRow<Scalar, N>& row) {
+    Scalar terms = dot_magnitude(*row.normal, point_);
+    // A row of zeros has no unit, and its side is often the rounding of a 0.
+    if (terms == 0 && largest_magnitude(*row.normal) == 0) terms = extent_;
+    // Where all its terms should be 0, refining leaves the rounding of a rounding.
+    const Scalar within = share * (terms + share * extent_);
+    const Scalar gap = magnitude(row.excess());
+    rounding_ = larger(rounding_, epsilon<Scalar> * terms + (gap <= within ? gap : 0));
+    if (magnitude(row.floor) <= within) row.floor = 0;
+    if (magnitude(row.offset) <= within) row.offset = 0;
+  }
+
+  const Array<Scalar, N>& point_;
+  Scalar extent_;
+  Scalar rounding_ = 0;
+};
 
 template <class Scalar, int N>
 struct Region {
@@ -88,14 +101,15 @@ struct Region {
   template <int MaxRows>
   MINTY_DETAIL_OUTLINE void describe_rows(const PolyhedronData<Scalar, N, MaxRows>& set,
                                           bool snap) {
-    const Scalar reach = snap ? reach_of_rounding(*origin) : -1;
+    Snapping<Scalar, N> snapping(*origin);
     rows = smaller(set.rows, MaxRows);
     for (int i = 0; i < rows; ++i) {
       Row seen = row_from(set, i, *origin);
-      if (magnitude(seen.excess()) <= reach) snap_to(*origin, seen, rounding);
+      if (snap) snapping.apply(seen);
       outside = outside || seen.excess() > 0;
       row[i] = seen;
     }
+    rounding = snapping.rounding();
   }
 };
 

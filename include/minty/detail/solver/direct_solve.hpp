@@ -30,11 +30,11 @@ class DirectSolve {
                                                   passes_ > 0 ? Outset::near : Outset::cold);
       if (status == Status::stopped) return pause(call, space);
       if (status != ok) break;
-      const bool refines = passes_ > 0 && Set::max_rows > 0;
+      const bool rests = passes_ == most_passes - 1 && Set::max_rows > 0;
       step_to(call.polyhedron(), from.x, space.search.step, space.trial.x);
-      if (refines) rest_on_bounds(call, space);
-      call.oracle.pick(call.oracle.target, space.trial.x, space.trial.u);
-      outcome = space.model.step().explain(call.set, from, space.trial, refines);
+      if (rests) rest_on_bounds(call, space);
+      evaluate(call, space, space.trial);
+      outcome = space.model.step().explain(call.set, from, space.trial, rests);
       if (outcome == Outcome::imprecise) from.assign(space.trial);
     }
     if (changed || resumed) space.follow_model(call);
@@ -58,10 +58,17 @@ class DirectSolve {
     const bool any_start = space.model.step().is_symmetric_mode();
     copy(from.x, any_start ? clamped({}, call.polyhedron().lower(), call.polyhedron().upper())
                            : space.start.x);
-    copy(from.u, to_array(call.oracle.affine->q));
-    if (largest_magnitude(from.x) > 0) space.model.add_image(from.x, from.u);
+    evaluate(call, space, from, any_start && largest_magnitude(from.x) == 0);
     copy(space.start.u, from.u);
     return all_finite(from.u);
+  }
+
+  /// By the model, so the point need not be in C.
+  template <class Set, class Space>
+  MINTY_DETAIL_SHARED static void evaluate(const Call<Set>& call, const Space& space,
+                                           typename Space::Point& point, bool at_zero = false) {
+    point.u = to_array(call.oracle.affine->q);
+    if (!at_zero) space.model.add_image(point.x, point.u);
   }
 
   /// At a degenerate corner, rounding leaves a trace in variables that should be on a bound. No

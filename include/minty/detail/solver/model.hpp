@@ -32,8 +32,7 @@ class Model {
   /// it is another.
   MINTY_DETAIL_OUTLINE bool adopt(const Matrix<Scalar, size>& given) {
     const auto& exact = by_columns(given);
-    // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): equal bits are what is asked
-    const bool changed = !exists() || std::memcmp(&matrix_, exact.data(), sizeof matrix_) != 0;
+    const bool changed = !exists() || !same_bits(matrix_, exact.data());
     source_ = Source::exact;
     if (changed) {
       for (int j = 0; j < size; ++j) std::memcpy(&matrix_[j], exact.data() + j * size, sizeof(Vec));
