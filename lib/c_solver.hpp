@@ -86,11 +86,9 @@ class CSolver {
     set_.set_bounds(padded(problem.lower, -huge<Scalar>), padded(problem.upper, huge<Scalar>));
     const Scalar* row = problem.a;
     for (int i = 0; i < problem.rows; ++i, row += variables_) {
-      if (problem.is_equality != nullptr && problem.is_equality[i] != 0) {
-        set_.add_equality(padded(row), problem.b[i]);
-      } else {
-        set_.add_inequality(padded(row), problem.b[i]);
-      }
+      const bool equality = problem.is_equality != nullptr && problem.is_equality[i] != 0;
+      const Scalar lower = problem.b_lower != nullptr ? problem.b_lower[i] : -huge<Scalar>;
+      set_.add_range(padded(row), equality ? problem.b[i] : lower, problem.b[i]);
     }
   }
 

@@ -103,6 +103,8 @@ typedef struct {
   void* context;
   const float* m;
   const float* q;
+
+  const float* b_lower; /* null for none; b_lower <= a x in each row that is no equality */
 } minty_problem_f;
 
 /* As minty::Options. Start from minty_default_options_f(). */
@@ -169,6 +171,8 @@ typedef struct {
   void* context;
   const double* m;
   const double* q;
+
+  const double* b_lower;
 } minty_problem_d;
 
 typedef struct {

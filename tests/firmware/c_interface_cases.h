@@ -46,7 +46,14 @@ static void NAME(check_affine)(NAME(minty_solver) * solver) {
   EXPECT(NAME(minty_multipliers)(solver, bounds, &price) == MINTY_OK);
   EXPECT(NAME(near)(bounds, 0, 2) && price > (REAL)1.999 && price < (REAL)2.001);
 
+  const REAL b_lower[] = {7};
   b[0] = 9;
+  problem.b_lower = b_lower;
+  EXPECT(NAME(minty_solve_warm)(solver, &problem, NULL, x, NULL) == MINTY_SOLVED);
+  EXPECT(NAME(near)(x, 6, 1)); /* where T = (6, -8) */
+  EXPECT(NAME(minty_multipliers)(solver, bounds, &price) == MINTY_OK);
+  EXPECT(price > (REAL)-6.001 && price < (REAL)-5.999);
+
   problem.is_equality = equality;
   EXPECT(NAME(minty_solve_warm)(solver, &problem, NULL, x, NULL) == MINTY_SOLVED);
   EXPECT(NAME(near)(x, 8, 1));

@@ -19,16 +19,14 @@ struct Polytope {
     Vec a;
     Scalar b;
     bool equality;
-    Scalar floor;
+    Scalar floor = -infinity;
   };
 
   void box(Scalar low, Scalar high) {
     lower.setConstant(low);
     upper.setConstant(high);
   }
-  void add(const Vec& a, Scalar b, bool equality = false) {
-    row(rows++) = {a, b, equality, -infinity};
-  }
+  void add(const Vec& a, Scalar b, bool equality = false) { row(rows++) = {a, b, equality}; }
   void add_range(const Vec& a, Scalar floor, Scalar b) { row(rows++) = {a, b, false, floor}; }
   Row& row(int i) { return storage[static_cast<std::size_t>(i)]; }
   const Row& row(int i) const { return storage[static_cast<std::size_t>(i)]; }

@@ -148,32 +148,50 @@ TEST_CASE_TEMPLATE("the sides of a range move, and bad ones are named", Scalar, 
   CHECK(solver.solve_warm(op, set).status == Status::empty_set);
 }
 
-TEST_CASE_TEMPLATE("symmetric problems, in any units and however singular", Scalar, float, double) {
-  using Vec = minty::Vector<Scalar, 8>;
-  minty::Solver<Scalar, 8, 4> solver;
-  for (int seed = 0; seed < 90; ++seed) {
+TEST_CASE_TEMPLATE("symmetric problems, in any units and however singular", Problem,
+                   problems::ManyRows<float, 4, 40>, problems::ManyRows<double, 10, 100>) {
+  using Vec = typename Problem::Vec;
+  using Scalar = typename Vec::Scalar;
+  constexpr int size = Vec::RowsAtCompileTime;
+  static minty::Solver<Scalar, size, 10 * size> solver;
+  for (int seed = 0; seed < 45; ++seed) {
     CAPTURE(seed);
+    Problem problem(Matrices::symmetric, seed);
     // From well conditioned to beyond what the precision can factorise.
-    const double condition = std::pow(10, 1 + seed % 9 * check::by_precision<Scalar>(0.8, 2));
-    problems::Instance<Scalar, 8> problem(problems::Family::affine, seed, condition);
-    const minty::Matrix<Scalar, 8> matrix = problem.S / problem.S.cwiseAbs().maxCoeff();
-    const minty::AffineOperator<Scalar, 8> op{matrix, problem.w / 8};
-    const auto result = solver.solve(op, problem.polytope.set(), problem.start);
-    CHECK(check::solved(op, problem.polytope, result));
+    const double condition = std::pow(10, 1 + seed % 9 * (sizeof(Scalar) > 4 ? 2 : 0.8));
+    const auto matrix = problems::Random(seed).symmetric<size>(condition);
+    problem.op.M = matrix.template cast<Scalar>();
+    CHECK(check::solved(problem.op, problem.polytope,
+                        solver.solve(problem.op, problem.polytope.set(), Vec::Zero())));
 
     Vec unit;  // powers of two, so that the problem is exactly the same
-    for (int j = 0; j < 8; ++j) unit[j] = std::ldexp(Scalar{1}, (seed + 5 * j) % 21 - 10);
-    auto polytope = problem.polytope;
-    polytope.lower = polytope.lower.cwiseQuotient(unit);
-    polytope.upper = polytope.upper.cwiseQuotient(unit);
-    for (int i = 0; i < polytope.rows; ++i) polytope.row(i).a.array() *= unit.array();
-    const minty::AffineOperator<Scalar, 8> retyped{unit.asDiagonal() * matrix * unit.asDiagonal(),
-                                                   op.q.cwiseProduct(unit)};
-    const auto again =
-        solver.solve(retyped, polytope.set(), Vec::Zero(), check::relative<Scalar>());
-    CHECK(again.status == Status::solved);
-    CHECK(reference::residual(op, problem.polytope, Vec(again.x.cwiseProduct(unit))) <
+    for (int j = 0; j < size; ++j) unit[j] = std::ldexp(Scalar{1}, (seed + 5 * j) % 21 - 10);
+    Problem other = problem;
+    other.polytope.lower.array() /= unit.array();
+    other.polytope.upper.array() /= unit.array();
+    for (int i = 0; i < other.polytope.rows; ++i) other.polytope.row(i).a.array() *= unit.array();
+    other.op = {unit.asDiagonal() * problem.op.M * unit.asDiagonal(),
+                problem.op.q.cwiseProduct(unit)};
+    const auto result =
+        solver.solve(other.op, other.polytope.set(), Vec::Zero(), check::relative<Scalar>());
+    CHECK(result.status == Status::solved);
+    CHECK(reference::residual(problem.op, problem.polytope, Vec(result.x.cwiseProduct(unit))) <
           static_cast<double>(check::by_precision<Scalar>(1e-3, 1e-7)));
+  }
+}
+
+TEST_CASE("a symmetric M of any band, up to a singular one") {
+  static minty::Solver<double, 10, 100> solver;
+  for (int band = 0; band <= 10; ++band) {
+    CAPTURE(band);
+    problems::ManyRows<double, 10, 100> problem(Matrices::symmetric, band, band % 2 == 0);
+    for (int j = 0; j < 10; ++j) {
+      for (int i = 0; i < 10; ++i) problem.op.M(i, j) = std::max(band + 1 - std::abs(i - j), 0);
+    }
+    if (band == 10) problem.op.M.setOnes();
+    const auto result = solver.solve(problem.op, problem.polytope.set(), problem.inside);
+    CHECK(check::solved(problem.op, problem.polytope, result));
+    CHECK(result.evaluations == 1);
   }
 }
 

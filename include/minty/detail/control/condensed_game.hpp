@@ -131,7 +131,7 @@ class CondensedGame {
         violated += 1;
       }
       add_scaled(plan, -1 / larger(violated, Scalar{1}), slope);
-      plan = clamped(plan, rows.lower, rows.upper);
+      plan = clamped(plan, rows.lower(), rows.upper());
     }
     const Scalar room = Precision<Scalar>::root_epsilon * largest_magnitude(plan);
     for (int i = 0; i < set_.rows(); ++i) {

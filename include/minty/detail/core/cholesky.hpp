@@ -15,6 +15,7 @@ class Cholesky {
   MINTY_DETAIL_HOT bool extend(int j, const Vec& column, Scalar least) {
     int first = 0;  // L keeps the leading zeros of each row
     while (first < j && line_[j][first] == 0) ++first;
+    band_ = j == 0 ? 0 : larger(band_, j - first);
     Scalar pivot = 0;
     for_chunks<N>(j / block, [&](int start, auto width) {
       auto part = load<width>(&column[start]);
@@ -43,7 +44,7 @@ class Cholesky {
     while (first < N - 1 && v[first] == 0) ++first;
     for_chunks<N>(first / block, [&](int start, auto width) {
       auto part = load<width>(&v[start]);
-      subtract(part, start, first, start, v.data);
+      subtract(part, start, larger(first, start - band_), start, v.data);
       MINTY_DETAIL_UNROLL_FOR_SPEED
       for (int k = 0; k < decltype(width)::value; ++k) {
         MINTY_DETAIL_UNROLL_FOR_SPEED
@@ -60,7 +61,7 @@ class Cholesky {
     v = product(v, per_root_);
     const auto solve = [&](int start, auto width) {
       auto part = load<width>(&v[start]);
-      subtract(part, start, start + width, N, v.data);
+      subtract(part, start, start + width, smaller(N, start + width + band_), v.data);
       MINTY_DETAIL_UNROLL_FOR_SPEED
       for (int k = decltype(width)::value - 1; k >= 0; --k) {
         MINTY_DETAIL_UNROLL_FOR_SPEED
@@ -100,6 +101,7 @@ class Cholesky {
   /// L is kept with a unit diagonal, so that no step waits for a root. Line j has its row j, and
   /// then its column j, so both solves run along it.
   Columns<Scalar, N> line_;
+  int band_;  // no entry is further from the diagonal
   Vec pivot_;
   Vec per_root_;  // of the pivot
 };

@@ -8,13 +8,6 @@
 
 namespace minty::detail {
 
-/// Of checking an answer by its own multipliers.
-enum class Outcome : std::uint8_t {
-  explained,
-  imprecise,  // another solve from there may mend it
-  doubtful,   // only a projection can tell
-};
-
 /// A problem has up to MaxRows rows, and `Supports` more that are likely to bind.
 template <class Scalar, int N, int MaxRows, int Supports = 0>
 class AffineSolver {

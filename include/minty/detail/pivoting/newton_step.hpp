@@ -7,6 +7,13 @@
 
 namespace minty::detail {
 
+/// Of checking an answer by its own multipliers.
+enum class Outcome : std::uint8_t {
+  explained,
+  imprecise,  // another solve from there may mend it
+  doubtful,   // only a projection can tell
+};
+
 template <class Set>
 class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set::max_rows> {
   using Scalar = typename Set::Scalar;

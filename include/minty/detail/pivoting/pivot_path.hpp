@@ -109,7 +109,8 @@ class PivotPath {
   };
 
   /// A pivot that nothing is compared with must be this large.
-  static constexpr Scalar least_shortcut = Scalar{1} / 512;
+  static constexpr Scalar least_shortcut =
+      Scalar{1} / (sizeof(Scalar) == sizeof(float) ? 512 : 1 << 20);
   static constexpr Scalar endless =
       Precision<Scalar>::far * Precision<Scalar>::far * epsilon<Scalar> * epsilon<Scalar>;
 

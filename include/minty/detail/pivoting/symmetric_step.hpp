@@ -76,10 +76,15 @@ class SymmetricStep {
 
   /// How far the answer may be off if the rows are by `shift`.
   Scalar rounding(Scalar shift) const {
-    return larger(shift, ascent_.rounding(shift > 0 ? shift * factor_.compliance() : 0));
+    const Scalar bound = ascent_.rounding(shift * factor_.compliance());
+    // That is cheap, but grows with the root of M's condition.
+    if (bound <= loose * shift || shift == 0) return larger(shift, bound);
+    return shift * (1 + 2 * ascent_.response(factor_)) + ascent_.rounding(0);
   }
 
  private:
+  static constexpr Scalar loose = sizeof(Scalar) == sizeof(float) ? 32 : 1024;
+
   int columns_;  // of the factor, so far
   /// Where flash counts, it is the one that Solver has anyway.
   DualAscent<Scalar, N, !favour_speed> ascent_;

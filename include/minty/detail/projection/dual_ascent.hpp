@@ -98,6 +98,22 @@ class DualAscent {
     return magnified + unmet_ + widening_;
   }
 
+  /// After ok in a metric: how far the step moves if each row on the face shifts by 1, each to the
+  /// side that adds to the others.
+  template <class Metric>
+  MINTY_DETAIL_OUTLINE Scalar response(const Metric& metric) const {
+    Split move{};
+    for (int i = 0; i < face_.size(); ++i) {
+      face_.place(i, 0, move.along);
+      if (face_[i].constraint >= N)
+        move.along[i] += (move.along[i] < 0 ? Scalar{-1} : Scalar{1}) / face_.sine(i);
+    }
+    Vec step;
+    face_.join(move, step);
+    metric.restore(step);
+    return norm(step);
+  }
+
   /// After ok: how far the step may be off, because the rows' forces cancel the target.
   Scalar cancellation() const {
     Scalar force = 0;

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "minty/detail/cutting/workspace.hpp"
-#include "minty/detail/pivoting/affine_solver.hpp"
+#include "minty/detail/pivoting/newton_step.hpp"
 
 namespace minty::detail {
 
