@@ -65,8 +65,8 @@ struct Contacts {
 
   /// The natural residual, with a projection that owes nothing to the library.
   double residual(const Vec& impulse) const {
-    const minty::Vector<double, variables> x = impulse.template cast<double>();
-    minty::Vector<double, variables> y = x - (*this)(impulse).template cast<double>();
+    minty::Vector<double, variables> y =
+        impulse.template cast<double>() - (*this)(impulse).template cast<double>();
     for (int c = 0; c < Count; ++c) {
       const auto slope = static_cast<double>(friction[c]);
       const double width = y.template segment<2>(3 * c + 1).norm();
@@ -74,7 +74,7 @@ struct Contacts {
       y[3 * c] = std::max((y[3 * c] + slope * width) / (1 + slope * slope), 0.0);
       y.template segment<2>(3 * c + 1) *= y[3 * c] > 0 ? slope * y[3 * c] / width : 0;
     }
-    return (x - y).norm();
+    return (impulse.template cast<double>() - y).norm();
   }
 
   Mat W;

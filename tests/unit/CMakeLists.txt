@@ -23,6 +23,11 @@ target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(unit_tests PRIVATE minty_reference doctest::doctest Threads::Threads)
 target_link_options(unit_tests PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)
 minty_strict(unit_tests)
+# Compiling is most of CI's time. These passes take a fifth of it, and change no arithmetic.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  target_compile_options(unit_tests PRIVATE -fno-schedule-insns2 -fno-gcse -fno-tree-pre -fno-ipa-icf
+                                            --param=ggc-min-heapsize=1572864)
+endif()
 
 list(TRANSFORM suites_together APPEND _test.cpp)
 set_source_files_properties(${suites_together} PROPERTIES UNITY_GROUP together)

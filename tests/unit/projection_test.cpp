@@ -149,3 +149,25 @@ TEST_CASE_TEMPLATE("a box is clamped exactly, and bad input is named", Scalar, f
   set.add_inequality(Vec(0, 0), -1);
   CHECK(projector.project(set, Vec(0, 0)).status == Status::empty_set);
 }
+
+TEST_CASE_TEMPLATE("rows that meet at the origin, and nowhere else, are not empty", Scalar, float,
+                   double) {
+  using Vec = minty::Vector<Scalar, 8>;
+  minty::Projector<Scalar, 8, 20> projector;
+  for (int seed = 0; seed < 2000; ++seed) {
+    CAPTURE(seed);
+    Random random(seed);
+    const auto small_integers = [&] {
+      return Vec(random.uniform_vector<8>(-1.5, 1.5).array().round().template cast<Scalar>());
+    };
+    problems::Polytope<Scalar, 8, 20> polytope;
+    polytope.box(0, 1);
+    for (int i = 0; i < 6; ++i) polytope.add(small_integers(), 0, i == 0 && seed % 2 == 0);
+    const Vec point = small_integers();
+    const auto nearest = projector.project(polytope.set(), point);
+    CHECK(nearest.status == Status::solved);
+    const reference::Vec exact = reference::project(reference::halfspaces(polytope), widen(point));
+    CHECK((widen(nearest.x) - exact).norm() <
+          static_cast<Real>(check::by_precision<Scalar>(1e-4, 1e-12)));
+  }
+}

@@ -113,7 +113,8 @@ class WorkingRows {
     for (int slot = size() - 1; slot >= 0; --slot) {
       if (member_[slot].multiplier == 0) drop(slot);
     }
-    const int room = rows.count() <= Capacity ? Capacity : N;  // any more are redundant
+    // More than N are redundant, and must leave room for the other rows.
+    const int room = rows.count() <= Capacity ? rows.count() : N;
     for (int i = 0; i < rows.count() && size_ < room; ++i) {
       if (rows.as_given(i).is_equality() && slot_of(i) < 0) seat(size_, rows, i);
     }

@@ -216,12 +216,18 @@ class DualAscent {
   /// every row gives way by that much: spread over all, the error stays at rounding level.
   MINTY_DETAIL_OUTLINE bool widen(const Constraints& region, int attempt) {
     Scalar terms = 0;
+    bool holds_origin = true;
+    for (int j = 0; j < N; ++j)
+      holds_origin = holds_origin && region.lower[j] <= 0 && region.upper[j] >= 0;
     for (int i = 0; i < region.rows; ++i) {
+      holds_origin = holds_origin && region.row[i].excess() <= 0;
       const Scalar own_terms = dot_magnitude(*region.row[i].normal, *region.origin);
       terms = larger(terms, distance(region, N + i, own_terms));
     }
     const Scalar snapped = has_units() ? Precision<Scalar>::row_rounding * terms : region.rounding;
-    const Scalar explained = noise * (terms + step_size_) + snapped;
+    // Where that point is the origin, the step is all rounding, and that of the target.
+    const Scalar explained =
+        noise * (terms + step_size_) + snapped + (holds_origin ? least_size_ : 0);
     if (attempt == 3 || widening_ + unmet_ > 4 * explained) return false;
     widening_ = larger(2 * (widening_ + unmet_), explained / 16);
     return true;

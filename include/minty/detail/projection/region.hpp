@@ -30,7 +30,7 @@ template <class Scalar, int N>
 class Snapping {
  public:
   explicit Snapping(const Array<Scalar, N>& point)
-      : point_(point), extent_(largest_magnitude(point)) {}
+      : point_(point), extent_(largest_magnitude(point) + least_extent) {}
 
   EIGEN_ALWAYS_INLINE void apply(RegionRow<Scalar, N>& row) {
     if (MINTY_DETAIL_RARELY(magnitude(row.excess()) <= 32 * N * share * extent_)) snap(row);
@@ -41,6 +41,8 @@ class Snapping {
 
  private:
   static constexpr Scalar share = Precision<Scalar>::row_rounding;
+  /// Nearer to 0 than this, a point's rounding would underflow.
+  static constexpr Scalar least_extent = (std::numeric_limits<Scalar>::min)() / (share * share);
 
   MINTY_DETAIL_KERNEL void snap(RegionRow<Scalar, N>& row) {
     Scalar terms = dot_magnitude(*row.normal, point_);

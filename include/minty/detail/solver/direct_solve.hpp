@@ -78,9 +78,12 @@ class DirectSolve {
     using Scalar = typename Set::Scalar;
     auto& x = space.trial.x;
     const auto& step = space.model.step();
-    Scalar trace = 0;
-    for (int j = 0; j < Set::variables; ++j)
-      trace = larger(trace, Precision<Scalar>::row_rounding / 4 * magnitude(x[j]) / step.scale(j));
+    Scalar size = 0;  // the force counts, since all of x may be such a trace
+    for (int j = 0; j < Set::variables; ++j) {
+      const Scalar push = step.unit(j) * (step.unit(j) * magnitude(space.anchor.u[j]));
+      size = larger(size, (magnitude(x[j]) + push) / step.scale(j));
+    }
+    const Scalar trace = Precision<Scalar>::row_rounding / 4 * size;
     for (int j = 0; j < Set::variables; ++j) {
       for (const Scalar bound : {call.polyhedron().lower()[j], call.polyhedron().upper()[j]}) {
         if (magnitude(x[j] - bound) <= trace * step.scale(j)) x[j] = bound;
