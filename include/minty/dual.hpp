@@ -28,6 +28,10 @@ typename RealOf<Number>::Type real_part(const Number& number) {
 
 }  // namespace detail
 
+/// The number type of the vector that a function is given: `NumberOf<decltype(x)> sum = 0;`.
+template <class Point>
+using NumberOf = typename std::decay_t<Point>::Scalar;
+
 /// A value and its slopes in `Lanes` directions. Value may itself be a Dual, for second
 /// derivatives. Call functions unqualified (`using std::exp; exp(x)`), so that these are found.
 template <class Value, int Lanes>
@@ -100,6 +104,25 @@ class Dual {
 
   friend Dual fabs(const Dual& a) { return a < 0 ? -a : a; }
   friend Dual(abs)(const Dual& a) { return fabs(a); }
+  // At a tie, these have the slopes of their first argument.
+  friend Dual(max)(const Dual& a, const Dual& b) { return a < b ? b : a; }
+  friend Dual(min)(const Dual& a, const Dual& b) { return b < a ? b : a; }
+  friend Dual fmax(const Dual& a, const Dual& b) { return a.is_nan() || a < b ? b : a; }
+  friend Dual fmin(const Dual& a, const Dual& b) { return a.is_nan() || b < a ? b : a; }
+  friend Dual clamp(const Dual& a, const Dual& lower, const Dual& upper) {
+    return a < lower ? lower : (upper < a ? upper : a);
+  }
+  /// At the origin its slopes are 0, which is one of its subgradients.
+  friend Dual hypot(const Dual& a, const Dual& b) {
+    using std::hypot;
+    const Value length = hypot(a.value_, b.value_);
+    return length == 0 ? 0 : chain(length, a, a.value_ / length, b, b.value_ / length);
+  }
+  friend Dual cbrt(const Dual& a) {
+    using std::cbrt;
+    const Value result = cbrt(a.value_);
+    return singular_chain(result, a, 1 / (3 * result * result));
+  }
   friend Dual sqrt(const Dual& a) {
     using std::sqrt;
     const Value result = sqrt(a.value_);
@@ -115,6 +138,20 @@ class Dual {
     using std::exp;
     const Value result = exp(a.value_);
     return chain(result, a, result);
+  }
+  friend Dual expm1(const Dual& a) {
+    using std::exp, std::expm1;
+    return chain(expm1(a.value_), a, exp(a.value_));
+  }
+  friend Dual log2(const Dual& a) {
+    using std::log2;
+    constexpr auto of_e = static_cast<Real>(1.4426950408889634);
+    return singular_chain(log2(a.value_), a, of_e / a.value_);
+  }
+  friend Dual log10(const Dual& a) {
+    using std::log10;
+    constexpr auto of_e = static_cast<Real>(0.4342944819032518);
+    return singular_chain(log10(a.value_), a, of_e / a.value_);
   }
   friend Dual log(const Dual& a) {
     using std::log;
@@ -210,6 +247,8 @@ class Dual {
     if constexpr (!std::is_same_v<Value, Real>) zero = zero && number.is_constant();
     return zero;
   }
+
+  bool is_nan() const { return detail::is_nan(detail::real_part(value_)); }
 
   bool is_constant() const {
     bool constant = true;

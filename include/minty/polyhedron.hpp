@@ -92,6 +92,14 @@ class Polyhedron {
     return accepted;
   }
 
+  /// The same two bounds for every variable.
+  template <class Lower, class Upper,
+            class = std::enable_if_t<std::is_arithmetic_v<Lower> && std::is_arithmetic_v<Upper>>>
+  bool set_bounds(Lower lower, Upper upper) {
+    return set_bounds(Vector<Scalar, N>::Constant(static_cast<Scalar>(lower)),
+                      Vector<Scalar, N>::Constant(static_cast<Scalar>(upper)));
+  }
+
   MINTY_DETAIL_OUTLINE bool set_bound(int variable, Scalar lower, Scalar upper) {
     if (variable < 0 || variable >= N || detail::is_nan(lower) || detail::is_nan(upper)) {
       return polyhedron_.refuse(Status::invalid_set);

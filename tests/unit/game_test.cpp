@@ -29,6 +29,11 @@ typename Point::Scalar medley(const Point& x) {
   sum +=
       pow(x[0], 2.5) + pow(x[1], x[2]) + pow(2, x[0]) + tanh(x[0] - x[1]) + sinh(x[2]) * cosh(x[0]);
   sum -= atan(x[1]) * atan2(x[0], x[2]) + asin(x[0] * x[1]) + acos(x[2] / 2) + log1p(+x[0]);
+  using std::cbrt, std::clamp, std::expm1, std::fmax, std::fmin, std::hypot, std::log10, std::log2,
+      std::max, std::min;
+  sum += max(0.5, x[0]) * min(x[1], x[2]) + fmax(x[1], 0.5) * fmin(0.5, x[2]) +
+         clamp(x[0] * x[1], 0.2, 0.4) + hypot(x[0], x[1]) * hypot(2, x[2]);
+  sum += log2(x[0]) * log10(x[1]) + cbrt(x[2] - 1) * expm1(x[0]);
   sum *= 1 - x[1] / 3 + abs(-x[2]) + std::max(x[0], x[1]);
   sum /= 1 + x.norm() + Mat::Ones().lazyProduct(x).dot(2 * x + Vec::Ones());
   return sum;
@@ -48,6 +53,39 @@ TEST_CASE("first and second derivatives match differences") {
     CHECK((gradient(x) - differences.row(0).transpose()).norm() < 1e-6);
     CHECK((gradient.jacobian(x) - central_differences(gradient, x)).norm() < 1e-5);
   }
+}
+
+TEST_CASE("kinks, tiny arguments and NaN give what the plain functions do") {
+  using Number = minty::Dual<minty::Dual<float, 1>, 1>;
+  const auto at = [](float x) {
+    return Number::variable(minty::Dual<float, 1>::variable(x, 0), 0);
+  };
+  const auto is = [](const Number& y, float value, float slope) {
+    return y.value().value() == value && y.slope(0).value() == slope && y.slope(0).slope(0) == 0;
+  };
+  CHECK(is(max(0, at(-1)), 0, 0));
+  CHECK(is(max(at(0), 0), 0, 1));
+  CHECK(is(clamp(at(3), -1, 1), 1, 0));
+  CHECK(is(hypot(at(0), at(0)), 0, 0));
+  CHECK(is(fmax(check::nan<float>, at(2)), 2, 1));
+  CHECK(is(fmin(at(2), check::nan<float>), 2, 1));
+  CHECK(hypot(at(1e30F), 0).slope(0).value() == 1);
+  CHECK(expm1(at(1e-20F)).value().value() == 1e-20F);
+  CHECK(log2(at(8)).value().value() == 3);
+}
+
+TEST_CASE("a cost with a running sum and a hinge, within the same bounds for all") {
+  const auto op = minty::minimise([](const auto& x) {
+    minty::NumberOf<decltype(x)> sum = 0;
+    for (int j = 0; j < 3; ++j) sum += pow(x[j] - j, 2) + pow(max(0.0, x[j] - 0.5), 2);
+    return sum;
+  });
+  minty::Polyhedron<double, 3, 2> set;
+  CHECK(set.set_bounds(0.25, 1));
+  const auto result = minty::Solver<double, 3, 2>().solve(op, set, Vec::Ones());
+  CHECK(result.status == Status::solved);
+  CHECK((result.x - Vec(0.25, 0.75, 1)).norm() < 1e-8);
+  CHECK_FALSE(set.set_bounds(1, 0));
 }
 
 TEST_CASE("an infinite slope stays with its own variable, and an undefined cost is named") {
