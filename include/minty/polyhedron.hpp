@@ -45,7 +45,7 @@ class PolyhedronData {
   }
 
   /// Whether two limits, from -huge to huge, leave a finite value. If not, they are refused.
-  bool accepts(Scalar low, Scalar high) {
+  MINTY_DETAIL_SHARED bool accepts(Scalar low, Scalar high) {
     if (low > high) return refuse(Status::crossed_bounds);
     return (low < huge<Scalar> && high > -huge<Scalar>) || refuse(Status::invalid_set);
   }
@@ -125,14 +125,16 @@ class Polyhedron {
     if (MaxRows == 0 || row >= MaxRows) return polyhedron_.refuse(Status::over_capacity);
     detail::Array<Scalar, N>& normal = polyhedron_.normal[row];
     Scalar& factor = polyhedron_.factor[row];
-    const Scalar squares = detail::dot<N>(a.data(), a.data());
-    if (detail::is_finite(squares) && squares > 1 / detail::huge<Scalar>) {
+    // A shortcut for the usual row, where flash does not count.
+    const Scalar squares = detail::favour_speed ? detail::dot<N>(a.data(), a.data()) : 0;
+    if (detail::favour_speed && detail::is_finite(squares) && squares > 1 / detail::huge<Scalar>) {
       const Scalar inverse = factor = 1 / detail::root(squares);
       detail::set_scaled<N>(normal.data, inverse, a.data());
     } else {
       std::memcpy(normal.data, a.data(), sizeof normal);
       if (!detail::all_finite(normal)) return polyhedron_.refuse(Status::invalid_set);
-      factor = detail::largest_magnitude(normal) > 0 ? detail::normalise(normal) : 1;
+      factor = detail::normalise(normal);
+      if (!detail::is_finite(factor) && detail::largest_magnitude(normal) == 0) factor = 1;
     }
     ++polyhedron_.rows;
     return place(row, lower, upper);
@@ -179,7 +181,7 @@ class Polyhedron {
     return store(row, in_row(row, lower), in_row(row, upper));
   }
 
-  MINTY_DETAIL_SHARED bool store(int row, Scalar floor, Scalar offset) {
+  EIGEN_ALWAYS_INLINE bool store(int row, Scalar floor, Scalar offset) {
     if (!polyhedron_.accepts(floor, offset)) return false;
     polyhedron_.floor[row] = floor;
     polyhedron_.offset[row] = offset;

@@ -124,7 +124,8 @@ class Survey {
   MINTY_DETAIL_HOT void offer(Limit limit, Scalar excess) {
     excess -= ledger_.give(limit.step, limit.row);
     if (excess <= 0) return;
-    breaches_.offer({limit, excess, excess / ledger_.reach_of(limit.row)});
+    const Scalar depth = excess / ledger_.reach_of(limit.row);
+    if (Breach* place = breaches_.make_room(depth)) *place = {limit, excess, depth};
   }
 
   Problem& problem_;

@@ -11,14 +11,16 @@ class Deepest {
   int size() const { return size_; }
   const Breach& operator[](int i) const { return breach_[i]; }
 
+  /// The place that the caller must fill with a breach of this depth, or null if it is too shallow.
   /// `room` must be the same in every call.
-  EIGEN_ALWAYS_INLINE void offer(const Breach& breach, int room = Capacity) {
+  template <class Scalar>
+  EIGEN_ALWAYS_INLINE Breach* make_room(Scalar depth, int room = Capacity) {
     room = smaller(room, Capacity);
-    if (size_ == room && breach.depth <= breach_[room - 1].depth) return;
+    if (size_ == room && depth <= breach_[room - 1].depth) return nullptr;
     int place = size_ < room ? size_++ : room - 1;
-    for (; Capacity > 1 && place > 0 && breach_[place - 1].depth < breach.depth; --place)
+    for (; Capacity > 1 && place > 0 && breach_[place - 1].depth < depth; --place)
       breach_[place] = breach_[place - 1];
-    breach_[place] = breach;
+    return &breach_[place];
   }
 
  private:

@@ -79,7 +79,8 @@ struct Workspace {
   MINTY_DETAIL_ONCE Status prepare(const Call<Set>& call, const Vec& start) {
     const bool finite = all_finite(start);
     const auto& set = call.polyhedron();
-    copy(current.x, finite ? clamped(start, set.lower(), set.upper()) : safe_point(set, start));
+    copy(current.x, (favour_speed || WithUnits) && finite ? clamped(start, set.lower(), set.upper())
+                                                          : safe_point(set, start));
     copy(best.x, current.x);
     set_zero(best.u);
     best.residual = unmeasured<Scalar>;

@@ -236,7 +236,8 @@ class AffineSolver {
     // Neighbours are often nearly alike, so each group of them puts forward its deepest.
     const int group = 1 + rows.count() / (2 * larger(batch, 8));
     members_.survey(rows, rows.end(), group, [&](int row, Scalar depth) {
-      if (members_.slot_of(row) < 0) breaches.offer({depth, row}, batch);
+      if (members_.slot_of(row) >= 0) return;
+      if (auto* place = breaches.make_room(depth, batch)) *place = {depth, row};
     });
     int admitted = 0;
     for (; admitted < breaches.size(); ++admitted) {

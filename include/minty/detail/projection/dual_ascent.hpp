@@ -155,10 +155,12 @@ class DualAscent {
 
   static constexpr Scalar noise = 4 * epsilon<Scalar>;
 
-  MINTY_DETAIL_SHARED void split(Split& parts) const {
-    rough_ ? face_.split_roughly(parts) : face_.split(parts);
+  EIGEN_ALWAYS_INLINE void split(Split& parts) const {
+    is_rough() ? face_.split_roughly(parts) : face_.split(parts);
   }
 
+  /// Where flash counts, only Solver's ascent carries the code for it.
+  bool is_rough() const { return (favour_speed || WithUnits) && rough_; }
   bool has_units() const { return WithUnits && units_ != nullptr; }
 
   /// An amount along a constraint's normal, as a distance.
@@ -214,18 +216,16 @@ class DualAscent {
 
   /// Rounding can empty a set that is a single point or has no interior. If it explains the gap,
   /// every row gives way by that much: spread over all, the error stays at rounding level.
-  MINTY_DETAIL_OUTLINE bool widen(const Constraints& region, int attempt) {
+  MINTY_DETAIL_ONCE bool widen(const Constraints& region, int attempt) {
     Scalar terms = 0;
     bool holds_origin = true;
-    for (int j = 0; j < N; ++j)
-      holds_origin = holds_origin && region.lower[j] <= 0 && region.upper[j] >= 0;
     for (int i = 0; i < region.rows; ++i) {
       holds_origin = holds_origin && region.row[i].excess() <= 0;
       const Scalar own_terms = dot_magnitude(*region.row[i].normal, *region.origin);
       terms = larger(terms, distance(region, N + i, own_terms));
     }
     const Scalar snapped = has_units() ? Precision<Scalar>::row_rounding * terms : region.rounding;
-    // Where that point is the origin, the step is all rounding, and that of the target.
+    // Where the rows meet at the origin, the step may be nothing but the target's rounding.
     const Scalar explained =
         noise * (terms + step_size_) + snapped + (holds_origin ? least_size_ : 0);
     if (attempt == 3 || widening_ + unmet_ > 4 * explained) return false;
@@ -233,7 +233,7 @@ class DualAscent {
     return true;
   }
 
-  MINTY_DETAIL_SHARED bool face_fits(const Constraints& region, bool however_worn) const {
+  MINTY_DETAIL_ONCE bool face_fits(const Constraints& region, bool however_worn) const {
     if (!warm_ || (!however_worn && face_.removals() > 2 * N + 8)) return false;
     for (int i = 0; i < face_.size(); ++i) {
       const int row = face_[i].constraint - N;
@@ -244,8 +244,8 @@ class DualAscent {
   }
 
   /// Projects onto the face, dropping members until no multiplier is negative: a dual start.
-  MINTY_DETAIL_SHARED void release_pulling_members(const Constraints& region, const Vec& target,
-                                                   Split& point) {
+  MINTY_DETAIL_ONCE void release_pulling_members(const Constraints& region, const Vec& target,
+                                                 Split& point) {
     Split goal;
     set_zero(goal.along);
     copy(goal.beyond, target);
@@ -367,7 +367,7 @@ class DualAscent {
       if (blocker < 0) {
         face_.append(violation.member, normal, root(room));
         // What this removes, place() finds exactly.
-        rough_ ? face_.leave_newest(point.beyond) : face_.orthogonalise(point.beyond, rate);
+        is_rough() ? face_.leave_newest(point.beyond) : face_.orthogonalise(point.beyond, rate);
         face_.place(k, offset_of(region, violation.member), point.along);
         multiplier_[k] = raised;
         return ok;

@@ -137,7 +137,7 @@ class Face {
     for (int i = 0; i < size_; ++i) entries[i] = normal.along[i];
     entries[size_] = length;
     const Scalar inverse = 1 / length;
-    set_scaled<N>(basis_[size_].data, inverse, normal.beyond.data);
+    for (int i = 0; i < N; ++i) basis_[size_][i] = inverse * normal.beyond[i];
     member_[size_++] = member;
   }
 

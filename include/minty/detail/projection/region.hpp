@@ -44,10 +44,10 @@ class Snapping {
   /// Nearer to 0 than this, a point's rounding would underflow.
   static constexpr Scalar least_extent = (std::numeric_limits<Scalar>::min)() / (share * share);
 
-  MINTY_DETAIL_KERNEL void snap(RegionRow<Scalar, N>& row) {
+  MINTY_DETAIL_SHARED void snap(RegionRow<Scalar, N>& row) {
     Scalar terms = dot_magnitude(*row.normal, point_);
     // A row of zeros has no unit, and its side is often the rounding of a 0.
-    if (terms == 0 && largest_magnitude(*row.normal) == 0) terms = extent_;
+    if (terms == 0 && dot(*row.normal, *row.normal) == 0) terms = extent_;
     // Where all its terms should be 0, refining leaves the rounding of a rounding.
     const Scalar within = share * (terms + share * extent_);
     const Scalar gap = magnitude(row.excess());
@@ -75,13 +75,20 @@ struct Region {
   }
 
   template <int MaxRows>
-  MINTY_DETAIL_KERNEL void describe_bounds(const PolyhedronData<Scalar, N, MaxRows>& set,
-                                           const Vec& point) {
+  MINTY_DETAIL_ONCE void describe_bounds(const PolyhedronData<Scalar, N, MaxRows>& set,
+                                         const Vec& point) {
     origin = &point;
     const Vec& low = set.lower();
     const Vec& high = set.upper();
-    for (int j = 0; j < N; ++j) lower[j] = low[j] - point[j];
-    for (int j = 0; j < N; ++j) upper[j] = high[j] - point[j];
+    if constexpr (favour_speed) {
+      lower = difference(low, point);
+      upper = difference(high, point);
+    } else {
+      for (int j = 0; j < N; ++j) {
+        lower[j] = low[j] - point[j];
+        upper[j] = high[j] - point[j];
+      }
+    }
     rows = 0;
     rounding = 0;
     outside = false;
