@@ -6,6 +6,9 @@ minty_program(known_answers known_answers.cpp)
 add_test(NAME known_answers COMMAND known_answers)
 minty_program(c_interface c_interface.c)
 add_test(NAME c_interface COMMAND c_interface)
+if(MINTY_BOARD STREQUAL microbit) # a double solver takes 10 of its 16 KB
+  target_link_options(c_interface PRIVATE LINKER:--defsym=port_stack_size=5888)
+endif()
 
 if(NOT MINTY_BOARD)
   return()
