@@ -197,7 +197,9 @@ class Differences {
   /// Normalises what is left, and returns its length.
   template <class Store>
   MINTY_DETAIL_OUTLINE Scalar remove_covered(Store& store, Vec& v) const {
-    for (int j = 0; j < N; ++j) v[j] = known_[j] ? 0 : v[j];
+    // A trace of rounding would give a variable that a row pins a column, and a scale, of noise.
+    const Scalar trace = faint * largest_magnitude(v);
+    for (int j = 0; j < N; ++j) v[j] = known_[j] || magnitude(v[j]) < trace ? 0 : v[j];
     for (int i = 0; i < oblique_; ++i) {
       add_scaled<N>(v.data, -dot<N>(store.scratch(i), v.data), store.scratch(i));
     }
