@@ -25,6 +25,7 @@ class DualAscent {
   }
 
   bool is_warm() const { return warm_; }
+  const Face<Scalar, N>& face() const { return face_; }
 
   /// The next projection starts cold.
   void reset() { warm_ = false; }

@@ -6,6 +6,14 @@
 
 namespace minty::detail {
 
+/// The b of a member's normal . d <= b.
+template <class Scalar, int N>
+Scalar side_of(const Region<Scalar, N>& region, FaceMember member) {
+  const int j = member.constraint;
+  if (j < N) return member.flipped ? -region.lower[j] : region.upper[j];
+  return member.flipped ? -region.row[j - N].floor : region.row[j - N].offset;
+}
+
 /// `normal` must be zero.
 template <class Scalar, int N>
 MINTY_DETAIL_SHARED void load_normal(const Region<Scalar, N>& region, FaceMember member,
