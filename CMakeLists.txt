@@ -6,6 +6,7 @@ option(MINTY_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_BUILD_BENCHMARKS "Build the benchmark beside the peers" OFF)
 option(MINTY_INSTALL "Generate the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_WARNINGS_AS_ERRORS "Fail on a warning in minty's own targets" OFF)
+option(MINTY_C_SOFT_ROWS "Build the calls of soft.h, which take most of the library's compile time" ON)
 set(MINTY_C_MAX_VARIABLES "" CACHE STRING "Capacity of the C interface; empty for minty.h's default")
 set(MINTY_C_MAX_ROWS "" CACHE STRING "Capacity of the C interface; empty for minty.h's default")
 
@@ -18,6 +19,9 @@ include(cmake/find_eigen.cmake)
 include(cmake/helpers.cmake)
 
 add_library(minty STATIC lib/status.cpp lib/c_float.cpp lib/c_double.cpp)
+if(MINTY_C_SOFT_ROWS)
+  target_sources(minty PRIVATE lib/c_soft_float.cpp lib/c_soft_double.cpp)
+endif()
 add_library(minty::minty ALIAS minty)
 target_compile_features(minty PUBLIC cxx_std_17)
 target_include_directories(minty PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>

@@ -11,7 +11,9 @@ namespace minty::detail {
 
 enum class CEntry { cold, warm, resume };
 
-template <class Scalar, class Problem, class COptions, class CResult>
+/// With soft rows in `Set`, a Problem holds the plain one and the weights.
+template <class Scalar, class Problem, class COptions, class CResult,
+          class Set = Polyhedron<Scalar, MINTY_C_MAX_VARIABLES, MINTY_C_MAX_ROWS>>
 class CSolver {
  public:
   static COptions default_options() {
@@ -29,7 +31,7 @@ class CSolver {
 
     const Result<Scalar, size> outcome =
         self->run(entry, *problem, options != nullptr ? *options : default_options(), x);
-    for (int j = 0; j < problem->variables; ++j) x[j] = outcome.x[j];
+    for (int j = 0; j < plain(*problem).variables; ++j) x[j] = outcome.x[j];
     if (result != nullptr) *result = {outcome.residual, outcome.iterations, outcome.evaluations};
     return static_cast<minty_status>(outcome.status);
   }
@@ -42,9 +44,20 @@ class CSolver {
     return static_cast<minty_status>(prices.status);
   }
 
+  static minty_status violations(const CSolver* self, const Scalar* x, Scalar* rows) {
+    if (const minty_status status = check(self); status != MINTY_OK) return status;
+    if (x == nullptr || rows == nullptr) return MINTY_NULL_POINTER;
+    const Vec point = self->padded(x);
+    if (!all_finite(to_array(point))) return MINTY_INVALID_START;
+    const auto amounts = self->set_.violations(point);
+    for (int i = 0; i < self->set_.rows(); ++i) rows[i] = amounts.data()[i];
+    return MINTY_OK;
+  }
+
  private:
   static constexpr int size = MINTY_C_MAX_VARIABLES;
-  static constexpr std::uint32_t live = 0x6D696E00U + sizeof(Scalar);
+  static constexpr std::uint32_t live =
+      0x6D696E00U + sizeof(Scalar) + (has_soft_rows<Set> ? 16 : 0);
   using Vec = Vector<Scalar, size>;
   using Mat = Matrix<Scalar, size>;
 
@@ -55,8 +68,20 @@ class CSolver {
     return self->signature_ == live ? MINTY_OK : MINTY_NOT_INITIALISED;
   }
 
-  static minty_status check(const Problem* problem) {
-    if (problem == nullptr) return MINTY_NULL_POINTER;
+  static const auto& plain(const Problem& problem) {
+    if constexpr (has_soft_rows<Set>) {
+      return problem.problem;
+    } else {
+      return problem;
+    }
+  }
+
+  static minty_status check(const Problem* given) {
+    if (given == nullptr) return MINTY_NULL_POINTER;
+    const auto* problem = &plain(*given);
+    if constexpr (has_soft_rows<Set>) {
+      if (problem->rows > 0 && given->linear == nullptr) return MINTY_NULL_POINTER;
+    }
     if (problem->variables < 1 || problem->variables > size || problem->rows < 0 ||
         problem->rows > MINTY_C_MAX_ROWS) {
       return MINTY_INVALID_SIZE;
@@ -80,7 +105,8 @@ class CSolver {
     }
   }
 
-  void load_set(const Problem& problem) {
+  void load_set(const Problem& given) {
+    const auto& problem = plain(given);
     variables_ = problem.variables;
     set_.clear();
     set_.set_bounds(padded(problem.lower, -huge<Scalar>), padded(problem.upper, huge<Scalar>));
@@ -89,11 +115,14 @@ class CSolver {
       const bool equality = problem.is_equality != nullptr && problem.is_equality[i] != 0;
       const Scalar lower = problem.b_lower != nullptr ? problem.b_lower[i] : -huge<Scalar>;
       set_.add_range(padded(row), equality ? problem.b[i] : lower, problem.b[i]);
+      if constexpr (has_soft_rows<Set>)
+        set_.soften(i, given.linear[i], given.quadratic != nullptr ? given.quadratic[i] : 0);
     }
   }
 
-  Result<Scalar, size> run(CEntry entry, const Problem& problem, COptions given, const Scalar* x) {
-    load_set(problem);
+  Result<Scalar, size> run(CEntry entry, const Problem& whole, COptions given, const Scalar* x) {
+    const auto& problem = plain(whole);
+    load_set(whole);
     Options<Scalar> options{given.tolerance, given.max_iterations, given.max_evaluations,
                             given.beta,      given.delta,          given.theta};
     options.relative_tolerance = given.relative_tolerance;
@@ -132,8 +161,8 @@ class CSolver {
 
   std::uint32_t signature_ = live;
   int variables_ = 0;
-  Solver<Scalar, size, MINTY_C_MAX_ROWS> solver_;
-  Polyhedron<Scalar, size, MINTY_C_MAX_ROWS> set_;
+  SolverFor<Set> solver_;
+  Set set_;
 };
 
 template <class Object>

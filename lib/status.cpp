@@ -42,6 +42,8 @@ const char* to_string(Status status) noexcept {
       return "the Riccati equation has no solution";
     case Status::too_many_active:
       return "more limits bind than the controller has room for";
+    case Status::constraint_not_met:
+      return "a nonlinear constraint cannot be met";
   }
   return "unknown status";
 }

@@ -1,4 +1,5 @@
 option(MINTY_TEST_TOOLING "Also test compiler messages, compiler flags and packaging" ON)
+option(MINTY_TEST_DOUBLE "Also run in double the unit tests that take either precision" ON)
 option(MINTY_TEST_LOOPS "Also follow the published loops on the host, which takes minutes" ON)
 
 if(NOT CMAKE_CROSSCOMPILING AND (MINTY_BUILD_TESTS OR MINTY_BUILD_BENCHMARKS))

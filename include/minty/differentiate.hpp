@@ -33,6 +33,14 @@ constexpr int lanes_for(int wanted, int room, int nested = 0) {
 template <class Function, int N>
 inline constexpr int nested_lanes = 0;
 
+/// x, with a lane for each of the variables from `first` on.
+template <int Lanes, class Number, int N>
+EIGEN_ALWAYS_INLINE Vector<Dual<Number, Lanes>, N> seed(const Vector<Number, N>& x, int first) {
+  Vector<Dual<Number, Lanes>, N> seeded;
+  for (int j = 0; j < N; ++j) seeded[j] = Dual<Number, Lanes>::variable(x[j], j - first);
+  return seeded;
+}
+
 template <class Function>
 class Differentiated {
  public:
@@ -62,9 +70,7 @@ class Differentiated {
     constexpr int lanes = lanes_for(N, room_for_lanes<Scalar, N>, nested_lanes<Function, N>);
     using Number = Dual<Scalar, lanes>;
     for (int first = 0; first < N; first += lanes) {
-      Vector<Number, N> seeded;
-      for (int j = 0; j < N; ++j) seeded[j] = Number::variable(x[j], j - first);
-      const Vector<Number, N> u = (*this)(seeded);
+      const Vector<Number, N> u = (*this)(seed<lanes>(x, first));
       for (int i = 0; i < N; ++i) {
         for (int j = first; j < smaller(first + lanes, N); ++j) entry(i, j) = u[i].slope(j - first);
       }

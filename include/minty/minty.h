@@ -33,14 +33,13 @@
 #define MINTY_DETAIL_USED \
   (MINTY_DETAIL_N + MINTY_DETAIL_MIN(MINTY_C_MAX_ROWS, MINTY_DETAIL_MAX(2 * MINTY_DETAIL_N, 8)))
 #define MINTY_DETAIL_PAIRS (MINTY_DETAIL_USED + (MINTY_DETAIL_USED > 24 ? 7 : 0))
-#define MINTY_DETAIL_FACTORS                                    \
-  MINTY_DETAIL_MAX(MINTY_DETAIL_PAIRS*(MINTY_DETAIL_PAIRS + 4), \
-                   5 * MINTY_DETAIL_N * MINTY_DETAIL_N / 2)
-#define MINTY_DETAIL_STORAGE(scalar)                                    \
-  ((sizeof(scalar) * (MINTY_DETAIL_FACTORS + 9 * MINTY_DETAIL_PAIRS +   \
-                      MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 28) + \
-                      MINTY_C_MAX_ROWS * (MINTY_DETAIL_N + 3) + 48) +   \
-    (size_t)(20 * MINTY_DETAIL_PAIRS + 320)) /                          \
+#define MINTY_DETAIL_FACTORS_FOR(pairs) \
+  MINTY_DETAIL_MAX((pairs) * ((pairs) + 4), 5 * MINTY_DETAIL_N * MINTY_DETAIL_N / 2)
+#define MINTY_DETAIL_STORAGE(scalar)                                                          \
+  ((sizeof(scalar) * (MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_PAIRS) + 9 * MINTY_DETAIL_PAIRS + \
+                      MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 28) +                       \
+                      MINTY_C_MAX_ROWS * (MINTY_DETAIL_N + 3) + 48) +                         \
+    (size_t)(20 * MINTY_DETAIL_PAIRS + 320)) /                                                \
    sizeof(double))
 
 #ifdef __cplusplus
@@ -69,6 +68,7 @@ enum {
   MINTY_NOT_CONVEX = 15,
   MINTY_NO_RICCATI_SOLUTION = 16,
   MINTY_TOO_MANY_ACTIVE = 17,
+  MINTY_CONSTRAINT_NOT_MET = 18,
   /* Faults in the arguments. These leave x as it was. */
   MINTY_NULL_POINTER = 64,
   MINTY_INVALID_SIZE = 65,

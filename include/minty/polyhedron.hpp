@@ -169,6 +169,8 @@ class Polyhedron {
   friend struct detail::Access;
   template <class, int, int, int>
   friend class ConvexSet;
+  template <class, int, int, int>
+  friend class SoftPolyhedron;
 
   /// A side as the row is stored.
   MINTY_DETAIL_SHARED Scalar in_row(int row, Scalar side) const {

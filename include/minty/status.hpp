@@ -24,6 +24,7 @@ enum class Status : std::uint8_t {
   not_convex = 15,           ///< a player's cost is not strictly convex in its own inputs
   no_riccati_solution = 16,  ///< no finite cost is least, or the players' recursion breaks down
   too_many_active = 17,      ///< more limits bind than a controller has room for
+  constraint_not_met = 18,   ///< no point was found that meets the nonlinear constraints
 };
 
 /// One line of English for a log. Never null.

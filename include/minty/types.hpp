@@ -35,6 +35,14 @@ struct Access {
   static constexpr const auto& shapes(const Set& set) {
     return set.shapes_;
   }
+  template <class Set>
+  static constexpr const auto& soft(const Set& set) {
+    return set.soft_;
+  }
+  template <class Set>
+  static constexpr const typename Set::HardPart& hard(const Set& set) {
+    return set;
+  }
 };
 
 }  // namespace detail

@@ -9,6 +9,10 @@ add_test(NAME c_interface COMMAND c_interface)
 if(MINTY_BOARD STREQUAL microbit) # a double solver takes 10 of its 16 KB
   target_link_options(c_interface PRIVATE LINKER:--defsym=port_stack_size=5888)
 endif()
+if(MINTY_C_SOFT_ROWS AND NOT MINTY_BOARD STREQUAL microbit) # which has no room for it
+  minty_program(c_soft_rows c_soft_rows.c)
+  add_test(NAME c_soft_rows COMMAND c_soft_rows)
+endif()
 
 if(NOT MINTY_BOARD)
   return()
@@ -49,6 +53,7 @@ if(MINTY_BOARD STREQUAL mps2-an386)
   list(APPEND float_images flash_Solver_affine flash_Solver_all_headers)
   minty_program(drift_cost drift_cost.cpp)
   minty_program(game_cost game_cost.cpp)
+  minty_program(soft_cost soft_cost.cpp EXCLUDE_FROM_ALL)
   add_library(statics OBJECT statics.cpp)
   target_link_libraries(statics PRIVATE minty::minty)
   add_custom_target(held_images ALL DEPENDS footprint_8 ${float_images})

@@ -2,20 +2,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "c_expect.h"
 #include "minty/minty.h"
-#include "port.h"
-
-static int failures;
-
-#define EXPECT(condition) expect((condition), #condition)
-
-static void expect(int holds, const char* what) {
-  if (holds) return;
-  ++failures;
-  port_write("FAILED ");
-  port_write(what);
-  port_write("\n");
-}
 
 /* One block serves both precisions in turn, to fit the smallest board. */
 static minty_storage_d storage;

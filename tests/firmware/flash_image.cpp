@@ -4,12 +4,15 @@
 #include "minty/minty.hpp"
 
 #ifdef ALL_HEADERS
+#include "minty/constrained_solver.hpp"
 #include "minty/control_design.hpp"
 #include "minty/controller.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/game.hpp"
+#include "minty/least_violation.hpp"
 #include "minty/lq_game.hpp"
 #include "minty/point_to_set.hpp"
+#include "minty/soft_polyhedron.hpp"
 #endif
 
 #ifdef METHOD

@@ -8,6 +8,11 @@
 #include "minty/minty.hpp"
 #include "support/reference.hpp"
 
+// The sanitizers and the linter take float alone. Double is the same code, and as slow to compile.
+#ifndef PRECISIONS
+#define PRECISIONS float, double
+#endif
+
 template <>
 struct doctest::StringMaker<minty::Status> {
   static String convert(minty::Status status) { return minty::to_string(status); }

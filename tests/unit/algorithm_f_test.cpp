@@ -42,7 +42,7 @@ TEST_CASE("AlgorithmF solves 95% of each family") {
   }
 }
 
-TEST_CASE_TEMPLATE("AlgorithmF on the named problems", Scalar, float, double) {
+TEST_CASE_TEMPLATE("AlgorithmF on the named problems", Scalar, PRECISIONS) {
   const auto accuracy = check::by_precision<Scalar>(1e-3, 1e-7);
   minty::AlgorithmF<Scalar, 2> planar;
 

@@ -232,7 +232,7 @@ TEST_CASE_TEMPLATE("a problem with no solution diverges", B, FloatSolver, Double
         Status::diverged);
 }
 
-TEST_CASE_TEMPLATE("rounding in T far out is not taken for a solution", Scalar, float, double) {
+TEST_CASE_TEMPLATE("rounding in T far out is not taken for a solution", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 8>;
   minty::Solver<Scalar, 8, 4> solver;
   minty::Polyhedron<Scalar, 8, 4> orthant;
@@ -268,7 +268,7 @@ TEST_CASE_TEMPLATE("a far solution is found, and a far row does not blunt the pi
   b.expect(Vec(0x1p40F, 0));
 }
 
-TEST_CASE_TEMPLATE("a tolerance below rounding stalls promptly", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a tolerance below rounding stalls promptly", Scalar, PRECISIONS) {
   minty::Solver<Scalar, 8, 4> solver;
   int stalls = 0;
   for (int seed = 0; seed < 90; ++seed) {

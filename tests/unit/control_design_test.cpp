@@ -34,7 +34,7 @@ minty::RiccatiWeight<Scalar, 1> scalar_weight(Scalar a, Scalar b, Scalar q, Scal
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("discretise matches closed forms, in any units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("discretise matches closed forms, in any units", Scalar, PRECISIONS) {
   const auto accuracy = static_cast<double>(check::by_precision<Scalar>(2e-5, 1e-13));
   for (const double unit : {1.0, 1e6, 1e-6}) {
     for (const double period : {1e-4, 0.1, 3.0}) {
@@ -61,7 +61,7 @@ TEST_CASE_TEMPLATE("discretise matches closed forms, in any units", Scalar, floa
   }
 }
 
-TEST_CASE_TEMPLATE("discretise refuses what it cannot hold", Scalar, float, double) {
+TEST_CASE_TEMPLATE("discretise refuses what it cannot hold", Scalar, PRECISIONS) {
   using One = Matrix<Scalar, 1>;
   const auto refused = [](Scalar a, Scalar b, Scalar period) {
     const auto model = minty::discretise(One(a), One(b), period);
@@ -77,8 +77,8 @@ TEST_CASE_TEMPLATE("discretise refuses what it cannot hold", Scalar, float, doub
   CHECK(refused(1000, 1, 1000));  // overflows
 }
 
-TEST_CASE_TEMPLATE("riccati_weight is the limit of the recursion, in any units", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("riccati_weight is the limit of the recursion, in any units", Scalar,
+                   PRECISIONS) {
   namespace control = problems::control;
   static control::Problem problem;
   for (int seed = 0; seed < 60; ++seed) {
@@ -109,7 +109,7 @@ TEST_CASE_TEMPLATE("riccati_weight is the limit of the recursion, in any units",
   }
 }
 
-TEST_CASE_TEMPLATE("riccati_weight at the edges", Scalar, float, double) {
+TEST_CASE_TEMPLATE("riccati_weight at the edges", Scalar, PRECISIONS) {
   const auto is = [](const minty::RiccatiWeight<Scalar, 1>& found, double right) {
     return found.status == Status::solved &&
            std::abs(static_cast<double>(found.weight[0]) - right) < 1e-5;

@@ -40,7 +40,7 @@ TEST_CASE("a warm solve follows drift in a third of the evaluations") {
   }
 }
 
-TEST_CASE_TEMPLATE("a warm start from another problem is still right", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a warm start from another problem is still right", Scalar, PRECISIONS) {
   minty::Solver<Scalar, 8, 4> solver;
   problems::Random random(1);
   for (int round = 0; round < 400; ++round) {

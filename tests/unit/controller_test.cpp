@@ -56,7 +56,7 @@ struct Tug : Controller<Scalar, States<1>, Inputs<1, 1>, Horizon<6>, InputBounds
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("bad numbers are named until they are replaced", Scalar, float, double) {
+TEST_CASE_TEMPLATE("bad numbers are named until they are replaced", Scalar, PRECISIONS) {
   using C = Cart<Scalar>;
   using Pair = typename C::Pair;
   using One = typename C::One;
@@ -125,7 +125,7 @@ TEST_CASE_TEMPLATE("bad numbers are named until they are replaced", Scalar, floa
 }
 
 TEST_CASE_TEMPLATE("with no plan, the inputs are their reference within their limits", Scalar,
-                   float, double) {
+                   PRECISIONS) {
   using C = Cart<Scalar>;
   using One = typename C::One;
   const typename C::Pair lost(check::nan<Scalar>, 0);
@@ -169,8 +169,7 @@ TEST_CASE("a call that names nothing is remembered until reset") {
   CHECK(cart.limit_price(7, 0) == 0);
 }
 
-TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", Scalar, PRECISIONS) {
   Cart<Scalar> cart;
   cart.set_reference({50, 0});  // without the limit it would speed up
   typename Cart<Scalar>::Pair state(0, 3);
@@ -212,8 +211,7 @@ TEST_CASE("a large enough linear weight gives the hard plan, and a small one its
   CHECK(soft.state_price(0, 3) == doctest::Approx(0.5 + 2 * (soft.predicted_state(3)[0] - 1)));
 }
 
-TEST_CASE_TEMPLATE("past its capacity it keeps the limits of the first steps", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("past its capacity it keeps the limits of the first steps", Scalar, PRECISIONS) {
   Cart<Scalar> cart;
   cart.set_reference({50, 0});
   const auto move = cart.tick({0.5, 0});  // the position's limit would bind at every step
@@ -287,7 +285,7 @@ TEST_CASE("rates count from the inputs that the last tick returned") {
   CHECK(cart.rate_price(0, 0) > 0);
 }
 
-TEST_CASE_TEMPLATE("a game says which of its conditions fails", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a game says which of its conditions fails", Scalar, PRECISIONS) {
   using One = typename Tug<Scalar>::One;
   Tug<Scalar> tug;
   tug.template set_weights<1>(One(-1), One(1));

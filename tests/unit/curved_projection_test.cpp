@@ -130,7 +130,7 @@ struct RandomSet {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("projections onto mixed sets agree with alternation", Scalar, float, double) {
+TEST_CASE_TEMPLATE("projections onto mixed sets agree with alternation", Scalar, PRECISIONS) {
   minty::ProjectorFor<Set<Scalar>> projector;
   for (int seed = 0; seed < 840; ++seed) {
     CAPTURE(seed);
@@ -145,7 +145,7 @@ TEST_CASE_TEMPLATE("projections onto mixed sets agree with alternation", Scalar,
   }
 }
 
-TEST_CASE_TEMPLATE("apexes, zero radii, and sets that touch or miss", Scalar, float, double) {
+TEST_CASE_TEMPLATE("apexes, zero radii, and sets that touch or miss", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 4>;
   minty::ProjectorFor<Set<Scalar>> projector;
   const auto exact = check::by_precision<Scalar>(2e-5, 1e-13);
@@ -195,7 +195,7 @@ TEST_CASE_TEMPLATE("apexes, zero radii, and sets that touch or miss", Scalar, fl
   }
 }
 
-TEST_CASE_TEMPLATE("projections that land near an apex", Scalar, float, double) {
+TEST_CASE_TEMPLATE("projections that land near an apex", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 4>;
   constexpr auto epsilon = static_cast<double>(std::numeric_limits<Scalar>::epsilon());
   minty::ProjectorFor<Set<Scalar>> projector;
@@ -226,7 +226,7 @@ TEST_CASE_TEMPLATE("projections that land near an apex", Scalar, float, double) 
   }
 }
 
-TEST_CASE_TEMPLATE("bad shapes get a status", Scalar, float, double) {
+TEST_CASE_TEMPLATE("bad shapes get a status", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 4>;
   using S = Set<Scalar>;
   using Form = minty::Matrix<Scalar, 2>;

@@ -60,7 +60,7 @@ minty::Vector<Scalar, 3> fukushima(const minty::Vector<Scalar, 3>& x) {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("Solver solves the families on curved sets", Scalar, float, double) {
+TEST_CASE_TEMPLATE("Solver solves the families on curved sets", Scalar, PRECISIONS) {
   const std::pair<Family, bool> kinds[] = {{Family::affine, true},
                                            {Family::affine, false},
                                            {Family::steep, false},
@@ -79,7 +79,7 @@ TEST_CASE_TEMPLATE("Solver solves the families on curved sets", Scalar, float, d
   }
 }
 
-TEST_CASE_TEMPLATE("Fukushima's problem, by both methods", Scalar, float, double) {
+TEST_CASE_TEMPLATE("Fukushima's problem, by both methods", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 3>;
   using Set = minty::ConvexSet<Scalar, 3>;
   Set set;
@@ -97,7 +97,7 @@ TEST_CASE_TEMPLATE("Fukushima's problem, by both methods", Scalar, float, double
   }
 }
 
-TEST_CASE_TEMPLATE("a set given by its projection keeps Newton's pace", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a set given by its projection keeps Newton's pace", Scalar, PRECISIONS) {
   using Problem = problems::CurvedInstance<Scalar, 8>;
   using Vec = typename Problem::Vec;
   const auto onto_ball = [](const Vec& x) -> Vec { return x / std::max(x.norm(), Scalar{1}); };
@@ -119,7 +119,7 @@ TEST_CASE_TEMPLATE("a set given by its projection keeps Newton's pace", Scalar, 
   CHECK(median(given) <= median(built_in) + 3);
 }
 
-TEST_CASE_TEMPLATE("a start far from a curved set", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a start far from a curved set", Scalar, PRECISIONS) {
   using Problem = problems::CurvedInstance<Scalar, 8>;
   minty::SolverFor<typename Problem::Set> solver;
   for (int seed = 0; seed < 20; ++seed) {
@@ -147,7 +147,7 @@ TEST_CASE("the prices of rows and bounds leave out the shapes' force") {
   CHECK(prices.rows[0] == doctest::Approx(3));
 }
 
-TEST_CASE_TEMPLATE("a block sticks and slides as Coulomb says", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a block sticks and slides as Coulomb says", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 3>;
   minty::SolverFor<minty::ConvexSet<Scalar, 3>> solver;
   for (const double friction : {0.0, 0.3, 1.0}) {
@@ -172,7 +172,7 @@ TEST_CASE_TEMPLATE("a block sticks and slides as Coulomb says", Scalar, float, d
   }
 }
 
-TEST_CASE_TEMPLATE("the families on curved sets, in any units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("the families on curved sets, in any units", Scalar, PRECISIONS) {
   using Problem = problems::CurvedInstance<double, 8>;
   using Set = typename problems::CurvedInstance<Scalar, 8>::Set;
   using Vec = minty::Vector<Scalar, 8>;
@@ -205,7 +205,7 @@ TEST_CASE_TEMPLATE("the families on curved sets, in any units", Scalar, float, d
   CHECK(solved >= 297);
 }
 
-TEST_CASE_TEMPLATE("a contact that barely touches while it slides", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a contact that barely touches while it slides", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 3>;
   const auto load = check::by_precision<Scalar>(1e-5, 1e-11);
   const auto friction = static_cast<Scalar>(0.3);
@@ -222,7 +222,7 @@ TEST_CASE_TEMPLATE("a contact that barely touches while it slides", Scalar, floa
         check::by_precision<Scalar>(5e-2, 1e-4));  // T's rounding
 }
 
-TEST_CASE_TEMPLATE("contacts over 12 decades of load and of slip", Scalar, float, double) {
+TEST_CASE_TEMPLATE("contacts over 12 decades of load and of slip", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 3>;
   using Wide = minty::Vector<double, 3>;
   minty::SolverFor<minty::ConvexSet<Scalar, 3>> solver;
@@ -258,7 +258,7 @@ TEST_CASE_TEMPLATE("contacts over 12 decades of load and of slip", Scalar, float
   }
 }
 
-TEST_CASE_TEMPLATE("a nearly linear cost on a ball, in any units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a nearly linear cost on a ball, in any units", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 3>;
   minty::ConvexSet<Scalar, 3> ball;
   ball.add_ball(Vec::Zero(), 7);
@@ -281,7 +281,7 @@ TEST_CASE_TEMPLATE("a nearly linear cost on a ball, in any units", Scalar, float
   }
 }
 
-TEST_CASE_TEMPLATE("two frictional contacts, cold and as they drift", Scalar, float, double) {
+TEST_CASE_TEMPLATE("two frictional contacts, cold and as they drift", Scalar, PRECISIONS) {
   // Two more variables, which are bounded, make it a set whose solver is already compiled.
   using Set = typename problems::CurvedInstance<Scalar, 8>::Set;
   using Vec = minty::Vector<Scalar, 8>;

@@ -58,7 +58,7 @@ TEST_CASE("an affine solve stops between any two steps, in C, and resumes with n
   }
 }
 
-TEST_CASE_TEMPLATE("ticks that are all cut short still catch up", Scalar, float, double) {
+TEST_CASE_TEMPLATE("ticks that are all cut short still catch up", Scalar, PRECISIONS) {
   minty::Solver<Scalar, 8, 4> solver;
   Timer<Scalar> timer;
   for (int seed = 0; seed < 40; ++seed) {

@@ -97,7 +97,7 @@ TEST_CASE("an infinite slope stays with its own variable, and an undefined cost 
         Status::operator_not_finite);
 }
 
-TEST_CASE_TEMPLATE("the Cournot firms' profits give the known equilibrium", Scalar, float, double) {
+TEST_CASE_TEMPLATE("the Cournot firms' profits give the known equilibrium", Scalar, PRECISIONS) {
   const problems::Cournot<Scalar> known;
   const auto market = minty::numbered_game([](int i, const auto& q) {
     using std::pow;
@@ -139,8 +139,8 @@ TEST_CASE("no player gains by deviating alone") {
   CHECK(feasible > 500);
 }
 
-TEST_CASE_TEMPLATE("every answer to a Hock-Schittkowski cost is a local minimum", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("every answer to a Hock-Schittkowski cost is a local minimum", Scalar,
+                   PRECISIONS) {
   using Wide = minty::Vector<double, 5>;
   minty::Solver<Scalar, 5, 6> solver;
   const auto in_double = problems::HockSchittkowski<double>::all();
@@ -180,7 +180,7 @@ TEST_CASE_TEMPLATE("every answer to a Hock-Schittkowski cost is a local minimum"
   }
 }
 
-TEST_CASE_TEMPLATE("one player goes down from the published starts", Scalar, float, double) {
+TEST_CASE_TEMPLATE("one player goes down from the published starts", Scalar, PRECISIONS) {
   using Point = minty::Vector<Scalar, 5>;
   minty::Solver<Scalar, 5, 6> solver;
   for (const auto& problem : problems::HockSchittkowski<Scalar>::all()) {

@@ -142,7 +142,7 @@ TEST_CASE("with no limits at all, it reaches the saddle of a large problem") {
 }
 
 TEST_CASE_TEMPLATE("a cost with no least value gives its saddle, or is named, and bounds cure it",
-                   Scalar, float, double) {
+                   Scalar, PRECISIONS) {
   using Game = LongSolo<Scalar>;
   using Square = minty::Matrix<Scalar, 3>;
   using Push = minty::Matrix<Scalar, 3, 2>;

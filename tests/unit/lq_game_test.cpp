@@ -137,8 +137,7 @@ TEST_CASE("no player of a dynamic game gains by deviating alone") {
   CHECK(feasible > 2000);
 }
 
-TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", Scalar, PRECISIONS) {
   using Pair = typename Cart<Scalar>::Pair;
   Cart<Scalar> cart;
   cart.set_reference(0, Pair(50, 0));  // without the limit it would speed up
@@ -151,8 +150,7 @@ TEST_CASE_TEMPLATE("a state beyond saving is named, and the cart brakes hard", S
   CHECK(cart.tick(Pair(0, 4)).inputs[0] == 1);
 }
 
-TEST_CASE_TEMPLATE("bad data is named, and inputs stay within their bounds", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("bad data is named, and inputs stay within their bounds", Scalar, PRECISIONS) {
   using Pair = typename Cart<Scalar>::Pair;
   using One = typename Cart<Scalar>::One;
   constexpr Scalar nan = check::nan<Scalar>;

@@ -81,7 +81,7 @@ TEST_CASE("rows that turn, appear and change their kind between ticks") {
   }
 }
 
-TEST_CASE_TEMPLATE("a range is its two inequalities, with one price", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a range is its two inequalities, with one price", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 8>;
   minty::Solver<Scalar, 8, 4> solver;
   int on_lower_side = 0;
@@ -111,7 +111,7 @@ TEST_CASE_TEMPLATE("a range is its two inequalities, with one price", Scalar, fl
   CHECK(on_lower_side >= 10);
 }
 
-TEST_CASE_TEMPLATE("the sides of a range move, and bad ones are named", Scalar, float, double) {
+TEST_CASE_TEMPLATE("the sides of a range move, and bad ones are named", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 2>;
   constexpr Scalar infinity = check::infinity<Scalar>;
   minty::Solver<Scalar, 2, 3> solver;

@@ -31,7 +31,7 @@ struct Plane {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("both methods solve the ready-made operators", Scalar, float, double) {
+TEST_CASE_TEMPLATE("both methods solve the ready-made operators", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 2>;
   Plane<Scalar> plane;
   plane.polytope.box(-4, 4);
@@ -98,7 +98,7 @@ TEST_CASE("the paper's ray operator, from the start that traps a careless oracle
   }
 }
 
-TEST_CASE_TEMPLATE("a hull's pick is its shortest element", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a hull's pick is its shortest element", Scalar, PRECISIONS) {
   problems::Random random(9);
   for (int trial = 0; trial < 300; ++trial) {
     minty::Hull<Scalar, 3, 5> hull;
@@ -130,7 +130,7 @@ TEST_CASE("intervals reach as far as their sides allow") {
   CHECK(u == Vec(-1, 100));
 }
 
-TEST_CASE_TEMPLATE("a set that is not finite is named", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a set that is not finite is named", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 2>;
   const Vec bad(1, check::nan<Scalar>);
   Plane<Scalar> plane;
@@ -145,8 +145,8 @@ TEST_CASE_TEMPLATE("a set that is not finite is named", Scalar, float, double) {
   CHECK(status(minty::Hull<Scalar, 2, 1>{bad}) == Status::operator_not_finite);
 }
 
-TEST_CASE_TEMPLATE("|x| ends honestly in direct form, and is solved in the set", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("|x| ends honestly in direct form, and is solved in the set", Scalar,
+                   PRECISIONS) {
   using Vec = minty::Vector<Scalar, 2>;
   // Minimise (x - 0.3)^2 / 2 + |x - 0.1|, whose answer is the kink.
   constexpr Scalar kink = Scalar{1} / 10;

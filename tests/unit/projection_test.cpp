@@ -83,14 +83,14 @@ void check_random_projections(int sets) {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("projections are optimal and agree with enumeration", Scalar, float, double) {
+TEST_CASE_TEMPLATE("projections are optimal and agree with enumeration", Scalar, PRECISIONS) {
   check_random_projections<Scalar, 1, 3>(50);
   check_random_projections<Scalar, 2, 6>(150);
   check_random_projections<Scalar, 3, 6>(100);
   check_random_projections<Scalar, 8, 20>(150);
 }
 
-TEST_CASE_TEMPLATE("emptiness agrees with enumeration", Scalar, float, double) {
+TEST_CASE_TEMPLATE("emptiness agrees with enumeration", Scalar, PRECISIONS) {
   minty::Projector<Scalar, 3, 6> projector;
   int empty = 0;
   for (int seed = 0; seed < 400; ++seed) {
@@ -115,7 +115,7 @@ TEST_CASE_TEMPLATE("emptiness agrees with enumeration", Scalar, float, double) {
   CHECK(empty < 300);
 }
 
-TEST_CASE_TEMPLATE("opposite rows with a gap are empty, at any scale", Scalar, float, double) {
+TEST_CASE_TEMPLATE("opposite rows with a gap are empty, at any scale", Scalar, PRECISIONS) {
   minty::Projector<Scalar, 8, 20> projector;
   for (int seed = 0; seed < 200; ++seed) {
     CAPTURE(seed);
@@ -130,7 +130,7 @@ TEST_CASE_TEMPLATE("opposite rows with a gap are empty, at any scale", Scalar, f
   }
 }
 
-TEST_CASE_TEMPLATE("a box is clamped exactly, and bad input is named", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a box is clamped exactly, and bad input is named", Scalar, PRECISIONS) {
   using Vec = minty::Vector<Scalar, 2>;
   minty::Polyhedron<Scalar, 2, 6> set;
   minty::Projector<Scalar, 2, 6> projector;
@@ -150,8 +150,8 @@ TEST_CASE_TEMPLATE("a box is clamped exactly, and bad input is named", Scalar, f
   CHECK(projector.project(set, Vec(0, 0)).status == Status::empty_set);
 }
 
-TEST_CASE_TEMPLATE("rows that meet at the origin, and nowhere else, are not empty", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("rows that meet at the origin, and nowhere else, are not empty", Scalar,
+                   PRECISIONS) {
   using Vec = minty::Vector<Scalar, 8>;
   minty::Projector<Scalar, 8, 20> projector;
   for (int seed = 0; seed < 2000; ++seed) {

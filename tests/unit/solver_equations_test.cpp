@@ -120,7 +120,7 @@ problems::Retyping<10> typing_for(int seed) {
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("a small T does not pass for a solution", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a small T does not pass for a solution", Scalar, PRECISIONS) {
   Bench<Scalar> b(2);
   b.polytope.lower.template head<2>().setZero();
   b.polytope.upper.template head<2>().setOnes();
@@ -135,7 +135,7 @@ TEST_CASE_TEMPLATE("a small T does not pass for a solution", Scalar, float, doub
   }
 }
 
-TEST_CASE_TEMPLATE("a large force on a firm vertex is no error", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a large force on a firm vertex is no error", Scalar, PRECISIONS) {
   Bench<Scalar> wall(1);
   wall.polytope.add(wall.vec({-1}), 0);
   wall.expect(wall.affine({{1, 1000}}), {0}, 0);
@@ -147,7 +147,7 @@ TEST_CASE_TEMPLATE("a large force on a firm vertex is no error", Scalar, float, 
   lever.expect(lever.affine({{1, 0, 0}, {0, 1000, 0}}), {-0.25, 662.5});
 }
 
-TEST_CASE_TEMPLATE("equations that are singular, or in units of their own", Scalar, float, double) {
+TEST_CASE_TEMPLATE("equations that are singular, or in units of their own", Scalar, PRECISIONS) {
   Bench<Scalar> b(2);
   const auto small = static_cast<double>(check::by_precision<Scalar>(3e-4, 1e-8));
   b.expect(b.affine({{-1, 1, -1}, {0, small, -2 * small}}), {1, 2}, 8);
@@ -155,7 +155,7 @@ TEST_CASE_TEMPLATE("equations that are singular, or in units of their own", Scal
   b.expect(b.affine({{0, 1, -1}, {1, 0, 0}}), {0, 1});
 }
 
-TEST_CASE_TEMPLATE("a root that T pushes away from", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a root that T pushes away from", Scalar, PRECISIONS) {
   using Vec = typename Bench<Scalar>::Vec;
   for (int size = 1; size <= 10; ++size) {
     Bench<Scalar> b(size);
@@ -165,7 +165,7 @@ TEST_CASE_TEMPLATE("a root that T pushes away from", Scalar, float, double) {
   }
 }
 
-TEST_CASE_TEMPLATE("differences follow the variables' units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("differences follow the variables' units", Scalar, PRECISIONS) {
   using Vec = typename Bench<Scalar>::Vec;
   for (int decade = -9; decade <= 9; ++decade) {
     CAPTURE(decade);
@@ -206,7 +206,7 @@ TEST_CASE("Broyden's tridiagonal equations, in float") {
   CHECK(solve_system<float>(system, 1, 0).status == Status::solved);
 }
 
-TEST_CASE_TEMPLATE("circuits with ideal diodes", Scalar, float, double) {
+TEST_CASE_TEMPLATE("circuits with ideal diodes", Scalar, PRECISIONS) {
   for (int seed = 0; seed < 400; ++seed) {
     CAPTURE(seed);
     const Mixed problem = Mixed::circuit(seed);
@@ -218,8 +218,8 @@ TEST_CASE_TEMPLATE("circuits with ideal diodes", Scalar, float, double) {
   }
 }
 
-TEST_CASE_TEMPLATE("a monotone affine problem with no solution diverges at once", Scalar, float,
-                   double) {
+TEST_CASE_TEMPLATE("a monotone affine problem with no solution diverges at once", Scalar,
+                   PRECISIONS) {
   Bench<Scalar> b(3);
   b.polytope.lower[1] = 0;
   const auto result = b.solve(b.affine({{0, 1, 0, -1}, {-1, 0, -1, 0}, {0, 1, 0, 0.5}}));
@@ -234,7 +234,7 @@ TEST_CASE_TEMPLATE("a monotone affine problem with no solution diverges at once"
   }
 }
 
-TEST_CASE_TEMPLATE("as a callable it is never solved, and mostly diverges", Scalar, float, double) {
+TEST_CASE_TEMPLATE("as a callable it is never solved, and mostly diverges", Scalar, PRECISIONS) {
   int named = 0;
   for (int seed = 0; seed < 12; ++seed) {
     CAPTURE(seed);

@@ -1,5 +1,6 @@
 #include "problems/named.hpp"
 #include "problems/rescaled.hpp"
+#include "problems/soft.hpp"
 #include "support/check.hpp"
 
 namespace {
@@ -66,7 +67,7 @@ int count_rescaled(Family family, Model model, const minty::Options<Scalar>& opt
 
 }  // namespace
 
-TEST_CASE_TEMPLATE("Solver is right on the families in any units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("Solver is right on the families in any units", Scalar, PRECISIONS) {
   for (const Family family : {Family::affine, Family::steep, Family::minty, Family::indefinite}) {
     for (const Model model : {Model::differences, Model::jacobian, Model::exact}) {
       if (model == Model::exact && !is_affine(family)) continue;
@@ -85,7 +86,7 @@ TEST_CASE_TEMPLATE("Solver is right on the families in any units", Scalar, float
   }
 }
 
-TEST_CASE_TEMPLATE("prices are the same in any units", Scalar, float, double) {
+TEST_CASE_TEMPLATE("prices are the same in any units", Scalar, PRECISIONS) {
   minty::Solver<Scalar, 8, 4> solver;
   for (int seed = 1; seed < 60; seed += 2) {
     CAPTURE(seed);
@@ -102,7 +103,7 @@ TEST_CASE_TEMPLATE("prices are the same in any units", Scalar, float, double) {
   }
 }
 
-TEST_CASE_TEMPLATE("a warm start from other units is still right", Scalar, float, double) {
+TEST_CASE_TEMPLATE("a warm start from other units is still right", Scalar, PRECISIONS) {
   minty::Solver<Scalar, 8, 4> solver;
   for (int seed = 0; seed < 200; ++seed) {
     CAPTURE(seed);
@@ -120,7 +121,7 @@ TEST_CASE_TEMPLATE("a warm start from other units is still right", Scalar, float
   }
 }
 
-TEST_CASE_TEMPLATE("Solver solves every instance of the families", Scalar, float, double) {
+TEST_CASE_TEMPLATE("Solver solves every instance of the families", Scalar, PRECISIONS) {
   for (const Family family : {Family::affine, Family::steep, Family::minty, Family::indefinite}) {
     for (const Model model : {Model::differences, Model::jacobian, Model::exact}) {
       if (model == Model::exact && !is_affine(family)) continue;
@@ -134,7 +135,7 @@ TEST_CASE_TEMPLATE("Solver solves every instance of the families", Scalar, float
   }
 }
 
-TEST_CASE_TEMPLATE("Solver solves the named problems from 20 starts", Scalar, float, double) {
+TEST_CASE_TEMPLATE("Solver solves the named problems from 20 starts", Scalar, PRECISIONS) {
   problems::for_each_named<Scalar>([](const auto& problem) {
     using Problem = std::decay_t<decltype(problem)>;
     minty::Solver<Scalar, Problem::variables, Problem::max_rows> solver;
@@ -147,4 +148,19 @@ TEST_CASE_TEMPLATE("Solver solves the named problems from 20 starts", Scalar, fl
       CHECK(watched.calls_outside == 0);
     }
   });
+}
+
+TEST_CASE_TEMPLATE("a row that pins a variable at zero does not spoil the differences", Scalar,
+                   PRECISIONS) {
+  static minty::Solver<Scalar, 8, 4> solver;
+  for (int seed = 0; seed < 40; ++seed) {
+    CAPTURE(seed);
+    const auto p =
+        problems::SoftInstance<Scalar, 8>(problems::Family::minty, problems::Softening::kinks, seed)
+            .base;
+    const auto result = solver.solve(p, p.polytope.set(), p.start);
+    if (result.status == minty::Status::empty_set) continue;
+    CHECK(check::solved(p, p.polytope, result));
+    CHECK(result.evaluations <= 150);
+  }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "minty/detail/control/layout.hpp"
+#include "minty/detail/core/softness.hpp"
 
 namespace minty::detail {
 
@@ -24,11 +25,7 @@ struct StageLimits {
     Scalar lower;
     Scalar upper;
   };
-  /// Breaking the limit by s costs linear s + quadratic s^2 / 2. A hard one has a huge `linear`.
-  struct Softness {
-    Scalar linear;
-    Scalar quadratic;
-  };
+  using Softness = detail::Softness<Scalar>;
   struct Normal {
     Stage entries;
     int only;  // one more than the place of the only entry that is not zero, or 0
@@ -65,11 +62,7 @@ struct StageLimits {
 
   MINTY_DETAIL_OUTLINE Status fault_of(int step, int row) const {
     bool sound = true;
-    if constexpr (L::template has<SoftLimits>) {
-      const Softness& soft = softness[step][row];
-      sound = sound && !is_nan(soft.linear) && soft.linear >= 0 && is_finite(soft.quadratic) &&
-              soft.quadratic >= 0;
-    }
+    if constexpr (L::template has<SoftLimits>) sound = softness[step][row].is_sound();
     if (L::limits > 0 && is_general(row)) {
       sound = sound && all_finite(normal_of(step, row).entries.data, L::stage);
     }

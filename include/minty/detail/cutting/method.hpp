@@ -35,8 +35,7 @@ class Method {
       space.geometry.describe(set, space.best.x, region);
       const Array<Scalar, size>* lengths = space.units.lengths();
       Array<Scalar, size> step;
-      status =
-          space.geometry.project(set, region, space.units.push(1, space.best.u), step, lengths);
+      status = push(set, space.geometry, region, space.units.push(1, space.best.u), step, lengths);
       if (status == ok) {
         return read_multipliers(set, space.geometry, region, space.best.u, step, lengths);
       }
@@ -47,7 +46,6 @@ class Method {
   const Steps& steps() const { return steps_; }
   Steps& steps() { return steps_; }
 
- private:
   template <OperatorKind Kind, bool Resumes, class Observer>
   Result<Scalar, size> drive(Call<Set>& call, const Vector<Scalar, size>& start, Observer& observer,
                              Begin begin) {
@@ -68,10 +66,19 @@ class Method {
     interrupted_ = is_interruption(status);
     const Sample<Scalar, size>& best = steps_.space.best;
     const Scalar residual = steps_.space.users_residual(call, best);
+    if constexpr (has_soft_rows<Set>) {
+      static_assert(Kind != OperatorKind::set_valued, "minty: with soft rows T must be a function");
+      if (residual < unmeasured<Scalar>) {
+        const auto element = steps_.space.geometry.element(call.set, best.x, best.u);
+        return {status,   to_vector(best.x), to_vector(element),
+                residual, call.iterations,   call.evaluations};
+      }
+    }
     return {status,   to_vector(best.x), to_vector(best.u),
             residual, call.iterations,   call.evaluations};
   }
 
+ private:
   template <class Observer>
   void show([[maybe_unused]] const Call<Set>& call, [[maybe_unused]] Status status,
             [[maybe_unused]] Observer& observer) {

@@ -121,7 +121,7 @@ struct Workspace {
   MINTY_DETAIL_OUTLINE bool find_residual(const Call<Set>& call, Constraints& region, const Vec& u,
                                           Vec& step, Scalar& noise) {
     const Vec target = scaled(Scalar{-1}, u);
-    if (geometry.project(call.set, region, target, step) != ok) return false;
+    if (push(call.set, geometry, region, target, step) != ok) return false;
     const Scalar shift = geometry.rounding(region.rounding);
     noise = shift + geometry.cancellation();
     const Scalar room = call.options.tolerance - norm(step);
@@ -136,7 +136,7 @@ struct Workspace {
     SetGeometry::describe(call.set, current.x, region);
     const Vec target = units.push(beta, u);
     if (!all_finite(target)) return Status::diverged;
-    const Status status = geometry.project(call.set, region, target, step, units.lengths());
+    const Status status = push(call.set, geometry, region, target, step, units.lengths(), beta);
     return status == ok ? ok : Status::stalled;
   }
 

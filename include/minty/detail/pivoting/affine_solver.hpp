@@ -8,16 +8,17 @@
 
 namespace minty::detail {
 
-/// A problem has up to MaxRows rows, and `Supports` more that are likely to bind.
-template <class Scalar, int N, int MaxRows, int Supports = 0>
+/// A problem has up to MaxRows rows, of which `Soft` may be soft, and `Supports` more that are
+/// likely to bind.
+template <class Scalar, int N, int MaxRows, int Supports = 0, int Soft = 0>
 class AffineSolver {
  public:
-  /// At most N rows bind at once. The rest is room for those that may.
-  static constexpr int capacity = smaller(MaxRows, larger(2 * N, 8)) + Supports;
+  /// At most N rows bind at once, besides soft ones. The rest is room for those that may.
+  static constexpr int capacity = smaller(MaxRows, larger(2 * N, 8) + Soft) + Supports;
 
  private:
   using Problem = Relaxation<Scalar, N, capacity>;
-  using Pivoting = PivotingStep<Scalar, N, capacity>;
+  using Pivoting = PivotingStep<Scalar, N, capacity, (Soft > 0)>;
   using Symmetric = SymmetricStep<Scalar, N, capacity>;
 
  public:
@@ -146,7 +147,7 @@ class AffineSolver {
   static constexpr bool is_lazy = may_overflow || (Supports == 0 && is_tall(N, capacity));
 
   /// A small tableau is quicker than factors, with or without symmetry.
-  static constexpr bool symmetry_pays = Supports == 0 && (N > 12 || is_lazy);
+  static constexpr bool symmetry_pays = Supports + Soft == 0 && (N > 12 || is_lazy);
 
   /// Each row in the tableau costs in every pivot, and the deepest often mends the others.
   static constexpr int pivoting_batch = 4;
@@ -202,7 +203,12 @@ class AffineSolver {
       members_.fill_up(rows);
       members_.describe(rows, problem.held);
     }
-    scales_.choose(problem.matrix, problem.u, problem.held);
+    if constexpr (Soft > 0) {
+      scales_.template choose<true>(problem.matrix, pivoting_.soft_pairs(problem).typical_force(),
+                                    problem.held);
+    } else {
+      scales_.choose(problem.matrix, problem.u, problem.held);
+    }
     if (!complete && fence_ == huge<Scalar>) fence_ = fence_factor * size_of(problem);
   }
 
@@ -234,7 +240,8 @@ class AffineSolver {
     const int batch = is_symmetric_mode() ? larger(N, 4) : pivoting_batch;
     typename Members::Breaches breaches;
     // Neighbours are often nearly alike, so each group of them puts forward its deepest.
-    const int group = 1 + rows.count() / (2 * larger(batch, 8));
+    // A soft member may stay broken, and must not hide them.
+    const int group = Soft > 0 ? 1 : 1 + rows.count() / (2 * larger(batch, 8));
     members_.survey(rows, rows.end(), group, [&](int row, Scalar depth) {
       if (members_.slot_of(row) >= 0) return;
       if (auto* place = breaches.make_room(depth, batch)) *place = {depth, row};

@@ -1,5 +1,5 @@
 // The solution of the linearised problem on a set. This is the polyhedral form; convex_set.hpp
-// brings the curved one.
+// and soft_polyhedron.hpp bring the others.
 #pragma once
 
 #include "minty/detail/pivoting/affine_solver.hpp"
@@ -13,6 +13,40 @@ enum class Outcome : std::uint8_t {
   imprecise,  // another solve from there may mend it
   doubtful,   // only a projection can tell
 };
+
+/// Whether `excess`, which is T at the end of a step and the rows' forces, is rounding of its
+/// `terms` wherever no bound takes it. If so, `length` is that of what is left.
+template <class Data, class Scaling, class Point, class Scalar, int N>
+EIGEN_ALWAYS_INLINE Outcome weigh_excess(const Data& polyhedron, const Scaling& scales,
+                                         const Point& start, const Point& end,
+                                         const Array<Scalar, N>& excess,
+                                         const Array<Scalar, N>& terms, bool tight,
+                                         Scalar& length) {
+  constexpr Scalar share = 8 * Precision<Scalar>::row_rounding;
+  const auto& lower = polyhedron.lower();
+  const auto& upper = polyhedron.upper();
+  Scalar extent = 0;
+  Scalar unexplained = 0;
+  Scalar move = 0;
+  Scalar squares = 0;
+  for (int j = 0; j < N; ++j) {
+    const Scalar x = end.x[j];
+    const bool held = (x == lower[j] && excess[j] > 0) || (x == upper[j] && excess[j] < 0);
+    const Scalar left = held ? 0 : magnitude(excess[j]);
+    const Scalar per_length = 1 / scales.column[j];
+    squares += left * left;
+    extent = larger(extent, magnitude(x) * per_length);
+    move = larger(move, magnitude(x - start.x[j]) * per_length);
+    unexplained = larger(unexplained, (left - share * magnitude(terms[j])) * scales.row[j]);
+  }
+  // After so long a move, T's rounding could cancel all that T was, and fake a solution.
+  const Scalar push = 2 * move > extent ? scales.force_of(start.u) : 0;
+  const bool drowned = push > 0 && 32 * N * epsilon<Scalar> * move > push;
+  if (drowned || !all_finite(end.u)) return Outcome::doubtful;
+  if (!tight || unexplained > share * extent) return Outcome::imprecise;
+  length = root(squares);
+  return Outcome::explained;
+}
 
 template <class Set>
 class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set::max_rows> {
@@ -76,31 +110,12 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
       add_scaled(excess, multiplier, polyhedron.normal[i]);
       force = larger(force, magnitude(multiplier));
     }
-    constexpr Scalar share = 8 * Precision<Scalar>::row_rounding;
-    const auto& scales = this->scales();
-    const Vec& lower = polyhedron.lower();
-    const Vec& upper = polyhedron.upper();
-    Scalar extent = 0;
-    Scalar unexplained = 0;
-    Scalar move = 0;
-    Scalar squares = 0;
-    for (int j = 0; j < size; ++j) {
-      const Scalar x = end.x[j];
-      const bool held = (x == lower[j] && excess[j] > 0) || (x == upper[j] && excess[j] < 0);
-      const Scalar left = held ? 0 : magnitude(excess[j]);
-      const Scalar per_length = 1 / scales.column[j];
-      squares += left * left;
-      extent = larger(extent, magnitude(x) * per_length);
-      move = larger(move, magnitude(x - start.x[j]) * per_length);
-      unexplained = larger(unexplained, (left - share * magnitude(end.u[j])) * scales.row[j]);
-    }
-    // After so long a move, T's rounding could cancel all that T was, and fake a solution.
-    const Scalar push = 2 * move > extent ? scales.force_of(start.u) : 0;
-    const bool drowned = push > 0 && 32 * size * epsilon<Scalar> * move > push;
-    if (drowned || !all_finite(end.u)) return Outcome::doubtful;
-    if (!tight || unexplained > share * extent) return Outcome::imprecise;
-    end.residual = capped(root(squares) + epsilon<Scalar> * force +
-                          (capacity > 0 ? this->shift_of_answer() : 0));
+    Scalar length = 0;
+    const Outcome outcome =
+        weigh_excess(polyhedron, this->scales(), start, end, excess, end.u, tight, length);
+    if (outcome != Outcome::explained) return outcome;
+    end.residual =
+        capped(length + epsilon<Scalar> * force + (capacity > 0 ? this->shift_of_answer() : 0));
     return Outcome::explained;
   }
 };

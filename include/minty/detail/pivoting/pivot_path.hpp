@@ -8,13 +8,15 @@
 #pragma once
 
 #include "minty/detail/core/deadline.hpp"
-#include "minty/detail/pivoting/tableau.hpp"
+#include "minty/detail/pivoting/staircases.hpp"
 
 namespace minty::detail {
 
+inline constexpr int usual_doubt = 32;
+
 /// An entry of the tableau is taken for zero below `Doubt` epsilons of its column.
-template <class Scalar, int K, int Short, int Doubt = 32>
-class PivotPath {
+template <class Scalar, int K, int Short, int Doubt = usual_doubt, class Stairs = NoStaircases>
+class PivotPath : public Stairs {
  public:
   using Column = Array<Scalar, K>;
   using Table = Tableau<Scalar, K, Short>;
@@ -51,7 +53,7 @@ class PivotPath {
         if (violation <= worst) continue;
         violated = true;
         const int own = tableau.place_of(Table::complement(tableau.basic(r)));
-        if (tableau.column(own)[r] < least_shortcut) continue;
+        if (tableau.column(own)[r] < least_shortcut && !this->is_soft(tableau.basic(r))) continue;
         worst = violation;
         row = r;
         column = own;
@@ -59,6 +61,13 @@ class PivotPath {
       if (row < 0 && sweeps) continue;
       if (row < 0) return violated ? Status::stalled : ok;
       if (!sweeps) --steps_left_;
+      if constexpr (Stairs::exist) {
+        if (this->is_soft(tableau.basic(row))) {
+          if (!slide(tableau, row, column)) break;
+          if (deadline.has_passed()) return Status::stopped;
+          continue;
+        }
+      }
       if (mend(tableau, row, column, sweeps) && deadline.has_passed()) return Status::stopped;
     }
     return Status::stalled;
@@ -87,6 +96,7 @@ class PivotPath {
   /// Takes s out of the basis of an interrupted path. False if no pivot for that is safe.
   bool leave(Table& tableau) {
     if (s_row_ < 0) return true;
+    if (this->is_soft(left_)) return false;
     if (Table::is_z(left_)) rest(left_, at_low_);
     const int column = tableau.place_of(Table::complement(left_));
     if (magnitude(tableau.column(column)[s_row_]) < least_shortcut) return false;
@@ -95,6 +105,20 @@ class PivotPath {
   }
 
   bool is_between(int i) const { return lower[i] < z[i] && z[i] < upper[i]; }
+
+  /// How far a basic variable is within its range.
+  Scalar margin(int row) const { return larger(-violation_in(row), Scalar{0}); }
+
+  /// Gives a soft row the range of its segment.
+  void load_segment(int i) {
+    const auto& stairs = this->stairs(i);
+    lower[i] = stairs.end(stairs.segment, false);
+    upper[i] = stairs.end(stairs.segment, true);
+  }
+
+  /// A pivot that nothing is compared with must be this large.
+  static constexpr Scalar least_shortcut =
+      Scalar{1} / (sizeof(Scalar) == sizeof(float) ? 512 : 1 << 20);
 
   Column lower;
   Column upper;
@@ -108,9 +132,6 @@ class PivotPath {
     bool at_low;
   };
 
-  /// A pivot that nothing is compared with must be this large.
-  static constexpr Scalar least_shortcut =
-      Scalar{1} / (sizeof(Scalar) == sizeof(float) ? 512 : 1 << 20);
   static constexpr Scalar endless =
       Precision<Scalar>::far * Precision<Scalar>::far * epsilon<Scalar> * epsilon<Scalar>;
 
@@ -182,6 +203,32 @@ class PivotPath {
     return !crosses;
   }
 
+  /// The shortcut for a soft row, straight to the segment that suits it. False if none is safe.
+  MINTY_DETAIL_ONCE bool slide(Table& tableau, int row, int column) {
+    const int i = tableau.basic(row);
+    auto& stairs = this->stairs(i);
+    const Landing<Scalar> landing(stairs, value_[row], tableau.column(column)[row],
+                                  value_[row] > high_[row], least_shortcut);
+    if (!landing.found) return false;
+    tableau.add_column(value_, landing.change, tableau.column(column));
+    tableau.turn(row, column, landing.turn);
+    stairs.segment = static_cast<std::int8_t>(landing.segment);
+    value_[row] = landing.along;
+    load_segment(i);
+    load_range(row, i);
+    return true;
+  }
+
+  /// Takes a soft row that has left the basis at an end of its segment on to the next.
+  MINTY_DETAIL_OUTLINE void round_corner(Table& tableau, int i, bool upward) {
+    auto& stairs = this->stairs(i);
+    const int next = stairs.next(stairs.segment, upward);
+    tableau.turn_columns(i, stairs.heading(stairs.segment).turn_to(stairs.heading(next)));
+    z[i] = stairs.along(next, stairs.corner_of(stairs.segment, upward));
+    stairs.segment = static_cast<std::int8_t>(next);
+    load_segment(i);
+  }
+
   /// Brings s into the basis. False if nothing is violated.
   MINTY_DETAIL_ONCE bool widen(Table& tableau) {
     static constexpr Column rates = irregular_rates<Scalar, K>();
@@ -214,6 +261,13 @@ class PivotPath {
     int left = left_;
     bool at_low = at_low_;
     for (int steps_left = steps_left_; steps_left-- > 0;) {
+      if constexpr (Stairs::exist) {
+        if (this->is_soft(left)) {  // its z enters again, and goes on the same way
+          at_low = !at_low;
+          round_corner(tableau, left, at_low);
+          left = Table::complement(left);
+        }
+      }
       // The complement of the variable that left enters, rising if that one left at its low end.
       if (Table::is_z(left)) rest(left, at_low);
       const int entering = Table::complement(left);

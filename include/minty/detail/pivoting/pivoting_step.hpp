@@ -6,7 +6,7 @@
 #pragma once
 
 #include "minty/detail/pivoting/first_basis.hpp"
-#include "minty/detail/pivoting/relaxation.hpp"
+#include "minty/detail/pivoting/soft_pairs.hpp"
 
 namespace minty::detail {
 
@@ -21,10 +21,11 @@ enum class Attempt : std::uint8_t {
 /// A short tableau is unrolled. In a tall one the work follows the pairs in use.
 constexpr bool is_tall(int variables, int rows) { return rows > 0 && variables + rows > 24; }
 
-template <class Scalar, int N, int Capacity>
+template <class Scalar, int N, int Capacity, bool Soft = false>
 class PivotingStep {
   static constexpr int pairs = is_tall(N, Capacity) ? in_chunks(N + Capacity) : N + Capacity;
-  using Path = PivotPath<Scalar, pairs, is_tall(N, Capacity) ? 0 : N>;
+  using Stairs = std::conditional_t<Soft, Staircases<Scalar, N, Capacity>, NoStaircases>;
+  using Path = PivotPath<Scalar, pairs, is_tall(N, Capacity) ? 0 : N, usual_doubt, Stairs>;
   using Table = typename Path::Table;
   using Column = Array<Scalar, pairs>;
   using Problem = Relaxation<Scalar, N, Capacity>;
@@ -49,10 +50,17 @@ class PivotingStep {
   MINTY_DETAIL_ONCE Status solve(const Problem& problem, Attempt attempt, Scalar fence, Vec& step) {
     if (stage_ != Stage::on_path) {
       const Scalar noise = load(problem, fence);
+      if constexpr (Soft) {
+        const bool factored = stage_ == Stage::factored;
+        if (!soft_pairs(problem).load(factored) && factored) invalidate();
+      }
       place_nonbasic(attempt == Attempt::corner);
       const bool fresh = stage_ == Stage::unfactored;
       const Status status = stage_ == Stage::factored ? ok : factorise(problem, attempt);
       if (status != ok) return status;
+      if constexpr (Soft) {
+        if (stage_ != Stage::factored) soft_pairs(problem).adopt_basis(attempt != Attempt::corner);
+      }
       path_.begin(tableau_, noise, attempt == Attempt::direct);
       if (fresh) path_.sweep_first(N);
     }
@@ -90,6 +98,7 @@ class PivotingStep {
     tableau_.set_pair(i, column, row);
     tableau_.rename(i);
     side_[i] = Side::between;
+    if constexpr (Soft) path_.stairs(i) = {};
   }
 
   /// Follows M += left right^T.
@@ -111,14 +120,15 @@ class PivotingStep {
     if (!tableau_.take_change()) return sensitivity_;
     Scalar sum = 0;
     for (int i = N; i < smaller(tableau_.size(), N + Capacity); ++i) {
-      if (tableau_.is_basic(i)) continue;
-      const Column& column = tableau_.column(tableau_.place_of(i));
+      if (tableau_.is_basic(i) && !path_.is_soft(i)) continue;
+      const Column& column =
+          tableau_.column(tableau_.place_of(path_.is_soft(i) ? Table::complement(i) : i));
       Scalar largest = 0;
       for (int r = 0; r < tableau_.size(); ++r) {
         const int j = tableau_.basic(r);
         if (j < N) largest = larger(largest, magnitude(column[r]) * scales.column[j]);
       }
-      sum += largest * scales.row[i];
+      sum += largest * static_cast<Scalar>(path_.grip(i)) * scales.row[i];
     }
     return sensitivity_ = sum;
   }
@@ -134,6 +144,13 @@ class PivotingStep {
       path_.z[N + slot] = problem.members[slot].multiplier / problem.scales.column[N + slot];
     return pressure > 64 * epsilon<Scalar> * problem.scales.force_of(problem.u);
   }
+
+  SoftPairs<Scalar, N, Path, Problem> soft_pairs(const Problem& problem) {
+    return {path_, tableau_, problem};
+  }
+
+  /// For reading the last answer.
+  Path& path() { return path_; }
 
  private:
   enum class Stage : std::uint8_t { unfactored, entering, factored, on_path };
@@ -213,6 +230,10 @@ class PivotingStep {
         fill(problem);
         if (attempt == Attempt::direct) return ok;
         first_basis_.begin(size_, equations_only, [&](int i) {
+          if constexpr (Soft) {
+            if (path_.is_soft(i))
+              return !equations_only && attempt != Attempt::corner && soft_pairs(problem).holds(i);
+          }
           const Scalar lower = path_.lower[i];
           const Scalar upper = path_.upper[i];
           if (i < N ? is_absent(lower) && is_absent(upper) : lower == upper) return true;
@@ -245,6 +266,9 @@ class PivotingStep {
       side_[i] = side_of(i);
       problem.members[slot].multiplier = -path_.force(tableau_, i) * problem.scales.column[i];
       problem.members[slot].idle = tableau_.is_basic(i);
+      if constexpr (Soft) {
+        if (path_.is_soft(i)) soft_pairs(problem).unload(i);
+      }
     }
   }
 

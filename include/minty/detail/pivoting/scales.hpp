@@ -13,6 +13,9 @@ class Scales {
   using Mat = Columns<Scalar, N>;
   using Constraints = Region<Scalar, N>;
 
+  /// With `TrustsForce`, u is a better guide than the rows to a variable that the matrix leaves
+  /// out.
+  template <bool TrustsForce = false>
   MINTY_DETAIL_ONCE void choose(const Mat& matrix, const Vec& u, const Constraints& region) {
     follow_diagonal(matrix);
     bool complete = true;
@@ -24,7 +27,7 @@ class Scales {
     if (!complete || !is_led_by_diagonal(matrix)) {
       alike_ = false;
       forget_weak_diagonals(matrix);
-      spread(matrix, u, region);
+      spread<TrustsForce>(matrix, u, region);
       equilibrate(matrix);
     }
     choose_for_rows(region);
@@ -110,12 +113,13 @@ class Scales {
 
   /// Gives each variable without a scale the one at which it matches those that it is coupled
   /// with, in the matrix or in a row, and failing that a guess.
+  template <bool TrustsForce>
   MINTY_DETAIL_ONCE void spread(const Mat& matrix, const Vec& u, const Constraints& region) {
     for (int pass = 0; pass < 2 * N; ++pass) {
       const int j = pass % N;
       if (column[j] > 0) continue;
-      const Scalar size = coupling(matrix, region, j);
-      if (size <= least_entry && pass < N) continue;
+      const Scalar size = coupling(matrix, region, j, !TrustsForce || u[j] == 0);
+      if (size <= least_entry && pass < N && (!TrustsForce || u[j] == 0)) continue;
       const Scalar guess = guessed_size(matrix, u, region, j);
       Scalar scale = inverse(size > least_entry ? larger(size, guess / dominance) : guess);
       // Nothing feels such a variable, so it must not set the scale of the others' rounding.
@@ -135,10 +139,11 @@ class Scales {
     return result;
   }
 
-  Scalar coupling(const Mat& matrix, const Constraints& region, int j) const {
+  EIGEN_ALWAYS_INLINE Scalar coupling(const Mat& matrix, const Constraints& region, int j,
+                                      bool by_rows) const {
     Scalar size = largest(matrix[j], column);
     for (int k = 0; k < N; ++k) size = larger(size, magnitude(matrix[k][j]) * column[k]);
-    if (size > least_entry) return size;
+    if (size > least_entry || !by_rows) return size;
     for (int i = 0; i < smaller(region.rows, MaxRows); ++i) {
       const Scalar own = magnitude((*region.row[i].normal)[j]);
       const Scalar known = own > 0 ? largest(*region.row[i].normal, column) : 0;

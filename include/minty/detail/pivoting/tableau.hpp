@@ -6,6 +6,20 @@
 
 namespace minty::detail {
 
+/// A unit vector in the plane of a pair, or the turn that leads to it from (1, 0).
+template <class Scalar>
+struct Heading {
+  Heading turn_to(Heading other) const {
+    return {cosine * other.cosine + sine * other.sine, cosine * other.sine - sine * other.cosine};
+  }
+
+  /// For turning a pair whose basic variable has this response to its nonbasic one.
+  Scalar pivot(Scalar response) const { return cosine + sine * response; }
+
+  Scalar cosine;
+  Scalar sine;
+};
+
 /// Row r gives basic(r) as a combination of the nonbasic variables, one a column. Variable i is
 /// z_i, variable K + i is w_i, and a spare column starts with the `artificial` variable. Up to
 /// `Short` pairs in use take less work. With a `Short` of 0 all work follows the pairs in use, and
@@ -97,6 +111,42 @@ class Tableau {
     }
     pivot_column[row] = inverse;
     swap_labels(row, entering);
+  }
+
+  /// Turns a pair: with b = basic(row) and m = nonbasic(own), they become cosine b - sine m and
+  /// sine b + cosine m.
+  MINTY_DETAIL_HOT void turn(int row, int own, Heading<Scalar> by) {
+    if (by.sine == 0) return;
+    Column& pivot_column = column_[own];
+    const Column source =
+        (Short > 0 && fits_registers(K)) ? load<K>(pivot_column.data) : pivot_column;
+    const Scalar response = pivot_column[row];
+    const Scalar inverse = 1 / by.pivot(response);
+    for (int j = 0; j <= size_; ++j) {
+      if (j == own || nonbasic_[j] == artificial) continue;
+      const Scalar entry = inverse * column_[j][row];
+      if (entry == 0) continue;
+      if constexpr (Short == 0) {
+        add_column(column_[j], -by.sine * entry, source);
+      } else {
+        add_scaled_in_place(column_[j], -by.sine * entry, source);
+      }
+      column_[j][row] = entry;
+    }
+    set_scaled<K>(pivot_column.data, inverse, pivot_column.data);
+    pivot_column[row] = inverse * (by.cosine * response - by.sine);
+    changed_ = true;
+  }
+
+  /// The same for pair i, while neither its z nor its w is basic.
+  MINTY_DETAIL_SHARED void turn_columns(int i, Heading<Scalar> by) {
+    Column& along = column_[place_[i]];
+    Column& across = column_[place_[K + i]];
+    const Column before = along;
+    along = scaled(by.cosine, along);
+    add_column(along, -by.sine, across);
+    across = scaled(by.cosine, across);
+    add_column(across, by.sine, before);
   }
 
   /// Adds `share` of the artificial variable to basic(row), and exchanges the two.

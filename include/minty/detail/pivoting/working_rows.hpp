@@ -43,21 +43,13 @@ class RegionRows {
   explicit RegionRows(const Region<Scalar, N>& region) : region_(region) {}
 
   int count() const { return region_.rows; }
-  void describe_bounds(Region<Scalar, N>& region) const {
-    Row* const storage = region.row;
-    region = region_;
-    region.row = storage;
-  }
+  void describe_bounds(Region<Scalar, N>& region) const { region.share_bounds(region_); }
   Row at_start(int i) const { return region_.row[i]; }
   Row as_given(int i) const { return region_.row[i]; }
 
   void take(const Vec& step) { end_ = &step; }
   const Vec& end() const { return *end_; }
-  Row seen_from(const Vec& point, int i) const {
-    const Row& row = region_.row[i];
-    const Scalar rise = dot(*row.normal, point);
-    return {row.normal, row.floor - rise, row.offset - rise};
-  }
+  Row seen_from(const Vec& point, int i) const { return region_.row[i].seen_from(point); }
 
  private:
   const Region<Scalar, N>& region_;

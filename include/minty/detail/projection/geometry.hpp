@@ -1,7 +1,8 @@
-// All that the methods need from a set. This is the polyhedral form; convex_set.hpp brings the
-// curved one, so that nobody else pays for it.
+// All that the methods need from a set. This is the polyhedral form; convex_set.hpp and
+// soft_polyhedron.hpp bring the others, so that nobody else pays for them.
 #pragma once
 
+#include "minty/detail/core/softness.hpp"
 #include "minty/detail/projection/dual_ascent.hpp"
 #include "minty/result.hpp"
 
@@ -45,6 +46,33 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
   }
 };
 
+/// step = where a force of `weight` times u takes the region's origin, if alone it would take it to
+/// `target`. Unless soft rows push back, that is the projection.
+template <class Set, class SetGeometry, class Scalar, int N>
+EIGEN_ALWAYS_INLINE Status push(const Set& set, SetGeometry& geometry, Region<Scalar, N>& region,
+                                const Array<Scalar, N>& target, Array<Scalar, N>& step,
+                                const Array<Scalar, N>* units = nullptr,
+                                [[maybe_unused]] Scalar weight = 1) {
+  if constexpr (has_soft_rows<Set>) {
+    return geometry.push(set, region, target, step, units, weight);
+  } else {
+    return geometry.project(set, region, target, step, units);
+  }
+}
+
+/// How much the soft rows' cost rises along a step from x. With none it is -0, which compilers know
+/// to add nothing.
+template <class Set, class Scalar, int N>
+EIGEN_ALWAYS_INLINE Scalar soft_rise([[maybe_unused]] const Set& set,
+                                     [[maybe_unused]] const Array<Scalar, N>& x,
+                                     [[maybe_unused]] const Array<Scalar, N>& step) {
+  if constexpr (has_soft_rows<Set>) {
+    return Access::soft(set).rise(set, x, step, false).amount;
+  } else {
+    return -Scalar{0};
+  }
+}
+
 /// Moves x, which must be within the bounds, into the set, and describes the set from there.
 template <class Set, class SetGeometry, class Scalar, int N>
 MINTY_DETAIL_OUTLINE Status settle(const Set& set, SetGeometry& geometry, Array<Scalar, N>& x,
@@ -62,7 +90,7 @@ MINTY_DETAIL_OUTLINE Status settle(const Set& set, SetGeometry& geometry, Array<
   }
 }
 
-/// The multipliers that balance u, from the step that `geometry` has just projected it to.
+/// The multipliers that balance u, from the step that `geometry` has just pushed it to.
 template <class Set, class SetGeometry, class Scalar, int N>
 Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const SetGeometry& geometry,
                                                        const Region<Scalar, N>& region,
@@ -76,10 +104,17 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
   force = difference(scaled(Scalar{-1}, u), force);
   if constexpr (Set::max_rows > 0) {
     for (int i = 0; i < set.rows(); ++i) {
-      Scalar multiplier = geometry.row_multiplier(i);
-      if (units != nullptr) multiplier *= normal_factor(polyhedron.normal[i], *units);
+      Scalar multiplier = 0;
+      if constexpr (has_soft_rows<Set>) {
+        multiplier = geometry.multiplier(i);
+      } else {
+        multiplier = geometry.row_multiplier(i);
+        if (units != nullptr) multiplier *= normal_factor(polyhedron.normal[i], *units);
+      }
       add_scaled(force, -multiplier, polyhedron.normal[i]);
-      if (is_absent(multiplier > 0 ? polyhedron.offset[i] : polyhedron.floor[i])) multiplier = 0;
+      if (!has_soft_rows<Set> &&
+          is_absent(multiplier > 0 ? polyhedron.offset[i] : polyhedron.floor[i]))
+        multiplier = 0;
       prices.rows[i] = multiplier * polyhedron.factor[i];
     }
   }

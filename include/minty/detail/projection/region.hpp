@@ -13,6 +13,11 @@ struct RegionRow {
   /// How far the origin is outside, which is negative inside.
   Scalar excess() const { return larger(floor, -offset); }
 
+  EIGEN_ALWAYS_INLINE RegionRow seen_from(const Array<Scalar, N>& point) const {
+    const Scalar rise = dot(*normal, point);
+    return {normal, floor - rise, offset - rise};
+  }
+
   const Array<Scalar, N>* normal;
   Scalar floor;
   Scalar offset;
@@ -92,6 +97,13 @@ struct Region {
     rows = 0;
     rounding = 0;
     outside = false;
+  }
+
+  /// Takes all but the rows from another region.
+  void share_bounds(const Region& other) {
+    Row* const storage = row;
+    *this = other;
+    row = storage;
   }
 
   void add(const Vec& normal, Scalar offset, Scalar floor = -huge<Scalar>) {

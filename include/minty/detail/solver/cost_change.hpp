@@ -23,8 +23,9 @@ Scalar cost_at(const Call<Set>& call, int player, Sample<Scalar, N> sample) {
 template <class Scalar>
 struct CostChange {
   /// From space.current to space.trial.
-  template <class Space>
-  CostChange(const Space& space, Scalar from, Scalar to) : by_value(to - from) {
+  template <class Set, class Space>
+  CostChange([[maybe_unused]] const Set& set, const Space& space, Scalar from, Scalar to)
+      : by_value(to - from) {
     const auto& x = space.current.x;
     const auto step = difference(space.trial.x, x);
     const auto terms = space.model.terms(x);
@@ -34,6 +35,11 @@ struct CostChange {
     value_noise = limits_noise + rounding * (magnitude(from) + dot_magnitude(terms, x));
     slopes_noise = rounding * (dot_magnitude(space.current.u, step) + dot_magnitude(terms, step) +
                                dot_magnitude(space.model.terms(step), step));
+    if constexpr (has_soft_rows<Set>) {
+      const auto rise = Access::soft(set).rise(set, x, step);
+      for (Scalar* change : {&by_value, &slope, &by_slopes}) *change += rise.amount;
+      for (Scalar* noise : {&value_noise, &slopes_noise}) *noise += rounding * rise.terms;
+    }
   }
 
   /// `tie` decides where both the values and the slopes are lost in rounding.

@@ -40,7 +40,7 @@ class CostDescent {
     if (status == ok) status = evaluate_cost(call, 0, space.trial, cost);
     if (is_interruption(status)) return status;
     if (status == ok) status = space.measure(call, region, space.trial);
-    if (status != ok || !CostChange<Scalar>(space, cost_, cost)
+    if (status != ok || !CostChange<Scalar>(call.set, space, cost_, cost)
                              .falls(space.trial.residual < space.current.residual)) {
       turn_to(fresh_ ? Stage::damp : Stage::rebuild, space);
       return ok;
@@ -88,7 +88,8 @@ class CostDescent {
     if (stage_ != Stage::damp) {
       fresh_ = stage_ == Stage::rebuild;
       damped_ = false;
-      found = space.model.find_step(call.set, space.current, step) == ok && promises(space, step);
+      found = space.model.find_step(call.set, space.current, step) == ok &&
+              promises(call.set, space, step);
       if (fresh_) {
         space.follow_model(call);
         space.best.assign(space.current);
@@ -102,7 +103,7 @@ class CostDescent {
       damped_ = true;
       if (!space.model.find_damped_step(call.set, space.current.x, space.current.u, extra, step))
         continue;
-      found = promises(space, step) || largest_magnitude(step) == 0;
+      found = promises(call.set, space, step) || largest_magnitude(step) == 0;
     }
     if (found) step_to(call.polyhedron(), space.current.x, step, space.trial.x);
     if (found && !same(space.trial.x, space.current.x)) {
@@ -116,13 +117,16 @@ class CostDescent {
   }
 
   /// Rounding in the limits' forces can hide the slope of a last small step, but not its bend.
-  template <class Space>
-  static bool promises(const Space& space, const Vec& step) {
+  template <class Set, class Space>
+  static bool promises([[maybe_unused]] const Set& set, const Space& space, const Vec& step) {
     Vec bend{};
     space.model.add_image(step, bend);
-    const Scalar noise =
-        CostChange<Scalar>::rounding * dot_magnitude(space.current.u, space.current.x);
-    const Scalar slope = dot(space.current.u, step) - noise;
+    Scalar slope = dot(space.current.u, step) -
+                   CostChange<Scalar>::rounding * dot_magnitude(space.current.u, space.current.x);
+    if constexpr (has_soft_rows<Set>) {
+      const auto rise = Access::soft(set).rise(set, space.current.x, step);
+      slope += rise.amount - CostChange<Scalar>::rounding * rise.terms;
+    }
     return slope < 0 && 2 * slope + dot(bend, step) < 0;
   }
 

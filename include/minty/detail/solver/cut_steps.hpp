@@ -49,19 +49,53 @@ class CutSteps {
     const Scalar per_residual = step_margin / larger(space.current.residual, least);
     beta_ = clamped(beta_, epsilon<Scalar> * extent * per_residual,
                     (space.start_scale() + extent) * per_residual);
+    stage_ = Stage::search;
+    if constexpr (has_soft_rows<Set>) return ok;
     const Status status = space.forward_step(call, beta_, space.current.u, space.search.step);
     space.search.start_f(call.options.delta, space.current.u);
-    stage_ = Stage::search;
     return status;
+  }
+
+  /// A linesearch would stall at a kink, so with soft rows it is beta that shrinks. The step to z
+  /// brings its own element v of the rows' forces, and z must have <v, x - z> >= delta |x - z|^2 /
+  /// beta.
+  template <class Set, class Space>
+  Status cut_beyond_kinks(Call<Set>& call, Space& space) {
+    Array<Scalar, N>& step = space.search.step;
+    Sample<Scalar, N>& z = space.trial;
+    Status cause = Status::stalled;
+    // Also bounded by the evaluation budget, however near theta is to 1.
+    for (; beta_ > 1 / huge<Scalar>; beta_ *= call.options.theta) {
+      Status status = space.forward_step(call, beta_, space.current.u, step);
+      if (status != ok) return status;
+      step_to(call.polyhedron(), space.current.x, step, z.x);
+      if (same(z.x, space.current.x)) break;
+      typename Space::Buffer region;
+      status = space.enter_set(call, z.x, region);
+      if (status == ok) status = call.evaluate(z);
+      if (status != ok && status != Status::operator_not_finite) return status;
+      cause = status == ok ? Status::stalled : status;
+      const auto pull = scaled(1 / beta_, space.units.of_step(space.units.of_step(step)));
+      const auto v = difference(difference(z.u, space.current.u), pull);
+      if (status != ok || -dot(v, step) < call.options.delta * dot(pull, step)) continue;
+      space.cuts.add(v, dot(v, step));
+      beta_ *= Scalar{3} / 2;
+      return ok;
+    }
+    return cause;
   }
 
   template <class Set, class Space>
   MINTY_DETAIL_ONCE Status cut(Call<Set>& call, Space& space) {
     Linesearch<Scalar, N>& search = space.search;
-    if (const Status status = search.run(call, space, space.trial); status != ok) return status;
-    search.add_cut(space.trial, space.cuts);
-    // Beta falls slowly, since a long step often passes where the last one did not.
-    beta_ *= larger(3 * search.alpha, Scalar{1} / 2);
+    if constexpr (has_soft_rows<Set>) {
+      if (const Status status = cut_beyond_kinks(call, space); status != ok) return status;
+    } else {
+      if (const Status status = search.run(call, space, space.trial); status != ok) return status;
+      search.add_cut(space.trial, space.cuts);
+      // Beta falls slowly, since a long step often passes where the last one did not.
+      beta_ *= larger(3 * search.alpha, Scalar{1} / 2);
+    }
     stage_ = Stage::move;
     for (int attempt = 0; attempt < 2; ++attempt) {
       if (space.project_onto_cuts(call, space.geometry, {}, nullptr, search.step) == ok) return ok;

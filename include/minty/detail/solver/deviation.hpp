@@ -57,14 +57,8 @@ class Deviation {
     DoubtfulDirections<Scalar, N> doubtful;
     if (!onward_ && doubtful.is_convex(space.model, first, last)) return Status::solved;
     typename Space::Buffer region;
-    space.geometry.describe(call.set, space.current.x, region);
-    Vec sizes = space.sizes(call, space.current.x, 0, 1);
-    for (int j = 0; j < N; ++j) {
-      if (j < first || j >= last) region.lower[j] = region.upper[j] = 0;
-      if (sizes[j] == 0) sizes[j] = 1;
-    }
-    space.geometry.suit(call.set, sizes);
-    doubtful.find(call, space, region, sizes);
+    const Vec sizes = confine_to_player(call, space, first, last, region);
+    doubtful.find(call, space, region, sizes, [](const auto& /*hold*/) {});
     const int directions = doubtful.count() > 0 ? 1 + doubtful.count() + N + 2 * mixtures : 1;
     if (!onward_) probe_ = larger(probe_, per_direction);
     if (probe_ >= per_direction * directions) return Status::solved;
@@ -144,10 +138,13 @@ class Deviation {
       Scalar moved_cost = 0;
       const Status status = evaluate_cost(call, player_, space.trial, moved_cost);
       if (is_interruption(status)) return status;
-      if (status != ok || !CostChange<Scalar>(space, cost, moved_cost).bends_down()) break;
-      if (doublings_ > 0 && (moved_cost > least_cost_ || same(space.trial.x, space.anchor.x)))
+      if (status != ok) break;
+      const CostChange<Scalar> change(call.set, space, cost, moved_cost);
+      if (!change.bends_down()) break;
+      if (doublings_ > 0 &&
+          (change.by_value > least_change_ || same(space.trial.x, space.anchor.x)))
         break;
-      least_cost_ = moved_cost;
+      least_change_ = change.by_value;
       copy(space.anchor.x, space.trial.x);
     }
     if (std::exchange(doublings_, 0) == 0) return Status::solved;
@@ -160,7 +157,7 @@ class Deviation {
   int player_ = 0;
   int probe_ = 0;
   int doublings_ = 0;
-  Scalar least_cost_ = 0;
+  Scalar least_change_ = 0;
 };
 
 }  // namespace minty::detail

@@ -33,6 +33,7 @@ class DirectSolve {
       const bool rests = passes_ == most_passes - 1 && Set::max_rows > 0;
       step_to(call.polyhedron(), from.x, space.search.step, space.trial.x);
       if (rests) rest_on_bounds(call, space);
+      if constexpr (has_soft_rows<Set>) space.model.step().rest_on_kinks(call.set, space.trial.x);
       evaluate(call, space, space.trial);
       outcome = space.model.step().explain(call.set, from, space.trial, rests);
       if (outcome == Outcome::imprecise) from.assign(space.trial);

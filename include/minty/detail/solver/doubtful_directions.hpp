@@ -6,6 +6,21 @@
 
 namespace minty::detail {
 
+/// Describes C from space.current with all variables but first to last - 1 fixed, and returns their
+/// sizes.
+template <class Set, class Space, class Scalar, int N>
+Array<Scalar, N> confine_to_player(const Call<Set>& call, Space& space, int first, int last,
+                                   Region<Scalar, N>& region) {
+  space.geometry.describe(call.set, space.current.x, region);
+  Array<Scalar, N> sizes = space.sizes(call, space.current.x, 0, 1);
+  for (int j = 0; j < N; ++j) {
+    if (j < first || j >= last) region.lower[j] = region.upper[j] = 0;
+    if (sizes[j] == 0) sizes[j] = 1;
+  }
+  space.geometry.suit(call.set, sizes);
+  return sizes;
+}
+
 template <class Scalar, int N>
 class DoubtfulDirections {
  public:
@@ -22,13 +37,14 @@ class DoubtfulDirections {
   }
 
   /// `region` describes C from space.current, with the other players' variables fixed.
-  template <class Set, class Space>
+  /// others(hold) calls hold(normal, multiplier, is_equality) for any limits that the set lacks.
+  template <class Set, class Space, class Others>
   MINTY_DETAIL_OUTLINE void find(const Call<Set>& call, Space& space, Region<Scalar, N>& region,
-                                 const Vec& sizes) {
+                                 const Vec& sizes, const Others& others) {
     const Vec& u = space.current.u;
     Vec step;
-    const bool projected = space.geometry.project(call.set, region, space.units.push(1, u), step,
-                                                  space.units.lengths()) == ok;
+    const bool projected = push(call.set, space.geometry, region, space.units.push(1, u), step,
+                                space.units.lengths()) == ok;
     auto prices =
         read_multipliers(call.set, space.geometry, region, u, step, space.units.lengths());
     Vec least_force =
@@ -42,12 +58,20 @@ class DoubtfulDirections {
         continue;
       open(j, sizes[j]);
     }
+    const auto hold = [&](const Vec& normal, Scalar multiplier, bool is_equality) {
+      if (is_equality || exceeds(scaled(multiplier, normal), least_force)) close(normal);
+    };
+    others(hold);
     for (int i = 0; i < call.set.rows(); ++i) {
       const Vec& normal = call.polyhedron().normal[i];
       const Scalar multiplier = prices.rows.data()[i] / call.polyhedron().factor[i];
       add_scaled(of_shapes, multiplier, normal);
-      if (region.row[i].is_equality() || exceeds(scaled(multiplier, normal), least_force))
-        close(normal);
+      if constexpr (has_soft_rows<Set>) {
+        // A row that has given way, or nearly, holds nothing.
+        const Scalar spare = Access::soft(call.set).softness[i].linear - magnitude(multiplier);
+        if (spare <= 0 || !exceeds(scaled(spare, normal), least_force)) continue;
+      }
+      hold(normal, multiplier, i < region.rows && region.row[i].is_equality());
     }
     if (exceeds(of_shapes, least_force)) close(of_shapes);
     close_convex_directions(space.model);

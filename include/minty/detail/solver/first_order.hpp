@@ -58,7 +58,8 @@ class FirstOrder {
     // A given Jacobian makes the model cheaper, so the steps must do better to stay.
     if (++steps_ > grace) pace_ /= call.oracle.jacobian != nullptr ? Scalar{5} : Scalar{2};
 
-    just_measured_ = std::exchange(correcting_, false) || accepts(space.current, step, trial);
+    just_measured_ =
+        std::exchange(correcting_, false) || accepts(call.set, space.current, step, trial);
     if (just_measured_) {
       space.current.assign(trial);
     } else if (correcting_) {
@@ -85,7 +86,8 @@ class FirstOrder {
   Status aim(const Call<Set>& call, Space& space, Vec& step) const {
     const Vec& unit = space.imbalance.step;
     if (Set::max_rows > 0 && just_measured_ && beta_ <= 1 &&
-        -dot(space.current.u, unit) <= (1 + Scalar{1} / 64) * dot(unit, unit)) {
+        -(dot(space.current.u, unit) + soft_rise(call.set, space.current.x, unit)) <=
+            (1 + Scalar{1} / 64) * dot(unit, unit)) {
       copy(step, scaled(beta_, unit));
       return ok;
     }
@@ -94,7 +96,9 @@ class FirstOrder {
 
   /// Whether the forward step can stand alone. Sets the next beta, and asks for a correction if
   /// the step was short enough for one.
-  MINTY_DETAIL_ONCE bool accepts(const Point& from, const Vec& step, const Point& to) {
+  template <class Set>
+  MINTY_DETAIL_ONCE bool accepts(const Set& set, const Point& from, const Vec& step,
+                                 const Point& to) {
     Vec change;  // of T, along the coordinates that are free to move
     for (int j = 0; j < N; ++j) change[j] = step[j] == 0 ? 0 : to.u[j] - from.u[j];
     const Scalar step_length = norm(step);
@@ -106,7 +110,8 @@ class FirstOrder {
           magnitude(bend_ + end_slope) * safe_beta < least_bend * step_length * step_length;
       straightness_ = straight ? Straightness::straight : Straightness::bent;
     }
-    const bool accepted = 3 * along > step_length && end_slope < -dot(from.u, step);
+    const bool accepted = 3 * along > step_length &&
+                          end_slope + 2 * soft_rise(set, from.x, step) < -dot(from.u, step);
     correcting_ = !accepted && beta_ < safe_beta;
     taken_beta_ = beta_;
     beta_ =

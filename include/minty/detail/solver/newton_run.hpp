@@ -69,7 +69,7 @@ class NewtonRun {
     const Status status = space.visit(call, space.trial);
     if (status == Status::solved || is_interruption(status)) return status;
     if (status == Status::diverged) return distrust_model(space);
-    return status == ok ? weigh_trial(space) : shorten(space, Scalar{1} / 4);
+    return status == ok ? weigh_trial(call.set, space) : shorten(space, Scalar{1} / 4);
   }
 
   template <class Set, class Space>
@@ -83,17 +83,19 @@ class NewtonRun {
     return fresh_ && space.passes_on(call, space.current, Evidence::model) ? Status::solved : ok;
   }
 
-  template <class Space>
-  MINTY_DETAIL_ONCE Status weigh_trial(Space& space) {
+  template <class Set, class Space>
+  MINTY_DETAIL_ONCE Status weigh_trial(const Set& set, Space& space) {
     auto& trial = space.trial;
     const auto& step = space.search.step;
-    if (trial.residual >= Space::gain * space.record) {  // even a failed trial yields a valid cut
+    // Even a failed trial yields a valid cut, unless soft rows add to T there.
+    if (!has_soft_rows<Set> && trial.residual >= Space::gain * space.record) {
       space.cuts.add(trial.u, dot(trial.u, difference(trial.x, space.anchor.x)));
     }
     // Where T is a gradient, a slope that has not turned steeply upward means descent, even if
     // the residual has grown.
-    const Scalar slope = dot(space.current.u, step);
-    const Scalar trial_slope = dot(trial.u, step);
+    const Scalar rise = soft_rise(set, space.current.x, step);
+    const Scalar slope = dot(space.current.u, step) + rise;
+    const Scalar trial_slope = dot(trial.u, step) + rise;
     const bool descends = !space.model.is_exact() && slope < 0 && 2 * trial_slope < -slope;
     const Scalar ratio = trial.residual / space.current.residual;
     if (!(ratio <= 1 - least_fall * space.search.alpha) && !descends) {

@@ -104,7 +104,7 @@ class ResidualDescent {
     add_scaled(u, length, column);
     Vec target = space.units.push(1, u);
     target[j] += length;
-    if (space.geometry.project(call.set, region, target, step, space.units.lengths()) != ok)
+    if (push(call.set, space.geometry, region, target, step, space.units.lengths()) != ok)
       return false;
     step[j] -= length;
     copy(step, space.units.of_step(step));

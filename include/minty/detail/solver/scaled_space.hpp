@@ -27,7 +27,7 @@ struct ScaledSpace : Base {
         return Status::stalled;
     } else {
       const Vec target = units.push(1, sample.u);
-      if (geometry.project(call.set, region, target, imbalance.step, units.lengths()) != ok)
+      if (push(call.set, geometry, region, target, imbalance.step, units.lengths()) != ok)
         return Status::stalled;
     }
     imbalance.length = norm(units.of_step(imbalance.step));
@@ -78,6 +78,7 @@ struct ScaledSpace : Base {
     note_reach(start.x);
     reach = units.extent(farthest);
     start_force = largest_magnitude(units.of_force(start.u));
+    if constexpr (has_soft_rows<Set>) start_force += units.extent(geometry.draw());
     start_size = units.extent(start.x) + start_force;
   }
 

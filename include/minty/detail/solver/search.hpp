@@ -79,9 +79,11 @@ class Search {
   static constexpr Scalar floor = 32 * epsilon<Scalar>;
   static constexpr Scalar close = Precision<Scalar>::root_epsilon;
 
-  /// Where a proof is to be had, nothing less counts. A shape's supports give none.
+  /// Where a proof is to be had, nothing less counts. A shape's supports give none, nor do
+  /// soft rows.
   template <bool Exact>
-  static constexpr bool proves_divergence = Exact && !Space::SetGeometry::is_curved;
+  static constexpr bool proves_divergence =
+      Exact && !Space::SetGeometry::is_curved && !has_soft_rows<Set>;
 
   /// The sign of an equation is an accident, so it promises no dual solution.
   MINTY_DETAIL_SHARED static bool has_equations(const Call<Set>& call) {

@@ -30,6 +30,7 @@ class SolverSpace : public Base {
   void forget() {
     model.reset();
     units.reset();
+    if constexpr (has_soft_rows<Set>) geometry.forget();
     this->farthest = {};
     answered_ = false;
   }
@@ -41,6 +42,8 @@ class SolverSpace : public Base {
     is_best_new = true;
     unit_changes_ = 0;
     units.template suit<typename Base::SetGeometry>(call.set);
+    if constexpr (has_soft_rows<Set>)
+      geometry.note_tolerances(call.options.tolerance, call.options.relative_tolerance);
     const Status status = Base::prepare(call, from);
     copy(start.x, current.x);
     return status;
@@ -60,6 +63,7 @@ class SolverSpace : public Base {
     if (status == ok) status = call.evaluate(current);
     if (status != ok) return status;
     start.assign(current);
+    if constexpr (has_soft_rows<Set>) geometry.note_start(call.set, start.x);
     this->size_up_start();
     // What has passed before does so again.
     const bool known = !Exact && trial.residual < unmeasured<Scalar> && same(current.x, trial.x) &&
@@ -87,8 +91,11 @@ class SolverSpace : public Base {
       answer_residual_ = trial.residual;
       best.assign(trial);
       current.assign(trial);
+      if constexpr (has_soft_rows<Set>)
+        geometry.remember(trial.x, scaled(Scalar{-1}, trial.u), model.step().soft_force());
       return Status::solved;
     }
+    if constexpr (has_soft_rows<Set>) geometry.note_start(call.set, start.x);
     call.oracle.pick(call.oracle.target, start.x, start.u);
     this->size_up_start();
     const Status status = visit(call, trial);

@@ -27,6 +27,12 @@ class SolverSteps {
     return set_out<Kind>(call, start, false);
   }
 
+  /// Makes the next warm solve independent of earlier ones.
+  void forget() {
+    space.forget();
+    equilibrium_.reset(false);
+  }
+
   /// Keeps the model and its factors. The cuts go: nothing shows whether they still hold.
   template <OperatorKind Kind>
   Status begin_warm(Call<Set>& call, const Vec& start) {
@@ -47,6 +53,8 @@ class SolverSteps {
                         space.holds(call, space.current.x) && space.holds(call, space.anchor.x);
     if (!usable) return begin_warm<Kind>(call, start);
     space.model.step().check_rows(call.set);
+    if constexpr (has_soft_rows<Set>)
+      space.geometry.note_tolerances(call.options.tolerance, call.options.relative_tolerance);
     space.is_best_new = false;
     if (!std::exchange(unconfirmed_, false)) return ok;
     const Status status = confirm_answer(call);

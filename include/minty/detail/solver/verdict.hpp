@@ -23,6 +23,8 @@ struct Verdict {
   static constexpr int size = Set::variables;
   using Vec = Array<Scalar, size>;
 
+  static constexpr bool shortens_steps = Space::SetGeometry::is_curved || has_soft_rows<Set>;
+
   /// Of T itself, as a share of its value or its terms.
   static constexpr Scalar own_rounding = 4 * epsilon<Scalar>;
   /// Of an entry of T that the limits' forces have cancelled.
@@ -103,14 +105,18 @@ struct Verdict {
     Vec slack = space.sizes(call, sample.x, extent, least);
     for (int j = 0; j < size; ++j)
       slack[j] = share * slack[j] + own_rounding * magnitude(sample.x[j]);
+    if constexpr (has_soft_rows<Set>) {
+      // Large weights can round to more than all that T does, which excuses nothing.
+      const Scalar of_t = own_rounding * largest_magnitude(space.units.of_force(sample.u));
+      if (space.imbalance.noise > leniency * (space.units.extent(slack) + of_t)) return false;
+    }
     Vec explained = space.model.terms(slack);
     if (!proven) hold_to_last_step(slack, explained);
     const Scalar force_share =
         proven && evidence >= Evidence::stuck ? larger(share, cancelled) : cancelled;
-    if (Space::SetGeometry::is_curved && proven)
-      hold_to_slack(slack, space.units.extent(slack), explained);
+    if (shortens_steps && proven) hold_to_slack(slack, space.units.extent(slack), explained);
     for (int j = 0; j < size; ++j) explained[j] += force_share * magnitude(sample.u[j]);
-    if (Space::SetGeometry::is_curved && !proven) hold_to_slack(slack, 0, explained);
+    if (shortens_steps && !proven) hold_to_slack(slack, 0, explained);
     if (!is_balanced(slack, explained, noise)) return false;
 
     Vec step;
@@ -152,8 +158,8 @@ struct Verdict {
     return true;
   }
 
-  /// A shape shortens the step of any force, so there the step itself must be within the slack,
-  /// and this extent of the others'.
+  /// A shape or a soft row shortens the step of any force, so there the step itself must be within
+  /// the slack, and this extent of the others'.
   void hold_to_slack(const Vec& slack, Scalar extent, Vec& explained) const {
     for (int j = 0; j < size; ++j) {
       const Scalar length = space.units.length(j);
