@@ -79,6 +79,31 @@ plot "friction.csv" using 1:5 title "friction", \
      "" using 1:($4/2) linecolor "black" linewidth 1 dashtype 2 title "Coulomb's limit"
 unset multiplot
 
+set output images . "/allocation.png"
+set multiplot layout 2,1 title "Six thrusters follow a demand, and number 3 fails at 60 s"
+set ylabel "thrust (kN)"
+unset xlabel
+plot [] [-11:11] for [i=0:5] "allocation.csv" using 1:i+2 title "thruster " . i
+set ylabel "shortfall (kN, kN m)"
+set xlabel "time (s)"
+plot for [i=0:2] "allocation.csv" using 1:i+8 title word("surge sway yaw", i + 1)
+unset multiplot
+
+set output images . "/safety_filter.png"
+set multiplot layout 1,2 title "Four robots trade places"
+set rmargin 2
+unset key
+set xlabel "x (m)"
+set ylabel "y (m)"
+plot for [i=0:3] "safety_filter.csv" using 2*i+2:2*i+3, \
+     for [i=0:3] "" every ::1::1 using 2*i+2:2*i+3 with points linetype i+1 pointtype 7
+set xlabel "time (s)"
+set ylabel "least gap (m), and its limit"
+plot [] [0:] "safety_filter.csv" using 1:10, 0.5 linecolor "black" linewidth 1 dashtype 2
+unset multiplot
+set rmargin 26
+set key
+
 set terminal pngcairo size 720,560 font "DejaVu Sans,10"
 set output images . "/cuts.png"
 set title "Algorithm F: each cut keeps the side that holds the solution"
