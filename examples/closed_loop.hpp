@@ -27,13 +27,14 @@ class ClosedLoop {
     console::print(csv_ ? columns : title, "\n");
   }
 
-  /// Runs and times one tick of the controller.
+  /// Runs and times one tick of the controller, which must end as `solved` or as `expected`.
   template <class Controller>
-  auto control(const Controller& controller) {
+  auto control(const Controller& controller, minty::Status expected = minty::Status::solved) {
     const std::uint32_t mark = port_mark();
     auto result = controller();
     instructions_[tick_++] = port_instructions_since(mark);
-    solved_ += result.status == minty::Status::solved ? 1 : 0;
+    solved_ += result.status == minty::Status::solved || result.status == expected ? 1 : 0;
+    by_design_ = expected != minty::Status::solved;
     return result;
   }
 
@@ -58,13 +59,15 @@ class ClosedLoop {
   int finish(std::uint32_t instruction_budget = 150000) {
     std::sort(instructions_.begin(), instructions_.begin() + tick_);
     const std::uint32_t worst = instructions_[tick_ - 1];
-    say(solved_, " of ", tick_, " ticks solved; ", broken_, " limits broken");
+    say(solved_, " of ", tick_, by_design_ ? " ticks ended as they should; " : " ticks solved; ",
+        broken_, " limits broken");
     if (worst > 0) say("instructions a tick: median ", instructions_[tick_ / 2], ", worst ", worst);
     return solved_ == tick_ && broken_ == 0 && worst <= instruction_budget ? 0 : 1;
   }
 
  private:
   bool csv_;
+  bool by_design_ = false;  // the ticks need not be solved
   std::size_t tick_ = 0;
   std::size_t solved_ = 0;
   int broken_ = 0;

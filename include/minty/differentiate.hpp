@@ -41,6 +41,19 @@ EIGEN_ALWAYS_INLINE Vector<Dual<Number, Lanes>, N> seed(const Vector<Number, N>&
   return seeded;
 }
 
+/// A number or a vector of them, as a vector.
+template <class Number, int Count, class Value>
+EIGEN_ALWAYS_INLINE Vector<Number, Count> as_vector(const Value& value) {
+  Vector<Number, Count> values;
+  if constexpr (std::is_convertible_v<Value, Number>) {
+    static_assert(Count == 1, "minty: the function must return one number for each constraint");
+    values[0] = value;
+  } else {
+    values = value;
+  }
+  return values;
+}
+
 template <class Function>
 class Differentiated {
  public:

@@ -37,11 +37,16 @@ using NumberOf = typename std::decay_t<Point>::Scalar;
 template <class Value, int Lanes>
 class Dual {
   using Real = typename detail::RealOf<Value>::Type;
+  static constexpr bool is_plain = std::is_same_v<Value, Real>;
 
  public:
-  Dual() = default;
+  EIGEN_ALWAYS_INLINE Dual() : Dual(Real{0}) {}
   /// A constant.
-  Dual(Real constant) : value_(constant) {}  // NOLINT(google-explicit-constructor)
+  EIGEN_ALWAYS_INLINE Dual(Real constant)
+      : value_(constant) {  // NOLINT(google-explicit-constructor)
+    // Nested duals have cleared themselves. An empty initialiser may become a call of memset.
+    if constexpr (is_plain) for_lanes([&](int i) { slope_[i] = 0; });
+  }
 
   /// `value`, with slope 1 in the given lane and 0 in the others; a constant if there is no such.
   static Dual variable(const Value& value, int lane) {
@@ -209,7 +214,7 @@ class Dual {
   /// A few lanes are unrolled, so that they stay in registers and are not zeroed first.
   template <class Work>
   EIGEN_ALWAYS_INLINE static void for_lanes(const Work& work) {
-    if constexpr (Lanes <= 4) {
+    if constexpr (Lanes <= (is_plain ? 16 : (detail::favour_speed ? 6 : 4))) {
       MINTY_DETAIL_UNROLL
       for (int i = 0; i < Lanes; ++i) work(i);
     } else {
@@ -244,7 +249,7 @@ class Dual {
 
   static bool is_zero(const Value& number) {
     bool zero = number == 0;
-    if constexpr (!std::is_same_v<Value, Real>) zero = zero && number.is_constant();
+    if constexpr (!is_plain) zero = zero && number.is_constant();
     return zero;
   }
 
@@ -256,8 +261,8 @@ class Dual {
     return constant;
   }
 
-  Value value_{};
-  detail::Array<Value, Lanes> slope_{};
+  Value value_;
+  detail::Array<Value, Lanes> slope_;
 };
 
 }  // namespace minty

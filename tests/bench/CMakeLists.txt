@@ -22,6 +22,11 @@ set_target_properties(minty_loop_tinympc PROPERTIES CXX_VISIBILITY_PRESET hidden
 target_link_options(minty_loop_tinympc PRIVATE LINKER:--exclude-libs,ALL)
 minty_strict(minty_loop_tinympc)
 
+add_executable(minty_nonlinear_bench EXCLUDE_FROM_ALL nonlinear.cpp)
+target_include_directories(minty_nonlinear_bench PRIVATE .. ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(minty_nonlinear_bench PRIVATE minty::minty ipopt)
+minty_strict(minty_nonlinear_bench)
+
 # A peer takes part if an installed copy is found. The project builds none of them.
 find_path(MINTY_SICONOS_INCLUDE_DIR NonSmoothDrivers.h PATH_SUFFIXES siconos/numerics)
 find_library(MINTY_SICONOS_LIBRARY siconos_numerics)

@@ -11,6 +11,7 @@
 #include "minty/game.hpp"
 #include "minty/least_violation.hpp"
 #include "minty/lq_game.hpp"
+#include "minty/nonlinear_controller.hpp"
 #include "minty/point_to_set.hpp"
 #include "minty/soft_polyhedron.hpp"
 #endif

@@ -13,14 +13,19 @@
 #define PI 3.14159F
 // NOLINTEND(bugprone-macro-parentheses, readability-identifier-naming)
 
+#include "minty/constrained_solver.hpp"
 #include "minty/control_design.hpp"
 #include "minty/controller.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/game.hpp"
+#include "minty/least_violation.hpp"
 #include "minty/lq_game.hpp"
 #include "minty/minty.h"
 #include "minty/minty.hpp"
+#include "minty/nonlinear_controller.hpp"
 #include "minty/point_to_set.hpp"
+#include "minty/soft.h"
+#include "minty/soft_polyhedron.hpp"
 
 static_assert(abs(-2) + min(1, 2) + max(1, 2) + round(PI) + B0 + B1 == 9 && F("x")[0] == 'x');
 

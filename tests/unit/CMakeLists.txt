@@ -6,7 +6,7 @@ find_package(Threads REQUIRED)
 set(suites_together solver_families curved_solver bad_input many_rows deadline point_to_set
                     control_loop)
 # The slowest start first.
-set(suites controller_property ${suites_together} constrained soft_rows least_violation allocation algorithm_f control_design controller
+set(suites controller_property ${suites_together} nonlinear constrained soft_rows least_violation allocation algorithm_f control_design controller
            curved_projection game lq_game lq_game_random paper_tables projection solver_equations
            solver_hard)
 if(MINTY_TEST_LOOPS)
@@ -21,7 +21,7 @@ add_executable(unit_tests ${support} ${sources})
 target_include_directories(unit_tests PRIVATE ${PROJECT_SOURCE_DIR}/examples)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 if(NOT MINTY_TEST_DOUBLE)
-  target_compile_definitions(unit_tests PRIVATE PRECISIONS=float)
+  target_compile_definitions(unit_tests PRIVATE PRECISIONS=float CROSSINGS=4)
 endif()
 target_link_libraries(unit_tests PRIVATE minty_reference doctest::doctest Threads::Threads)
 target_link_options(unit_tests PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)

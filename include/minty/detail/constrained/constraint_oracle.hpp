@@ -73,18 +73,6 @@ template <class Function, class Scalar, int N>
 inline constexpr int constraints_in =
     entries_in<std::decay_t<std::invoke_result_t<const Function&, const Vector<Scalar, N>&>>>;
 
-/// What a constraint's function returns, as a vector.
-template <int Count, class Function, class Number, int N>
-Vector<Number, Count> values_of(const Function& function, const Vector<Number, N>& x) {
-  Vector<Number, Count> values;
-  if constexpr (std::is_convertible_v<decltype(function(x)), Number>) {
-    values[0] = function(x);
-  } else {
-    values = function(x);
-  }
-  return values;
-}
-
 /// `List` is a Constraint, or a tuple of them.
 template <class Scalar, int N, int P, class List>
 struct ConstraintAdapter {
@@ -131,15 +119,16 @@ struct ConstraintAdapter {
     constexpr int lanes = lanes_for(N, room_for_lanes<Scalar, N>);
     for (int done = 0; done < N; done += lanes) {
       const auto seeded = seed<lanes>(to_vector(x), done);
-      for_each(*static_cast<const List*>(target),
-               [&](const auto& constraint, int first, auto count, int owners) {
-                 const auto values = values_of<decltype(count)::value>(constraint.function, seeded);
-                 for (int k = 0; k < count * larger(owners, 1); ++k) {
-                   at.value[first + k] = values[k % count].value();
-                   for (int j = done; j < smaller(done + lanes, N); ++j)
-                     at.gradient[first + k][j] = values[k % count].slope(j - done);
-                 }
-               });
+      for_each(*static_cast<const List*>(target), [&](const auto& constraint, int first, auto count,
+                                                      int owners) {
+        const auto values =
+            as_vector<Dual<Scalar, lanes>, decltype(count)::value>(constraint.function(seeded));
+        for (int k = 0; k < count * larger(owners, 1); ++k) {
+          at.value[first + k] = values[k % count].value();
+          for (int j = done; j < smaller(done + lanes, N); ++j)
+            at.gradient[first + k][j] = values[k % count].slope(j - done);
+        }
+      });
     }
   }
 
@@ -171,7 +160,7 @@ struct ConstraintAdapter {
     for (int k = 0; k < Entries; ++k) pushes = pushes || forces[k] != 0;
     if (!pushes) return;
     const auto work = [&](const auto& point) {
-      const auto values = values_of<Entries>(function, point);
+      const auto values = as_vector<NumberOf<decltype(point)>, Entries>(function(point));
       NumberOf<decltype(point)> sum = 0;
       for (int k = 0; k < Entries; ++k) {
         if (forces[k] != 0) sum += forces[k] * values[k];

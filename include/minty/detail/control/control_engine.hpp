@@ -93,7 +93,8 @@ class ControlEngine {
 
   MINTY_DETAIL_OUTLINE Status bring_up_to_date() {
     problem_.limits.open();
-    if (misused_ || (is_stale(model_part) && !problem_.model.is_complete())) {
+    if (misused_ ||
+        (!Problem::is_linearised && is_stale(model_part) && !problem_.model.is_complete())) {
       return Status::invalid_model;
     }
     if (const Status fault = is_stale(bounds_part) ? problem_.fault_of_limits() : ok; fault != ok) {

@@ -32,6 +32,7 @@ struct ControlProblem {
   using Rows = StageLimits<L>;
   using Moves = Array<Scalar, L::variables>;
   static constexpr bool has_cones = L::cones > 0;
+  static constexpr bool is_linearised = StageModel<L>::is_linearised;
 
   static constexpr bool is_cone(int row) { return has_cones && row >= L::first_cone_row; }
   static constexpr Scalar sign_of(Limit limit) { return limit.lower != limit.reversed ? -1 : 1; }

@@ -2,6 +2,7 @@
 // give the equilibrium's response to forces.
 #pragma once
 
+#include "minty/detail/control/linearised_recursion.hpp"
 #include "minty/detail/control/riccati.hpp"
 
 namespace minty::detail {
@@ -16,27 +17,15 @@ class CoupledRiccati {
 
   /// Sets the feedback. False if the game from some step on has no unique equilibrium.
   MINTY_DETAIL_OUTLINE bool run(Problem& problem) {
-    Value value{};
-    for (int k = L::horizon - 1; k >= 0; --k) {
-      for (int player = 0; player < L::players; ++player) {
-        typename L::StateSquare weight{};
-        problem.add_state_weight(player, k, weight);
-        for (int j = 0; j < L::states; ++j) {
-          loop_add_scaled(&value[j][player * L::states], Scalar{1}, weight[j].data, L::states);
-        }
+    if constexpr (Problem::is_linearised) {
+      LinearisedRecursion<L> recursion;
+      for (int k = L::horizon - 1; k >= 0; --k) {
+        if (!recursion.step_back(problem, k, step_[k].answer, step_[k].effect)) return false;
       }
-      typename L::InputSquare input_weight;
-      problem.get_input_weight(k, input_weight);
-      if (k < L::free_steps && !find_gain(problem, k, value, input_weight)) return false;
-      Value earlier;
-      for (int j = 0; j < L::memory; ++j) {
-        Stage closed;
-        closed_loop_column(problem, k, j, closed);
-        follow_through(problem, k, value, input_weight, j, closed, earlier[j]);
-      }
-      value = earlier;
+      return true;
+    } else {
+      return run_by_columns(problem);
     }
-    return true;
   }
 
   /// change = the moves that balance `forces`, which push on the stages up to step `last`. With
@@ -129,6 +118,30 @@ class CoupledRiccati {
     typename L::InputSquare answer;                 // the move for a pull on the inputs, by rows
     Lines<Scalar, L::inputs, carried_size> effect;  // of each move on the costate before
   };
+
+  MINTY_DETAIL_ONCE bool run_by_columns(Problem& problem) {
+    Value value{};
+    for (int k = L::horizon - 1; k >= 0; --k) {
+      for (int player = 0; player < L::players; ++player) {
+        typename L::StateSquare weight{};
+        problem.add_state_weight(player, k, weight);
+        for (int j = 0; j < L::states; ++j) {
+          loop_add_scaled(&value[j][player * L::states], Scalar{1}, weight[j].data, L::states);
+        }
+      }
+      typename L::InputSquare input_weight;
+      problem.get_input_weight(k, input_weight);
+      if (k < L::free_steps && !find_gain(problem, k, value, input_weight)) return false;
+      Value earlier;
+      for (int j = 0; j < L::memory; ++j) {
+        Stage closed;
+        closed_loop_column(problem, k, j, closed);
+        follow_through(problem, k, value, input_weight, j, closed, earlier[j]);
+      }
+      value = earlier;
+    }
+    return true;
+  }
 
   /// Adds a force that all players feel, and carries the costate to the stage before. `pull` is
   /// what is left on the step's inputs; where they are held, it is carried too.

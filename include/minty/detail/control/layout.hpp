@@ -34,13 +34,18 @@ struct PlayersIn<Inputs<Counts...>, Names...> {
   }
 };
 
+/// The feature of a nonlinear controller's linearisation, which starts at zero. Its references are
+/// the gradients there, which is the only place that they are asked for, and its costs may couple
+/// u[k] with x[k].
+struct Linearised {};
+
 template <class Name, class... Known>
 inline constexpr bool is_one_of = (std::is_same_v<Name, Known> || ...);
 
 template <class Name>
 inline constexpr bool is_known =
     is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
-              Preview, VaryingLimits, VaryingModel, Limits<0>, Cones<0>> ||
+              Preview, VaryingLimits, VaryingModel, Linearised, Limits<0>, Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
     size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0;
@@ -101,6 +106,11 @@ struct Layout {
   /// How many moves can affect a step.
   static constexpr int moves_up_to(int step) { return inputs * smaller(step + 1, free_steps); }
   static constexpr int first_input(int player) { return Players::first_input(player); }
+  static constexpr int owner_of(int input) {
+    int player = 0;
+    while (player + 1 < players && first_input(player + 1) <= input) ++player;
+    return player;
+  }
   template <int Player>
   static constexpr int checked() {
     static_assert(Player >= 0 && Player < players, "minty: there is no such player");

@@ -16,7 +16,9 @@ class PlanPivoting {
   using Moves = typename Problem::Moves;
 
   MINTY_DETAIL_OUTLINE Status factorise(Problem& problem) {
-    for (int player = 0; player < L::players; ++player) {
+    bool convex = false;
+    if constexpr (Problem::is_linearised) convex = problem.model.checks == Checks::none;
+    for (int player = 0; !convex && player < L::players; ++player) {
       if (const Status status = Riccati<L>::run(problem, player); status != ok) return status;
     }
     return game_.run(problem) ? ok : Status::no_riccati_solution;
@@ -151,6 +153,8 @@ class PlanPivoting {
         return ledger.in_conflict() ? ok : failed;
       } else if (ledger.watch_again()) {
         continue;
+      } else if (Problem::is_linearised) {
+        return ok;  // the next linearisation refines it, and its gradients may be all rounding
       } else {
         Moves correction;
         const Scalar unbalanced = imbalance(problem, correction);

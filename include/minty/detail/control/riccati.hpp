@@ -45,7 +45,7 @@ class Riccati {
       problem.get_input_weight(k, recursion.input_weight_);
       if (!all_finite(recursion.value_)) return Status::no_riccati_solution;
       if (k < L::free_steps && !recursion.find_gain(problem, player, k)) return Status::not_convex;
-      if (k > 0) recursion.step_back(problem, k);
+      if (k > 0) recursion.step_back(problem, player, k);
     }
     return ok;
   }
@@ -88,6 +88,8 @@ class Riccati {
       for (int j = 0; j < L::states; ++j)
         pull[i][j] =
             loop_dot(problem.model.dynamics[step].of_states[j].data, gradient.data, L::states);
+      if constexpr (ControlProblem<L>::is_linearised)
+        inline_add_scaled(pull[i], Scalar{1}, problem.model.player[player].coupling[step][i].data);
       for (int j = L::players > 1 ? L::first_input(player) : 0; j <= i; ++j) {
         curvature[i][j] = loop_dot(closed_[j].data, gradient.data, L::stage);
       }
@@ -113,7 +115,8 @@ class Riccati {
   }
 
   /// The value becomes the cost of the closed loop: a sum of squares, so that nothing cancels.
-  MINTY_DETAIL_OUTLINE void step_back(const ControlProblem<L>& problem, int step) {
+  MINTY_DETAIL_OUTLINE void step_back(const ControlProblem<L>& problem, [[maybe_unused]] int player,
+                                      int step) {
     Lines<Scalar, L::memory, L::memory> earlier;
     for (int i = 0; i < L::memory; ++i) {
       Stage gradient;
@@ -129,6 +132,13 @@ class Riccati {
         Scalar entry = loop_dot(closed_[j].data, gradient.data, L::stage);
         for (int input = 0; L::template has<RateWeights> && input < L::inputs; ++input) {
           entry += rate[input] * (closed_[j][L::states + input] - (j == L::states + input ? 1 : 0));
+        }
+        if constexpr (ControlProblem<L>::is_linearised) {
+          const auto& coupling = problem.model.player[player].coupling[step];
+          for (int input = 0; input < L::inputs; ++input) {
+            entry += closed_[i][L::states + input] * coupling[input][j] +
+                     closed_[j][L::states + input] * coupling[input][i];
+          }
         }
         earlier[i][j] = earlier[j][i] = entry;
       }

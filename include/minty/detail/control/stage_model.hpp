@@ -16,6 +16,13 @@ MINTY_DETAIL_HOT void add_weighted_error(Scalar* force, const Lines<Scalar, N, N
   store(force, sum);
 }
 
+/// What the recursion of a linearised game must make sure of.
+enum class Checks : std::uint8_t {
+  none,
+  convex,  // each player's cost, in its own inputs
+  stable,  // and that no move of several together would run away
+};
+
 template <class L>
 struct StageModel {
   using Scalar = typename L::Scalar;
@@ -30,12 +37,17 @@ struct StageModel {
     Lines<Scalar, L::inputs, L::states> of_inputs;
   };
 
+  static constexpr bool is_linearised = L::template has<Linearised>;
+  /// A line for each input of a step, on the states before it.
+  using Coupling = Lines<Scalar, L::inputs, L::states>;
+
   struct Player {
     ByStep<StateSquare, L::model_steps> weight;
     StateSquare terminal;
     ByStep<State, L::reference_steps> reference;
     ByStep<bool, L::model_steps> has_weights;
     bool has_terminal;
+    IfNamed<is_linearised, ByStep<Coupling, L::model_steps>> coupling;
   };
 
   const StateSquare& state_weight(int who, int step) const {
@@ -63,6 +75,7 @@ struct StageModel {
                                               Scalar* force) const {
     const StateSquare& weight = state_weight(who, step);
     const State& wanted = player[who].reference[step];
+    if constexpr (is_linearised) return loop_add_scaled(force, Scalar{1}, wanted.data, L::states);
     if (has_cross_weights || step == L::horizon - 1)
       return add_weighted_error(force, weight, x, wanted.data);
     const auto add = [&](int i) { force[i] += weight[i][i] * (x[i] - wanted[i]); };
@@ -76,6 +89,8 @@ struct StageModel {
 
   /// force += each player's gradient in its own inputs, without the rates'.
   void add_input_gradient(int step, const Scalar* u, Scalar* force) const {
+    if constexpr (is_linearised)
+      return loop_add_scaled(force, Scalar{1}, input_reference[step].data, L::inputs);
     add_weighted_error(force, input_weight[step], u, input_reference[step].data);
   }
 
@@ -95,6 +110,7 @@ struct StageModel {
   Array<Player, L::players> player;
   ByStep<bool, L::model_steps> has_dynamics;
   bool has_cross_weights;  // some Q has not been diagonal
+  IfNamed<is_linearised, Checks> checks;
 };
 
 }  // namespace minty::detail

@@ -46,6 +46,7 @@
 //   OUTLINE   one copy      one copy, compiled for size
 //   ONCE      as it suits   inlined into its only caller, which saves the call
 //   HOT       one copy      one copy, compiled for speed
+//   FLAT      one copy, compiled for speed, with all that it calls inlined
 #if defined(__GNUC__) && defined(EIGEN_VECTORIZE)
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
@@ -73,8 +74,10 @@
 #endif
 
 #ifdef __GNUC__
+#define MINTY_DETAIL_FLAT __attribute__((noinline, flatten))
 #define MINTY_DETAIL_RARELY(condition) __builtin_expect(condition, false)
 #else
+#define MINTY_DETAIL_FLAT
 #define MINTY_DETAIL_RARELY(condition) (condition)
 #endif
 

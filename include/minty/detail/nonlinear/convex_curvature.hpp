@@ -1,0 +1,87 @@
+// Gives the linearisation the second derivatives of each stage's costs alone, made convex. Its step
+// then always goes downhill, but only at the pace of Gauss and Newton's method.
+#pragma once
+
+#include "minty/detail/nonlinear/convexify.hpp"
+#include "minty/detail/nonlinear/linearisation.hpp"
+
+namespace minty::detail {
+
+template <class L>
+class ConvexCurvature {
+  using Scalar = typename L::Scalar;
+  using Square = Lines<Scalar, L::stage, L::stage>;
+
+ public:
+  /// Must be called when the weights are written in another way.
+  void invalidate() { is_written_ = false; }
+
+  /// Whether the costs as they are bend down somewhere.
+  bool was_raised() const { return was_raised_; }
+
+  /// With `spares`, one step is looked at, and if it is as it was the others are taken to be.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE void write(const Functions& functions, const Sparsities<L>& sparsities,
+                                  const Trajectory<L>& at, bool spares, StageModel<L>& model) {
+    model.checks = Checks::none;
+    sample_ = sample_ < L::horizon ? sample_ + 1 : 0;
+    spares = std::exchange(is_written_, true) && spares && !was_raised_;
+    if (spares && !write_step(functions, sparsities, at, sample_, model)) return;
+    was_raised_ = false;
+    for (int k = 0; k <= L::horizon; ++k) write_step(functions, sparsities, at, k, model);
+  }
+
+  /// The most that each input's cost bends, by the weights as written, in its own step. It is 1 if
+  /// that is nothing.
+  MINTY_DETAIL_OUTLINE static typename L::Input stiffness(const StageModel<L>& model) {
+    typename L::Input largest{};
+    for (int j = 0; j < L::inputs; ++j) {
+      for (int k = 0; k < L::horizon; ++k) {
+        typename L::State force{};
+        const auto& effect = model.dynamics[k].of_inputs[j];
+        inline_combine(force, model.player[L::owner_of(j)].weight[k], effect.data);
+        largest[j] = larger(largest[j], model.input_weight[k][j][j] + dot(force, effect));
+      }
+      if (largest[j] == 0) largest[j] = 1;
+    }
+    return largest;
+  }
+
+ private:
+  /// True if any weight has changed by more than a few percent.
+  template <class Functions>
+  MINTY_DETAIL_KERNEL bool write_step(const Functions& functions, const Sparsities<L>& sparsities,
+                                      const Trajectory<L>& at, int step, StageModel<L>& model) {
+    bool changed = false;
+    const auto put = [&changed](Scalar& weight, Scalar value) {
+      changed = changed || 32 * magnitude(weight - value) > magnitude(weight);
+      weight = value;
+    };
+    for (int player = 0; player < L::players; ++player) {
+      Square bends;
+      for (int i = 0; i < L::stage; ++i) set_zero(bends[i]);
+      // A bend that is infinite, as that of a root is at 0, is no guide.
+      sparsities.cost[player].visit_bends(functions.cost(player, step), at.point(step),
+                                          [&bends](int /*output*/, int i, int j, Scalar bend) {
+                                            bends[i][j] = is_finite(bend) ? bend : 0;
+                                          });
+      was_raised_ |= convexify(bends);
+      auto& own = model.player[player];
+      for (int i = 0; step > 0 && i < L::states; ++i) {
+        for (int j = 0; j < L::states; ++j) put(own.weight[step - 1][i][j], bends[i][j]);
+      }
+      for (int i = 0; step < L::horizon && i < L::inputs; ++i) {
+        for (int j = 0; j < L::states; ++j) put(own.coupling[step][i][j], bends[L::states + i][j]);
+        for (int j = 0; L::owner_of(i) == player && j < L::inputs; ++j)
+          put(model.input_weight[step][j][i], bends[L::states + i][L::states + j]);
+      }
+    }
+    return changed;
+  }
+
+  bool is_written_ = false;
+  bool was_raised_ = false;
+  int sample_ = 0;
+};
+
+}  // namespace minty::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "minty/detail/core/matrix.hpp"
+
+namespace minty::detail {
+
+/// Whether a symmetric matrix is positive semidefinite, to a small share of its diagonal.
+template <class Scalar, int N>
+MINTY_DETAIL_OUTLINE bool is_convex(Lines<Scalar, N, N> matrix) {
+  for (int i = 0; i < N; ++i) {
+    const bool unused = largest_magnitude(matrix[i]) == 0;
+    matrix[i][i] = unused ? 1 : matrix[i][i] * (1 + Precision<Scalar>::root_epsilon);
+  }
+  return invert_root(matrix);
+}
+
+/// Raises the diagonal of a symmetric matrix that is not convex until it dominates, in the scales
+/// that it suggests itself. True if it had to.
+template <class Scalar, int N>
+MINTY_DETAIL_HOT bool convexify(Lines<Scalar, N, N>& matrix) {
+  Array<Scalar, N> dominant;
+  bool dominates = true;
+  for (int i = 0; i < N; ++i) {
+    dominant[i] = 0;
+    for (int j = 0; j < N; ++j) {
+      if (j == i || matrix[i][j] == 0) continue;
+      const Scalar entry = magnitude(matrix[i][j]);
+      const Scalar own = magnitude(matrix[i][i]);
+      const Scalar other = magnitude(matrix[j][j]);
+      if (own > 0 && other > 0) {
+        dominant[i] += entry * root(own / other);
+      } else {
+        dominant[i] += own > 0 ? own : (other > 0 ? entry * (entry / other) : entry);
+      }
+    }
+    dominates = dominates && matrix[i][i] >= dominant[i];
+  }
+  if (dominates || is_convex(matrix)) return false;
+  for (int i = 0; i < N; ++i) matrix[i][i] = larger(matrix[i][i], dominant[i]);
+  return true;
+}
+
+}  // namespace minty::detail

@@ -1,0 +1,144 @@
+// Gives the linearisation the second derivatives of each player's Lagrangian, for Newton's speed.
+// Those need only be convex along the limits that bind, so each of these gets a stiff spring.
+#pragma once
+
+#include "minty/detail/nonlinear/linearisation.hpp"
+
+namespace minty::detail {
+
+/// One pass from the last step to the first, which carries each player's costate.
+template <class L>
+class ExactCurvature {
+  using Scalar = typename L::Scalar;
+  using Stage = typename L::Stage;
+  using State = typename L::State;
+
+ public:
+  /// `feedback`, whose steps are `shift` later, keeps the costates of an unstable plant from
+  /// growing while the plan is no solution. It may be null.
+  ExactCurvature(ControlProblem<L>& problem, const Prices<L>& prices, const Feedback<L>* feedback,
+                 int shift)
+      : problem_(problem),
+        model_(problem.model),
+        prices_(prices),
+        feedback_(feedback),
+        shift_(shift) {}
+
+  /// `springs` has the stiffness of each row's.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE void write(const Functions& functions, const Sparsities<L>& sparsities,
+                                  const Trajectory<L>& at, const Prices<L>& springs) {
+    model_.input_weight = {};
+    for (auto& own : model_.player.data) {
+      own.weight = {};
+      own.coupling = {};
+    }
+    Array<State, L::players> costate{};
+    for (int k = L::horizon; k >= 0; --k) {
+      const Stage point = at.point(k);
+      for (int player = 0; player < L::players; ++player) {
+        sparsities.cost[player].visit_bends(
+            functions.cost(player, k), point,
+            [&](int /*output*/, int i, int j, Scalar bend) { add(player, k, i, j, bend); });
+      }
+      if (k == L::horizon) continue;
+      Stage force{};
+      add_limits(functions, sparsities, k, at.plan[k + 1], springs[k], force);
+      for (int player = 0; player < L::players; ++player) {
+        inline_add_scaled(costate[player], Scalar{1}, force.data);
+        inline_add_scaled(costate[player], Scalar{1}, model_.player[player].reference[k].data);
+      }
+      sparsities.dynamics.visit_bends(functions.dynamics(k), point,
+                                      [&](int output, int i, int j, Scalar bend) {
+                                        for (int player = 0; player < L::players; ++player)
+                                          add(player, k, i, j, costate[player][output] * bend);
+                                      });
+      for (int player = 0; player < L::players; ++player)
+        step_back(player, k, force, costate[player]);
+    }
+  }
+
+ private:
+  /// To a player's second derivative in entries i and j of x[step] and u[step].
+  void add(int player, int step, int i, int j, Scalar bend) {
+    auto& own = model_.player[player];
+    if (i < L::states) {
+      if (j < L::states && step > 0) own.weight[step - 1][i][j] += bend;
+    } else if (step < L::horizon && j < L::states) {
+      own.coupling[step][i - L::states][j] += bend;
+    } else if (step < L::horizon && j >= L::states && L::owner_of(i - L::states) == player) {
+      model_.input_weight[step][j - L::states][i - L::states] += bend;
+    }
+  }
+
+  /// To every player's, in entries of x[step + 1] and u[step]. Between those two it goes through
+  /// the dynamics.
+  MINTY_DETAIL_OUTLINE void add_to_stage(int step, int i, int j, Scalar bend) {
+    const auto& dynamics = model_.dynamics[smaller(step, L::horizon - 1)];
+    for (int player = 0; player < L::players; ++player) {
+      if (i < L::states && j < L::states) {
+        add(player, step + 1, i, j, bend);
+      } else if (j >= L::states) {
+        if (i >= L::states) add(player, step, i, j, bend);
+      } else {
+        for (int from = 0; from < L::states; ++from)
+          add(player, step, i, from, bend * dynamics.of_states[from][j]);
+        for (int input = 0; input < L::inputs; ++input) {
+          add(player, step, i, L::states + input, bend * dynamics.of_inputs[input][j]);
+          add(player, step, L::states + input, i, bend * dynamics.of_inputs[input][j]);
+        }
+      }
+    }
+  }
+
+  /// The springs and the bends of a step's limits, and their `force` on its stage.
+  template <class Functions>
+  void add_limits([[maybe_unused]] const Functions& functions,
+                  [[maybe_unused]] const Sparsities<L>& sparsities, int step,
+                  [[maybe_unused]] const Stage& stage, const Array<Scalar, L::rows>& springs,
+                  Stage& force) {
+    bool curved = false;
+    for (int row = 0; row < L::rows; ++row) {
+      if (prices_[step][row] == 0) continue;
+      curved = curved || row >= L::first_limit_row;
+      Stage normal{};
+      problem_.limits.add_force(step, row, 1, normal);
+      add_scaled(force, prices_[step][row], normal);
+      for (int i = 0; springs[row] > 0 && i < L::stage; ++i) {
+        for (int j = 0; normal[i] != 0 && j < L::stage; ++j) {
+          if (normal[j] != 0) add_to_stage(step, i, j, springs[row] * normal[i] * normal[j]);
+        }
+      }
+    }
+    if constexpr (L::limits > 0) {
+      if (!curved) return;
+      sparsities.constraints.visit_bends(
+          functions.constraints(step), stage, [&](int limit, int i, int j, Scalar bend) {
+            if (const Scalar price = prices_[step][L::first_limit_row + limit]; price != 0)
+              add_to_stage(step, i, j, price * bend);
+          });
+    }
+  }
+
+  void step_back(int player, int step, const Stage& force, State& costate) const {
+    const auto& dynamics = model_.dynamics[step];
+    const State later = costate;
+    inline_dots(costate.data, dynamics.of_states, later);
+    for (int j = L::first_input(player); feedback_ != nullptr && j < L::first_input(player + 1);
+         ++j) {
+      if (L::template has<InputBounds> && prices_[step][j] != 0) continue;
+      const Scalar unbalanced = dot(later, dynamics.of_inputs[j]) +
+                                model_.input_reference[step][j] + force[L::states + j];
+      inline_add_scaled(costate, unbalanced,
+                        feedback_->gain[smaller(step + shift_, L::horizon - 1)].rows[j].data);
+    }
+  }
+
+  ControlProblem<L>& problem_;
+  StageModel<L>& model_;
+  const Prices<L>& prices_;
+  const Feedback<L>* feedback_;
+  int shift_;
+};
+
+}  // namespace minty::detail

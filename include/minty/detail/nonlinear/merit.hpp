@@ -1,0 +1,72 @@
+// Whether a step is a gain. Each player's cost counts with the others' changes taken out, to first
+// order, so with one player it is the cost. Broken constraints count at more than their prices.
+#pragma once
+
+#include "minty/detail/nonlinear/trajectory.hpp"
+
+namespace minty::detail {
+
+template <class L>
+struct Merit {
+  using Scalar = typename L::Scalar;
+  using Stage = typename L::Stage;
+
+  /// From a trajectory to another, where `model` is the linearisation at the first.
+  template <class Functions>
+  MINTY_DETAIL_HOT Merit(const Functions& functions, const StageModel<L>& model,
+                         const NonlinearLimits<L>& limits, const Array<Scalar, L::limits>& penalty,
+                         const Trajectory<L>& from, const Trajectory<L>& to) {
+    for (int player = 0; player < L::players; ++player)
+      add_costs(functions, model, player, from, to);
+    for (int i = 0; i < L::limits; ++i) {
+      const Softness<Scalar> soft = limits.softness(i);
+      for (int k = 0; k < L::horizon; ++k) {
+        const Scalar before = larger(from.value[k][i], Scalar{0});
+        const Scalar after = larger(to.value[k][i], Scalar{0});
+        const Scalar force = is_finite(soft.linear)
+                                 ? soft.linear + soft.quadratic * (before + after) / 2
+                                 : penalty[i];
+        rise += force * (after - before);
+      }
+    }
+  }
+
+  bool falls() const { return is_finite(rise) && rise <= 8 * epsilon<Scalar> * terms; }
+
+  /// Whether the change is more than rounding.
+  bool is_plain() const { return magnitude(rise) > 8 * epsilon<Scalar> * terms; }
+
+  Scalar rise = 0;
+  Scalar terms = 0;
+
+ private:
+  template <class Functions>
+  void add_costs(const Functions& functions, const StageModel<L>& model, int player,
+                 const Trajectory<L>& from, const Trajectory<L>& to) {
+    auto of_others = zeros<Scalar, L::states>();  // their part in the change of the states
+    for (int k = 0; k <= L::horizon; ++k) {
+      const Stage before = from.point(k);
+      Stage after = to.point(k);
+      if constexpr (L::players > 1) {
+        for (int j = 0; j < L::states; ++j) after[j] -= of_others[j];
+        const auto& dynamics = model.dynamics[smaller(k, L::horizon - 1)];
+        auto next = zeros<Scalar, L::states>();
+        inline_combine(next, dynamics.of_states, of_others.data);
+        for (int j = 0; j < L::inputs; ++j) {
+          if (L::owner_of(j) == player) continue;
+          inline_add_scaled(next, after[L::states + j] - before[L::states + j],
+                            dynamics.of_inputs[j].data);
+          after[L::states + j] = before[L::states + j];
+        }
+        of_others = next;
+      }
+      const Scalar cost = value_at<L>(functions.cost(player, k), before)[0];
+      rise += value_at<L>(functions.cost(player, k), after)[0] - cost;
+      terms += magnitude(cost);
+      if (k > 0)
+        terms += dot_magnitude(model.player[player].reference[k - 1].data, before.data, L::states);
+    }
+  }
+};
+
+}  // namespace minty::detail

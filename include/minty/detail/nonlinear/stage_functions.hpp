@@ -1,0 +1,88 @@
+// The user's model as functions of a stage's states and inputs, and their derivatives by duals.
+#pragma once
+
+#include "minty/detail/control/layout.hpp"
+#include "minty/differentiate.hpp"
+
+namespace minty::detail {
+
+template <class Model, class State, class = void>
+inline constexpr bool has_terminal_cost = false;
+template <class Model, class State>
+inline constexpr bool
+    has_terminal_cost<Model, State,
+                      std::void_t<decltype(std::declval<const Model&>().terminal_cost(
+                          0, std::declval<const State&>()))>> = true;
+
+/// Each function takes the states and the inputs, of any number type, and returns a vector.
+template <class L, class Model>
+struct StageFunctions {
+  using Scalar = typename L::Scalar;
+
+  auto dynamics(int step) const {
+    return [&own = model, step](const auto& x, const auto& u) -> std::decay_t<decltype(x)> {
+      return own.dynamics(x, u, step);
+    };
+  }
+
+  /// One step past the last, it is the terminal cost.
+  auto cost(int player, int step) const {
+    return [&own = model, player, step](const auto& x, const auto& u) {
+      Vector<NumberOf<decltype(x)>, 1> value;
+      if (step < L::horizon) {
+        value[0] = own.cost(player, x, u, step);
+      } else if constexpr (has_terminal_cost<Model, Vector<Scalar, L::states>>) {
+        value[0] = own.terminal_cost(player, x);
+      } else {
+        value[0] = 0;
+      }
+      return value;
+    };
+  }
+
+  auto constraints(int step) const {
+    return [&own = model, step](const auto& x, const auto& u) {
+      return as_vector<NumberOf<decltype(x)>, L::limits>(own.constraints(x, u, step));
+    };
+  }
+
+  const Model& model;
+};
+
+/// Calls a function on number(j) for each entry j of a stage.
+template <class L, class Function, class Seed>
+EIGEN_ALWAYS_INLINE auto call_on(const Function& function, const Seed& number) {
+  using Number = decltype(number(0));
+  Vector<Number, L::states> x;
+  Vector<Number, L::inputs> u;
+  for (int j = 0; j < L::states; ++j) x[j] = number(j);
+  for (int j = 0; j < L::inputs; ++j) u[j] = number(L::states + j);
+  return function(std::as_const(x), std::as_const(u));
+}
+
+template <class L, class Function>
+MINTY_DETAIL_HOT auto value_at(const Function& function, const typename L::Stage& point) {
+  return call_on<L>(function, [&point](int j) { return point[j]; });
+}
+
+/// The gradient of each of a function's outputs. False unless they and the outputs are finite.
+template <class L, int Outputs, class Function>
+MINTY_DETAIL_FLAT bool find_slopes(const Function& function, const typename L::Stage& point,
+                                   Lines<typename L::Scalar, Outputs, L::stage>& slopes) {
+  using Scalar = typename L::Scalar;
+  constexpr int lanes = lanes_for(L::stage, room_for_lanes<Scalar, L::stage>);
+  bool finite = true;
+  for (int done = 0; done < L::stage; done += lanes) {
+    const auto values = call_on<L>(
+        function, [&](int j) { return Dual<Scalar, lanes>::variable(point[j], j - done); });
+    for (int r = 0; r < Outputs; ++r) {
+      for (int j = done; j < smaller(done + lanes, L::stage); ++j)
+        slopes[r][j] = values[r].slope(j - done);
+      finite = finite && is_finite(values[r].value());
+    }
+  }
+  for (int r = 0; r < Outputs; ++r) finite = finite && all_finite(slopes[r]);
+  return finite;
+}
+
+}  // namespace minty::detail
