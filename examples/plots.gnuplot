@@ -11,6 +11,8 @@ set linetype 1 linecolor "#0072b2" linewidth 2
 set linetype 2 linecolor "#e69f00" linewidth 2
 set linetype 3 linecolor "#009e73" linewidth 2
 set linetype 4 linecolor "#cc79a7" linewidth 2
+set linetype 5 linecolor "#56b4e9" linewidth 2
+set linetype 6 linecolor "#d55e00" linewidth 2
 set style data lines
 set grid linewidth 1
 
@@ -44,6 +46,17 @@ set ylabel "gap (m)"
 set xlabel "time (s)"
 plot for [i=1:2] "platoon.csv" using 1:i+4 linetype i+1 title "ahead of truck " . i, \
      "" using 1:7 linecolor "black" linewidth 1 dashtype 2 title "safe for truck 1"
+unset multiplot
+
+set output images . "/swing_up.png"
+set multiplot layout 2,1 title "A pole swings up, is knocked at 4 s, and follows its cart to 0.5 m at 5.5 s"
+unset ylabel
+unset xlabel
+plot [] [-1.1:1.1] "swing_up.csv" using 1:3 title "cosine of the angle", \
+     "" using 1:2 title "cart (m, limit 1)"
+set ylabel "force (N)"
+set xlabel "time (s)"
+plot [] [-13:13] "swing_up.csv" using 1:4 linetype 3 title "force (limit 12)"
 unset multiplot
 
 set output images . "/inverters.png"
@@ -101,7 +114,47 @@ set xlabel "time (s)"
 set ylabel "least gap (m), and its limit"
 plot [] [0:] "safety_filter.csv" using 1:10, 0.5 linecolor "black" linewidth 1 dashtype 2
 unset multiplot
+
+# The file has 50 ticks of two cars, and then 50 of three.
+first(cars) = 50 * cars - 99
+set terminal pngcairo size 900,340 font "DejaVu Sans,10"
+set output images . "/crossing.png"
+set multiplot layout 1,3 title "Two cars at a crossing, and three"
+set rmargin 2
+set size ratio 1
+set xlabel "x (m)"
+set ylabel "y (m)"
+do for [cars=2:3] {
+  plot [-10:10] [-10:10] for [i=0:cars-1] "crossing.csv" every ::first(cars)::first(cars)+49 \
+    using 2*i+3:2*i+4
+}
+set xlabel "time (s)"
+set ylabel "least gap (m), and its limit"
+plot [0:7] [0:10] for [cars=2:3] "crossing.csv" every ::first(cars)::first(cars)+49 using 1:9 \
+  linecolor "black" linewidth cars-1, 2 linecolor "black" linewidth 1 dashtype 2
+unset multiplot
+
+# Each car's disc has half of the least gap as its radius.
+set terminal gif animate delay 12 size 560,280
+set output images . "/crossing.gif"
+unset xlabel
+unset ylabel
+unset tics
+unset border
+set style fill solid noborder
+do for [tick=0:36] {
+  set multiplot layout 1,2 margins 0, 1, 0, 1 spacing 0
+  do for [cars=2:3] {
+    now = first(cars) + tick
+    plot [-11:11] [-11:11] \
+      for [i=0:cars-1] "crossing.csv" every ::first(cars)::now using 2*i+3:2*i+4 linetype i+1, \
+      for [i=0:cars-1] "" every ::now::now using 2*i+3:2*i+4:(1) with circles linetype i+1
+  }
+  unset multiplot
+}
 set rmargin 26
+set tics
+set tics nomirror
 set key
 
 set terminal pngcairo size 720,560 font "DejaVu Sans,10"

@@ -42,8 +42,8 @@ class Dual {
  public:
   EIGEN_ALWAYS_INLINE Dual() : Dual(Real{0}) {}
   /// A constant.
-  EIGEN_ALWAYS_INLINE Dual(Real constant)
-      : value_(constant) {  // NOLINT(google-explicit-constructor)
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  EIGEN_ALWAYS_INLINE Dual(Real constant) : value_(constant) {
     // Nested duals have cleared themselves. An empty initialiser may become a call of memset.
     if constexpr (is_plain) for_lanes([&](int i) { slope_[i] = 0; });
   }

@@ -28,10 +28,12 @@ template <class Scalar, class... Names>
 class NonlinearController {
   using L =
       detail::Layout<Scalar, Names..., VaryingModel, Preview, VaryingLimits, detail::Linearised>;
-  static_assert(!L::template has<StateBounds> && !L::template has<Disturbance> && !L::has_rates &&
-                    L::cones == 0 && L::free_steps == L::horizon && L::stage < 256,
+  static_assert(!(detail::is_one_of<Names, StateBounds, Disturbance, RateBounds, RateWeights> ||
+                  ...) &&
+                    L::cones == 0 && L::free_steps == L::horizon,
                 "minty: a NonlinearController takes InputBounds, Limits, SoftLimits and MaxActive; "
                 "write other limits as constraints");
+  static_assert(L::stage < 256, "minty: at most 255 states and inputs together");
 
  public:
   static constexpr int states = L::states;

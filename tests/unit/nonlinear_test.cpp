@@ -139,23 +139,23 @@ struct Pole : SwingUp<Scalar> {
     Run result;
     for (int tick = 0; tick < ticks; ++tick) {
       const auto move =
-          once ? controller.tick_once(*this, x, budget) : controller.tick(*this, x, budget);
+          once ? controller.tick_once(*this, state, budget) : controller.tick(*this, state, budget);
       CHECK(std::abs(move.inputs[0]) <= most[0]);
       result.solved += move.status == Status::solved ? 1 : 0;
-      x = dynamics(x, move.inputs, 0);
-      result.farthest = std::max(result.farthest, std::abs(x[0]));
-      result.lowest = std::min(result.lowest, std::cos(x[1]));
+      state = dynamics(state, move.inputs, 0);
+      result.farthest = std::max(result.farthest, std::abs(state[0]));
+      result.lowest = std::min(result.lowest, std::cos(state[1]));
     }
     return result;
   }
 
   bool is_balanced() const {
-    return std::cos(x[1]) > Scalar{999} / 1000 && 10 * std::abs(x[0] - this->target) < 1;
+    return std::cos(state[1]) > Scalar{999} / 1000 && 10 * std::abs(state[0] - this->target) < 1;
   }
 
   static inline PoleController<Scalar> controller;
   const minty::Vector<Scalar, 1> most{SwingUp<Scalar>::most_force};
-  minty::Vector<Scalar, 4> x = SwingUp<Scalar>::hanging();
+  minty::Vector<Scalar, 4> state = SwingUp<Scalar>::hanging();
   Scalar gain = 1;
   Scalar gust = 0;
 };
@@ -175,7 +175,7 @@ TEST_CASE_TEMPLATE("the pole swings up from hanging, by plans that no other solv
   Pole<Scalar> pole;
   for (int tick = 0; tick < 80; ++tick) {
     CAPTURE(tick);
-    const auto x = pole.x;
+    const auto x = pole.state;
     const auto run = pole.run(1);
     CHECK(run.solved == 1);
     CHECK(run.farthest <= pole.half_track);
@@ -209,12 +209,12 @@ TEST_CASE_TEMPLATE("it swings up with one iteration a tick, or under a deadline"
 TEST_CASE_TEMPLATE("a cold start holds a pole that is up, and it recovers from a shock", Scalar,
                    PRECISIONS) {
   Pole<Scalar> pole;
-  pole.x << 0, Scalar{3} / 10, 0, 0;
+  pole.state << 0, Scalar{3} / 10, 0, 0;
   auto run = pole.run(60);
   CHECK(run.solved == 60);
   CHECK(run.lowest > Scalar{9} / 10);
 
-  pole.x[3] += 8;
+  pole.state[3] += 8;
   pole.target = Scalar{1} / 2;
   run = pole.run(120);
   CHECK(run.lowest < 0);
@@ -227,8 +227,8 @@ TEST_CASE_TEMPLATE("a constraint that cannot be met says so, unless it is soft",
   for (const bool soft : {false, true}) {
     Pole<Scalar> pole;
     if (soft) CHECK(pole.controller.soften_limit(0, 50, 1000));
-    pole.x << Scalar{9} / 10, 0, 3, 0;  // it takes a third of a metre to stop
-    const auto move = pole.controller.tick(pole, pole.x);
+    pole.state << Scalar{9} / 10, 0, 3, 0;  // it takes a third of a metre to stop
+    const auto move = pole.controller.tick(pole, pole.state);
     CHECK(move.status == (soft ? Status::solved : Status::constraint_not_met));
     CHECK(move.inputs[0] < (soft ? 0 : Scalar{1} / 100 - pole.most_force));
     const Scalar breach = pole.controller.predicted_state(3)[0] - pole.half_track;
@@ -259,18 +259,18 @@ TEST_CASE_TEMPLATE("bad input to a nonlinear tick names its cause, and the next 
     };
     pole.run(1);
     refuses(minty::Vector<Scalar, 4>(0, nan, 0, 0), Status::invalid_start);
-    refuses(pole.x, Status::invalid_options, -1);
-    refuses(pole.x, Status::iteration_limit, 0);
+    refuses(pole.state, Status::invalid_options, -1);
+    refuses(pole.state, Status::iteration_limit, 0);
     pole.gain = nan;
-    refuses(pole.x, Status::operator_not_finite);
+    refuses(pole.state, Status::operator_not_finite);
     pole.gust = check::infinity<Scalar>;
-    refuses(pole.x, Status::operator_not_finite);
+    refuses(pole.state, Status::operator_not_finite);
     controller.set_input_bounds(pole.most, -pole.most);
-    refuses(pole.x, Status::crossed_bounds);
+    refuses(pole.state, Status::crossed_bounds);
     controller.soften_limit(0, -1, 0);
-    refuses(pole.x, Status::invalid_set);
+    refuses(pole.state, Status::invalid_set);
     CHECK(!controller.soften_limit(2, 1, 0));
-    CHECK(controller.tick(pole, pole.x).status == Status::invalid_model);
+    CHECK(controller.tick(pole, pole.state).status == Status::invalid_model);
   }
 }
 

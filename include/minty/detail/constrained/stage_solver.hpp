@@ -62,7 +62,7 @@ class StageSolver {
 
   /// With `decides`, the result replaces the best point even if it is worse.
   Outcome solve_conditions(Job<Set, P>& job, const Point& from, bool decides) {
-    const Outcome outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, from);
+    Outcome outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, from);
     holds_best_ = decides || outcome.status == Status::solved || outcome.residual <= best.residual;
     if (holds_best_) best = {to_array(outcome.x), to_array(outcome.u), outcome.residual};
     return outcome;

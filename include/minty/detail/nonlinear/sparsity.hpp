@@ -32,23 +32,15 @@ class Sparsity {
   template <class Function, class Visit>
   MINTY_DETAIL_HOT void visit_bends(const Function& function, const typename L::Stage& point,
                                     const Visit& visit) const {
-    using Inner = Dual<Scalar, width>;
-    for (int outer = 0; outer < lanes_; outer += width) {
-      for (int inner = outer; inner < lanes_; inner += width) {
-        const auto values = call_on<L>(function, [&](int j) {
-          return Dual<Inner, width>::variable(Inner::variable(point[j], lane_of(j) - inner),
-                                              lane_of(j) - outer);
-        });
-        for (int r = 0; r < Outputs; ++r) {
-          for (int a = outer; a < smaller(outer + width, lanes_); ++a) {
-            for (int b = larger(a, inner); b < smaller(inner + width, lanes_); ++b) {
-              const Scalar bend = values[r].slope(a - outer).slope(b - inner);
-              const int i = variable_[r][a] - 1;
-              const int j = variable_[r][b] - 1;
-              if (magnitude_bits(bend) == 0 || i < 0 || j < 0) continue;
-              visit(r, i, j, bend);
-              if (i != j) visit(r, j, i, bend);
-            }
+    const int blocks = (lanes_ + width - 1) / width;
+    for (int block = 0; block < blocks; ++block) visit_block(function, point, block, block, visit);
+    // One call on whole blocks shows which pairs of them need a call of their own.
+    for (int top = 0; top + 1 < blocks; top += width) {
+      for (int left = top + 1; left < blocks; left += width) {
+        const auto coupled = find_couplings(function, point, top, left, blocks);
+        for (int a = top; a < top + width; ++a) {
+          for (int b = larger(left, a + 1); b < smaller(left + width, blocks); ++b) {
+            if (coupled[a - top][b - left]) visit_block(function, point, a, b, visit);
           }
         }
       }
@@ -56,8 +48,64 @@ class Sparsity {
   }
 
  private:
-  /// The lanes of one call. A number has the square of one more.
+  /// The lanes of one call, which make a block. A number has the square of one more.
   static constexpr int width = favour_speed && L::stage <= 5 ? L::stage : 3;
+  using Inner = Dual<Scalar, width>;
+  using Number = Dual<Inner, width>;
+
+  /// The second derivatives between the lanes from `outer` on and those from `inner` on. If it is
+  /// `coarse`, each lane is a whole block, with weights that keep its entries from cancelling.
+  template <class Function>
+  MINTY_DETAIL_HOT Vector<Number, Outputs> sweep(const Function& function,
+                                                 const typename L::Stage& point, int outer,
+                                                 int inner, bool coarse) const {
+    static constexpr typename L::Stage weights = irregular_rates<Scalar, L::stage>();
+    Vector<Number, L::states> x;
+    Vector<Number, L::inputs> u;
+    for (int j = 0; j < L::stage; ++j) {
+      Number& entry = j < L::states ? x[j] : u[j - L::states];
+      const int lane = coarse && lane_of(j) >= 0 ? lane_of(j) / width : lane_of(j);
+      entry = Number::variable(Inner::variable(point[j], lane - inner), lane - outer);
+      if (L::stage > 2 * width && coarse) entry = (entry - point[j]) * weights[j] + point[j];
+    }
+    return function(std::as_const(x), std::as_const(u));
+  }
+
+  template <class Function>
+  Lines<bool, width, width> find_couplings(const Function& function, const typename L::Stage& point,
+                                           int top, int left, int blocks) const {
+    Lines<bool, width, width> coupled{};
+    coupled[0][0] = blocks == 2;  // to ask would cost as much as the answer
+    if (L::stage <= 2 * width || blocks == 2) return coupled;
+    const auto values = sweep(function, point, top, left, true);
+    for (int r = 0; r < Outputs; ++r) {
+      for (int a = 0; a < width; ++a) {
+        for (int b = 0; b < width; ++b)
+          coupled[a][b] = coupled[a][b] || magnitude_bits(values[r].slope(a).slope(b)) != 0;
+      }
+    }
+    return coupled;
+  }
+
+  template <class Function, class Visit>
+  MINTY_DETAIL_HOT void visit_block(const Function& function, const typename L::Stage& point,
+                                    int row, int column, const Visit& visit) const {
+    const int outer = row * width;
+    const int inner = column * width;
+    const auto values = sweep(function, point, outer, inner, false);
+    for (int r = 0; r < Outputs; ++r) {
+      for (int a = outer; a < smaller(outer + width, lanes_); ++a) {
+        for (int b = larger(a, inner); b < smaller(inner + width, lanes_); ++b) {
+          const Scalar bend = values[r].slope(a - outer).slope(b - inner);
+          const int i = variable_[r][a] - 1;
+          const int j = variable_[r][b] - 1;
+          if (magnitude_bits(bend) == 0 || i < 0 || j < 0) continue;
+          visit(r, i, j, bend);
+          if (i != j) visit(r, j, i, bend);
+        }
+      }
+    }
+  }
 
   int lane_of(int variable) const { return lane_[variable] - 1; }
 

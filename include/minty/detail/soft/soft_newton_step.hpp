@@ -146,7 +146,7 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
     const auto& members = this->members();
     for (int slot = 0; slot < members.size(); ++slot) {
       const int row = members[slot].row;
-      const int j = Access::soft(set).axis[row];
+      const int j = Access::soft(set).axis[row];  // NOLINT(bugprone-signed-char-misuse): a number
       const int side = this->pivoting().path().segment_of(N + slot);
       if (j < 0 || !Staircase<Scalar>::is_upright(side)) continue;
       const auto given = SoftRows<Set>::given_row(set, row);
