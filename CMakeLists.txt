@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
-project(minty VERSION 0.1.0 DESCRIPTION "Variational inequalities with no heap" LANGUAGES C CXX)
+file(STRINGS include/minty/version.h minty_version REGEX "^#define MINTY_VERSION_[A-Z]+ [0-9]+$")
+string(REGEX MATCHALL [0-9]+ minty_version "${minty_version}")
+list(JOIN minty_version . minty_version)
+project(minty VERSION ${minty_version} DESCRIPTION "Variational inequalities with no heap" LANGUAGES C CXX)
 
 option(MINTY_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(MINTY_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
@@ -16,6 +19,9 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/find_eigen.cmake)
+if(NOT TARGET Eigen3::Eigen)
+  message(FATAL_ERROR "${minty_NOT_FOUND_MESSAGE}")
+endif()
 include(cmake/helpers.cmake)
 
 add_library(minty STATIC lib/status.cpp lib/c_float.cpp lib/c_double.cpp)
@@ -23,7 +29,13 @@ if(MINTY_C_SOFT_ROWS)
   target_sources(minty PRIVATE lib/c_soft_float.cpp lib/c_soft_double.cpp)
 endif()
 add_library(minty::minty ALIAS minty)
-target_compile_features(minty PUBLIC cxx_std_17)
+# A project that enables only C knows no features of C++.
+target_compile_features(minty PUBLIC $<$<BOOL:$<CXX_COMPILER_ID>>:cxx_std_17>)
+# So that the archive can go into a shared object, on a system that has them.
+get_property(minty_may_be_shared GLOBAL PROPERTY TARGET_SUPPORTS_SHARED_LIBS)
+if(minty_may_be_shared AND NOT DEFINED CMAKE_POSITION_INDEPENDENT_CODE)
+  set_target_properties(minty PROPERTIES POSITION_INDEPENDENT_CODE ON)
+endif()
 target_include_directories(minty PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(minty PUBLIC Eigen3::Eigen)

@@ -1,4 +1,8 @@
 include(${CMAKE_CURRENT_LIST_DIR}/find_eigen.cmake)
+if(NOT TARGET Eigen3::Eigen)
+  set(minty_FOUND FALSE)
+  return()
+endif()
 include(${CMAKE_CURRENT_LIST_DIR}/minty-targets.cmake)
 
 # The archive needs no C++ runtime, so a project that enables only C can link it.

@@ -10,7 +10,8 @@ extern "C" {
 
 void port_write(const char* text);
 
-/* Pass a mark to port_instructions_since, which returns 0 where there is no counter. */
+/* Pass the latest mark to port_instructions_since, once. It returns 0 where there is no counter,
+   and UINT32_MAX if the counter ran out, which takes at least 2^23 cycles of the board's clock. */
 uint32_t port_mark(void);
 uint32_t port_instructions_since(uint32_t mark);
 

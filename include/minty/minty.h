@@ -18,6 +18,8 @@
 
 #include <stddef.h>
 
+#include "minty/version.h"
+
 /* The capacities. If you change them, do so for the library and your code alike. */
 #ifndef MINTY_C_MAX_VARIABLES
 #define MINTY_C_MAX_VARIABLES 8

@@ -10,15 +10,22 @@ typedef struct {
   uint32_t control, reload, value;
 } SysTick;
 
-enum { SYSTICK_MASK = 0xFFFFFF, SYSTICK_ON_CORE_CLOCK = 5, PAINT = 0x5AC3A53C };
+enum {
+  SYSTICK_MASK = 0xFFFFFF,
+  SYSTICK_ON_CORE_CLOCK = 5,
+  SYSTICK_RAN_OUT = 1 << 16,
+  PAINT = 0x5AC3A53C
+};
 
 static uint32_t* painted_top;
 
 void port_write(const char* text) { semihosting_call(SEMIHOSTING_WRITE, text); }
 
+static volatile SysTick* const timer = (volatile SysTick*)0xE000E010;
+
+/* The timer counts down, and flags that it has reached zero until the flag is read. */
 uint32_t port_mark(void) {
-  volatile SysTick* const timer = (volatile SysTick*)0xE000E010;
-  if ((timer->control & 1U) == 0) {
+  if ((timer->control & 1U) == 0 || timer->value < SYSTICK_MASK / 2) {
     timer->reload = SYSTICK_MASK;
     timer->value = 0;
     timer->control = SYSTICK_ON_CORE_CLOCK;
@@ -28,7 +35,8 @@ uint32_t port_mark(void) {
 
 /* Under QEMU's -icount shift=0 an instruction takes one nanosecond. */
 uint32_t port_instructions_since(uint32_t mark) {
-  const uint32_t ticks = (mark - port_mark()) & SYSTICK_MASK;
+  const uint32_t ticks = (mark - timer->value) & SYSTICK_MASK;
+  if ((timer->control & SYSTICK_RAN_OUT) != 0) return UINT32_MAX;
   return (uint32_t)((uint64_t)ticks * 1000U / (uintptr_t)port_clock_mhz);
 }
 

@@ -1,5 +1,5 @@
-// Checks the instruments that the other firmware tests trust. With "fault" or "hang"
-// it misbehaves in that way, and the run must fail.
+// Checks the instruments that the other firmware tests trust. With "fault" or "hang" it misbehaves
+// in that way, and the run must fail. With "long" it first outlasts the counter.
 #include <cstring>
 
 #include "console.hpp"
@@ -12,6 +12,13 @@ __attribute__((noinline)) void use_a_kilobyte_of_stack() {
   static_cast<void>(block[0]);
 }
 
+std::uint32_t count_instructions(std::uint32_t wanted) {
+  std::uint32_t turns = wanted / 2;
+  const std::uint32_t mark = port_mark();
+  __asm__ volatile(".syntax unified\n1: subs %0, #1\n bne 1b" : "+l"(turns) : : "cc");
+  return port_instructions_since(mark);
+}
+
 void misbehave(const char* how) {
   console::print("misbehaving\n");
   if (std::strcmp(how, "fault") == 0) __builtin_trap();
@@ -22,14 +29,13 @@ void misbehave(const char* how) {
 }  // namespace
 
 int main(int argc, char** argv) {
-  if (argc > 1) {
+  if (argc > 1 && std::strcmp(argv[1], "long") == 0) {
+    if (count_instructions(1100000000) != UINT32_MAX) return 2;
+  } else if (argc > 1) {
     misbehave(argv[1]);
     return 0;
   }
-  const std::uint32_t mark = port_mark();
-  std::uint32_t turns = 50000;
-  __asm__ volatile(".syntax unified\n1: subs %0, #1\n bne 1b" : "+l"(turns) : : "cc");
-  const std::uint32_t instructions = port_instructions_since(mark);
+  const std::uint32_t instructions = count_instructions(100000);
 
   port_paint_stack();
   use_a_kilobyte_of_stack();

@@ -1,6 +1,6 @@
-// Every header, used the way firmware uses it: after an Arduino core's macros, with static solvers,
-// and perhaps under -ffast-math or with row-major matrices. Returns the number of the first check
-// that fails.
+// Every header, used the way firmware uses it: after the macros of an Arduino core and of
+// <windows.h>, with static solvers, and perhaps under -ffast-math or with row-major matrices.
+// Returns the number of the first check that fails.
 
 // NOLINTBEGIN(bugprone-macro-parentheses, readability-identifier-naming)
 #define abs(x) ((x) > 0 ? (x) : -(x))
@@ -11,6 +11,19 @@
 #define B0 0
 #define B1 1
 #define PI 3.14159F
+#define far
+#define near
+#define pascal
+#define cdecl
+#define small char
+#define hyper long long
+#define interface struct
+#define IN
+#define OUT
+#define OPTIONAL
+#define ERROR 0
+#define DELETE 0x10000
+#define INFINITE 0xFFFFFFFF
 // NOLINTEND(bugprone-macro-parentheses, readability-identifier-naming)
 
 #include "minty/constrained_solver.hpp"

@@ -1,5 +1,9 @@
 #include <minty/minty.h>
 
+#if !MINTY_VERSION_AT_LEAST(0, 2) || MINTY_VERSION_AT_LEAST(MINTY_VERSION_MAJOR + 1, 0)
+#error "the version is wrong"
+#endif
+
 int main(void) {
   static minty_storage_d storage;
   minty_solver_d* solver = NULL;

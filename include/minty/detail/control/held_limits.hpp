@@ -71,7 +71,7 @@ class HeldLimits {
   /// Splits that normal along the face. One no longer than `negligible` is taken to be zero.
   MINTY_DETAIL_OUTLINE void split_next(Scalar negligible) {
     const Scalar inverse = next_.length > negligible ? 1 / next_.length : 0;
-    if (inverse == 0) next_.length = larger(negligible, 1 / Precision<Scalar>::far);
+    if (inverse == 0) next_.length = larger(negligible, 1 / Precision<Scalar>::vast);
     for (int j = 0; j < next_used_; ++j) normal_.beyond[j] *= inverse;
     used_ = larger(used_, next_used_);
     room_ = 0;

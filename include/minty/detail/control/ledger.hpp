@@ -30,7 +30,7 @@ class Ledger {
                                     (L::free_steps < L::horizon && L::limit_steps > 1);
 
   /// The reach of a row that no move affects, which makes it the last to be taken up.
-  static constexpr Scalar out_of_reach = Precision<Scalar>::far;
+  static constexpr Scalar out_of_reach = Precision<Scalar>::vast;
 
   enum Mark : std::uint8_t {
     held = 1,    // a force keeps the hard or linear part tight

@@ -2,6 +2,9 @@
 // minty's own code avoids these names, so the macros can come back straight away.
 #pragma once
 
+#include "minty/detail/core/requirements.hpp"
+#include "minty/version.h"
+
 #pragma push_macro("abs")
 #pragma push_macro("min")
 #pragma push_macro("max")

@@ -21,8 +21,8 @@ struct Precision<float> {
   static constexpr float huge = 0x1p100F;
   static constexpr Bits huge_bits = Bits{127 + 100} << 23U;
   static constexpr Bits infinity_bits = Bits{255} << 23U;
-  /// The square of a number between 1 / far and far neither overflows nor underflows.
-  static constexpr float far = 0x1p56F;
+  /// The square of a number between 1 / vast and vast neither overflows nor underflows.
+  static constexpr float vast = 0x1p56F;
 };
 
 template <>
@@ -36,7 +36,7 @@ struct Precision<double> {
   static constexpr double huge = 0x1p900;
   static constexpr Bits huge_bits = Bits{1023 + 900} << 52U;
   static constexpr Bits infinity_bits = Bits{2047} << 52U;
-  static constexpr double far = 0x1p480;
+  static constexpr double vast = 0x1p480;
 };
 
 template <class Scalar>

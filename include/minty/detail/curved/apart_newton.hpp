@@ -139,7 +139,7 @@ class ApartNewton {
     }
     RegionRows<Scalar, N> no_rows(free);
     Vec change;
-    if (pivoting.solve(jacobian, force, no_rows, change, Outset::near) != ok) return false;
+    if (pivoting.solve(jacobian, force, no_rows, change, Outset::close) != ok) return false;
     for (int j = 0; j < N; ++j) {
       const Scalar up = change[j] == free.upper[j] ? region_.upper[j] : step[j] + change[j];
       step[j] = change[j] == free.lower[j] ? region_.lower[j] : up;

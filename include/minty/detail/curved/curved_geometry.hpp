@@ -149,15 +149,15 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
       const ProjectedShape<Scalar, N>& given = shapes.shape[s].given;
       if (given.project == nullptr) continue;
-      Vec far = *region.origin;
-      add_scaled(far, Scalar{1}, target);
+      Vec probe = *region.origin;
+      add_scaled(probe, Scalar{1}, target);
       Vec nearest;
-      given.project(given.context, far, nearest);
+      given.project(given.context, probe, nearest);
       if (!all_finite(nearest)) continue;
       // Taken from the target, so that a huge origin cannot swallow the step.
-      const Vec pushed_back = difference(far, nearest);
+      const Vec pushed_back = difference(probe, nearest);
       const Vec wanted = difference(target, pushed_back);
-      Scalar rounding = largest_magnitude(pushed_back) > 0 ? epsilon<Scalar> * norm(far) : 0;
+      Scalar rounding = largest_magnitude(pushed_back) > 0 ? epsilon<Scalar> * norm(probe) : 0;
       ascent_.reset();
       if (ascent_.project(region, wanted, step) == ok && same(step, wanted) &&
           admits(shapes, nearest, rounding)) {

@@ -97,16 +97,16 @@ class OuterApproximation {
       if (bent || survey.turned) error_ += largest_magnitude(move);
 
       const Scalar allowed = margin(step, size + scale);
-      const Scalar near = 4 * Precision<Scalar>::root_epsilon;
+      const Scalar slight = 4 * Precision<Scalar>::root_epsilon;
       const Scalar rounding = 8 * epsilon<Scalar> * (size + scale);
-      const bool still = largest_magnitude(move) <= near * size + rounding;
+      const bool still = largest_magnitude(move) <= slight * size + rounding;
       const Scalar unmet = survey.excess + (Inner::bends_sharply ? survey.swing : 0);
       settled = still && unmet <= rounding + allowed ? settled + 1 : 0;
       const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
       const bool exact = error_ <= rounding + survey.noise / inner.stiffness();
       // Where shapes cross at a shallow angle, rounding sets the limit sooner.
       const bool stagnant =
-          settled > 1 && error_ <= near * (size + scale) / 16 && 2 * error_ > last_error;
+          settled > 1 && error_ <= slight * (size + scale) / 16 && 2 * error_ > last_error;
       if ((inside && (exact || stagnant)) || settled > 4 * N) {
         error_ += survey.excess + survey.noise / inner.stiffness() / 8;
         snap_to_tips(shapes, x, size + scale, step);
@@ -118,7 +118,7 @@ class OuterApproximation {
       }
       // Between shapes that just miss, force and curvature feed each other until the step freezes.
       // Plain supports still show the gap.
-      if (Inner::bends_sharply && 2 * round_count >= rounds && survey.excess > near * size)
+      if (Inner::bends_sharply && 2 * round_count >= rounds && survey.excess > slight * size)
         curvature.clear();
     }
     if (arrival_error < 0) return Status::stalled;

@@ -67,7 +67,7 @@ class NonlinearEngine {
   // Lengths of a step, as shares of the inputs' terms.
   static constexpr Scalar tolerance = Precision<Scalar>::default_tolerance;
   static constexpr Scalar settled = Scalar{1} / 256;  // and so have the second derivatives
-  static constexpr Scalar near = Scalar{1} / 64;
+  static constexpr Scalar close = Scalar{1} / 64;
   static constexpr Scalar short_enough = Scalar{1} / 8;  // to take on trust
 
   struct Progress {
@@ -99,7 +99,7 @@ class NonlinearEngine {
 
     const bool on_saddle = Iterates ? progress.is_exact && step.was_damped() : step.has_hollows();
     if (Iterates && on_saddle && progress.nudges < most_nudges &&
-        progress.length <= (progress.nudges == 0 ? near : tolerance)) {
+        progress.length <= (progress.nudges == 0 ? close : tolerance)) {
       keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
       progress.shortest = huge<Scalar>;
       return ok;

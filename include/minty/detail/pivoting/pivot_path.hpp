@@ -133,7 +133,7 @@ class PivotPath : public Stairs {
   };
 
   static constexpr Scalar endless =
-      Precision<Scalar>::far * Precision<Scalar>::far * epsilon<Scalar> * epsilon<Scalar>;
+      Precision<Scalar>::vast * Precision<Scalar>::vast * epsilon<Scalar> * epsilon<Scalar>;
 
   MINTY_DETAIL_HOT void load_basis(Table& tableau) {
     const int size = tableau.size();

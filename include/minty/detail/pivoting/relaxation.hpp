@@ -8,7 +8,7 @@ namespace minty::detail {
 
 /// What is known of the answer.
 enum class Outset : std::uint8_t {
-  near,      // it is near the current point
+  close,     // it is near the current point
   cold,      // nothing
   all_rows,  // it is near, and most rows bind
 };

@@ -31,7 +31,7 @@ class SoftPairs {
       stairs.floor = path_.lower[i];
       stairs.offset = path_.upper[i];
       stairs.slack = path_.constant[i];
-      stairs.ceiling = smaller(weights.linear * per_force, Precision<Scalar>::far);
+      stairs.ceiling = smaller(weights.linear * per_force, Precision<Scalar>::vast);
       if (std::exchange(stairs.quadratic, weights.quadratic) == weights.quadratic &&
           stairs.outward.cosine > 0) {
         continue;
@@ -117,7 +117,7 @@ class SoftPairs {
 
   static Heading<Scalar> heading_of(Scalar slope) {
     if (slope == 0) return {1, 0};
-    slope = smaller(slope, Precision<Scalar>::far);
+    slope = smaller(slope, Precision<Scalar>::vast);
     const Scalar cosine = 1 / root(1 + slope * slope);
     return {cosine, slope * cosine};
   }

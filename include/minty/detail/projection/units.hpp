@@ -41,11 +41,11 @@ class Units {
 
   /// Takes `wanted` unless the present lengths are near enough. True if they changed.
   MINTY_DETAIL_OUTLINE bool adopt(const Vec& wanted) {
-    bool near = true;
+    bool suits = true;
     for (int j = 0; j < N; ++j) {
-      near = near && wanted[j] <= leeway * length(j) && length(j) <= leeway * wanted[j];
+      suits = suits && wanted[j] <= leeway * length(j) && length(j) <= leeway * wanted[j];
     }
-    if (near || !all_finite(wanted)) return false;
+    if (suits || !all_finite(wanted)) return false;
     copy(lengths_, wanted);
     chosen_ = true;
     return true;

@@ -96,7 +96,7 @@ class CostDescent {
         if (space.passes_on(call, space.current, Evidence::model)) return Status::solved;
       }
     }
-    for (; !found && fresh_ && next_damping_ < Precision<Scalar>::far; next_damping_ *= relief) {
+    for (; !found && fresh_ && next_damping_ < Precision<Scalar>::vast; next_damping_ *= relief) {
       Vec extra;
       for (int j = 0; j < N; ++j)
         extra[j] = next_damping_ / space.units.length(j) / space.units.length(j);
@@ -140,7 +140,7 @@ class CostDescent {
     slow_ = space.trial.residual > fast * space.current.residual;
     cost_ = cost;
     if (damped_)
-      next_damping_ = larger(next_damping_ / (relief * relief), 1 / Precision<Scalar>::far);
+      next_damping_ = larger(next_damping_ / (relief * relief), 1 / Precision<Scalar>::vast);
     space.accept_trial();
     space.anchor.assign(space.current);
     space.best.assign(space.current);

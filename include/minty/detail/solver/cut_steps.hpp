@@ -44,7 +44,7 @@ class CutSteps {
 
   template <class Set, class Space>
   Status aim(const Call<Set>& call, Space& space) {
-    constexpr Scalar least = 1 / Precision<Scalar>::far;
+    constexpr Scalar least = 1 / Precision<Scalar>::vast;
     const Scalar extent = space.units.extent(space.current.x) + least;
     const Scalar per_residual = step_margin / larger(space.current.residual, least);
     beta_ = clamped(beta_, epsilon<Scalar> * extent * per_residual,

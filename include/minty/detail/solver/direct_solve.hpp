@@ -27,7 +27,7 @@ class DirectSolve {
     for (; outcome == Outcome::imprecise && passes_ < most_passes; ++passes_) {
       const Status status = space.model.find_step(call.set, from, space.search.step,
                                                   may_stop ? call.deadline() : Deadline{},
-                                                  passes_ > 0 ? Outset::near : Outset::cold);
+                                                  passes_ > 0 ? Outset::close : Outset::cold);
       if (status == Status::stopped) return pause(call, space);
       if (status != ok) break;
       const bool rests = passes_ == most_passes - 1 && Set::max_rows > 0;

@@ -66,7 +66,7 @@ class Model {
   /// Returns ok, `stalled`, or `stopped`, after which the same call goes on.
   MINTY_DETAIL_OUTLINE Status find_step(const Set& set, const Point& from, Vec& step,
                                         const Deadline& deadline = {},
-                                        Outset outset = Outset::near) {
+                                        Outset outset = Outset::close) {
     const Status status = step_.find(set, matrix_, from.x, from.u, step, outset, deadline);
     if (status == Status::stalled) step_.reset();
     return status;
@@ -79,7 +79,7 @@ class Model {
     for (int j = 0; j < size; ++j)
       diagonal[j] = std::exchange(matrix_[j][j], matrix_[j][j] + extra[j]);
     step_.invalidate();
-    const bool found = step_.find(set, matrix_, x, force, step, Outset::near, {}) == ok;
+    const bool found = step_.find(set, matrix_, x, force, step, Outset::close, {}) == ok;
     for (int j = 0; j < size; ++j) matrix_[j][j] = diagonal[j];
     step_.invalidate();  // the multipliers stay, to show the next step which rows hold
     return found;
