@@ -223,6 +223,8 @@ class Controller {
   int active_limits() const { return engine_.active(); }
 
  private:
+  friend struct detail::TableReader;
+
   static int inside(int step) { return detail::smaller(detail::larger(step, 0), horizon - 1); }
   const typename L::Stage& stage(int step) const {
     return engine_.problem().plan[inside(step) + 1];

@@ -195,9 +195,8 @@ struct FourPlayers : GeneralisedGame {
       typename Point::Scalar pull = 0;
       for (int j = 0; j < 20; ++j) {
         const int row = std::max(i, j);
-        const bool is_own = j / 5 == player;
-        pull +=
-            static_cast<Real>(form[row * (row + 1) / 2 + std::min(i, j)]) / (is_own ? 2 : 1) * x[j];
+        const int entry = row * (row + 1) / 2 + std::min(i, j);
+        pull += static_cast<Real>(form[entry]) / (j / 5 == player ? 2 : 1) * x[j];
       }
       sum += pull * x[i];
     }

@@ -16,3 +16,9 @@ minty_flags_test(clang_20_small clang++ -std=c++20 -Os -DEIGEN_DONT_VECTORIZE)
 add_test(NAME package_installed COMMAND ${here}/check_packaging installed ${PROJECT_BINARY_DIR})
 add_test(NAME package_fetched COMMAND ${here}/check_packaging fetched)
 add_test(NAME package_plain COMMAND ${here}/check_packaging plain)
+
+add_test(NAME doc_blocks COMMAND /usr/bin/python3 ${here}/check_doc_blocks.py ${includes})
+
+add_test(NAME python COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
+                             ${PROJECT_SOURCE_DIR}/tests/python)
+set_tests_properties(python PROPERTIES COST 1000) # the longest, so it starts first

@@ -93,9 +93,9 @@ class ControlEngine {
 
   MINTY_DETAIL_OUTLINE Status bring_up_to_date() {
     problem_.limits.open();
-    if (misused_ ||
-        (!Problem::is_linearised && is_stale(model_part) && !problem_.model.is_complete())) {
-      return Status::invalid_model;
+    if (misused_) return Status::invalid_model;
+    if constexpr (!Problem::is_linearised && !L::is_precomputed) {
+      if (is_stale(model_part) && !problem_.model.is_complete()) return Status::invalid_model;
     }
     if (const Status fault = is_stale(bounds_part) ? problem_.fault_of_limits() : ok; fault != ok) {
       return fault;
@@ -118,7 +118,11 @@ class ControlEngine {
   Status refactor() {
     search_.invalidate();
     current_ &= every_part ^ disturbance_part;
-    return search_.factorise(problem_);
+    if constexpr (L::is_precomputed) {
+      return ok;
+    } else {
+      return search_.factorise(problem_);
+    }
   }
 
   void forget_plan() {

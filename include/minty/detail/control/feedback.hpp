@@ -35,7 +35,11 @@ struct Feedback {
                                               : load<L::inputs>(&from[L::states]));
       if (limits != nullptr) limits->confine_inputs(k, from, to);
       State next = drift(model, k, disturbed);
-      inline_combine(next, model.dynamics[k].of_states, from.data);
+      if constexpr (knows_zeros) {
+        visit_entries(model, [&](int i, int j, Scalar entry) { next[i] += entry * from[j]; });
+      } else {
+        inline_combine(next, model.dynamics[k].of_states, from.data);
+      }
       inline_combine(next, model.dynamics[k].of_inputs, &to[L::states]);
       store(to.data, next);
     }
@@ -49,7 +53,13 @@ struct Feedback {
     if (in_states) {
       const State later = load<L::states>(gradient.data);
       inline_dots(pull.data, model.dynamics[step].of_inputs, later);
-      inline_dots(gradient.data, model.dynamics[step].of_states, later);
+      if constexpr (knows_zeros) {
+        State sum = zeros<Scalar, L::states>();
+        visit_entries(model, [&](int i, int j, Scalar entry) { sum[j] += entry * later[i]; });
+        store(gradient.data, sum);
+      } else {
+        inline_dots(gradient.data, model.dynamics[step].of_states, later);
+      }
     }
     MINTY_DETAIL_UNROLL
     for (int j = 0; j < L::inputs; ++j)
@@ -73,9 +83,23 @@ struct Feedback {
     }
   }
 
-  Array<Gain, L::free_steps> gain;
+  Tabled<L, Table::gain, Array<Gain, L::free_steps>> gain;
 
  private:
+  /// A constant A is written out, so that its zeros cost nothing. B and K still carry a NaN on.
+  static constexpr bool knows_zeros = L::is_precomputed && L::model_steps == 1 && L::states <= 16;
+
+  template <class Visit>
+  EIGEN_ALWAYS_INLINE static void visit_entries(const StageModel<L>& model, const Visit& visit) {
+    MINTY_DETAIL_UNROLL
+    for (int j = 0; j < L::states; ++j) {
+      MINTY_DETAIL_UNROLL
+      for (int i = 0; i < L::states; ++i) {
+        if (const Scalar entry = model.dynamics[0].of_states[j][i]; entry != 0) visit(i, j, entry);
+      }
+    }
+  }
+
   EIGEN_ALWAYS_INLINE static Input inputs_at(const Gain& own, const Stage& from,
                                              const Scalar* moves) {
     Input inputs;

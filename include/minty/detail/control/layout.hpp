@@ -5,6 +5,7 @@
 #pragma once
 
 #include "minty/controller_types.hpp"
+#include "minty/detail/control/precomputed.hpp"
 #include "minty/detail/core/matrix.hpp"
 
 namespace minty::detail {
@@ -48,7 +49,8 @@ inline constexpr bool is_known =
               Preview, VaryingLimits, VaryingModel, Linearised, Limits<0>, Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
-    size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0;
+    size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 ||
+    !std::is_void_v<typename TablesIn<Name>::Type>;
 
 template <class ScalarType, class... Names>
 struct Layout {
@@ -91,6 +93,11 @@ struct Layout {
   static constexpr int first_cone_row = first_rate_row + (has<RateBounds> ? inputs : 0);
   static constexpr int rows = first_cone_row + 2 * cones;
   static_assert(horizon < 16384 && rows < 32768, "minty: too many steps or limits");
+
+  using Tables = typename TablesIn<Names...>::Type;
+  static constexpr bool is_precomputed = !std::is_void_v<Tables>;
+  static_assert(!is_precomputed || (players == 1 && cones == 0),
+                "minty: only one player with no cones can do without the recursion");
 
   /// No more can bind at once: a soft limit may in two parts, and hard ones must be independent.
   /// Pivoting needs the entering limit, and those of a conflict, beside them.

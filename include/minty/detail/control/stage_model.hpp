@@ -42,8 +42,8 @@ struct StageModel {
   using Coupling = Lines<Scalar, L::inputs, L::states>;
 
   struct Player {
-    ByStep<StateSquare, L::model_steps> weight;
-    StateSquare terminal;
+    Tabled<L, Table::state_weight, ByStep<StateSquare, L::model_steps>> weight;
+    Tabled<L, Table::terminal, StateSquare> terminal;
     ByStep<State, L::reference_steps> reference;
     ByStep<bool, L::model_steps> has_weights;
     bool has_terminal;
@@ -52,7 +52,9 @@ struct StageModel {
 
   const StateSquare& state_weight(int who, int step) const {
     const Player& one = player[who];
-    return one.has_terminal && step == L::horizon - 1 ? one.terminal : one.weight[step];
+    const StateSquare& terminal = one.terminal;
+    return (L::is_precomputed || one.has_terminal) && step == L::horizon - 1 ? terminal
+                                                                             : one.weight[step];
   }
 
   /// Whether every step has finite dynamics and weights.
@@ -70,13 +72,18 @@ struct StageModel {
     return sound;
   }
 
+  bool has_full_weights() const {
+    if constexpr (L::is_precomputed) return L::Tables::has_cross_weights;
+    return has_cross_weights;
+  }
+
   /// force += a player's gradient in the states of a stage.
   EIGEN_ALWAYS_INLINE void add_state_gradient(int who, int step, const Scalar* x,
                                               Scalar* force) const {
     const StateSquare& weight = state_weight(who, step);
     const State& wanted = player[who].reference[step];
     if constexpr (is_linearised) return loop_add_scaled(force, Scalar{1}, wanted.data, L::states);
-    if (has_cross_weights || step == L::horizon - 1)
+    if (has_full_weights() || step == L::horizon - 1)
       return add_weighted_error(force, weight, x, wanted.data);
     const auto add = [&](int i) { force[i] += weight[i][i] * (x[i] - wanted[i]); };
     if constexpr (L::template has<Preview>) {  // then this is likely to run at every tick
@@ -102,9 +109,11 @@ struct StageModel {
     }
   }
 
-  ByStep<Dynamics, L::model_steps> dynamics;
-  ByStep<InputSquare, L::model_steps> input_weight;  // block diagonal, as is the next
-  IfNamed<L::template has<RateWeights>, ByStep<InputSquare, L::model_steps>> rate_weight;
+  using InputWeights = ByStep<InputSquare, L::model_steps>;  // block diagonal
+
+  Tabled<L, Table::dynamics, ByStep<Dynamics, L::model_steps>> dynamics;
+  Tabled<L, Table::input_weight, InputWeights> input_weight;
+  IfNamed<L::template has<RateWeights>, Tabled<L, Table::rate_weight, InputWeights>> rate_weight;
   ByStep<Input, L::reference_steps> input_reference;
   IfNamed<L::template has<Disturbance>, ByStep<State, L::reference_steps>> disturbance;
   Array<Player, L::players> player;

@@ -2,9 +2,6 @@
 // minty's own code avoids these names, so the macros can come back straight away.
 #pragma once
 
-#include "minty/detail/core/requirements.hpp"
-#include "minty/version.h"
-
 #pragma push_macro("abs")
 #pragma push_macro("min")
 #pragma push_macro("max")
@@ -22,6 +19,10 @@
 #undef B1
 #undef PI
 
+#include "minty/detail/core/requirements.hpp"
+#include "minty/version.h"
+
+// Only then, since an unfit compiler would fail in these first.
 #include <cmath>
 #include <cstdint>
 #include <cstring>

@@ -1,0 +1,72 @@
+"""The text of an exported controller: its C header, its C++ source and its CMake file."""
+from string import Template
+
+from ._c_text import braces, literal
+from ._calls import MODEL_METHODS, Call, Setting, in_order
+from ._instance import Instance
+from ._scenario import Scenario
+from ._status import Status
+from ._tools import BRIDGE, version
+
+
+def fill(template: str, name: str, scenario: Scenario, **fields: object) -> str:
+    return Template((BRIDGE / template).read_text()).substitute(
+        name=name, NAME=name.upper(), real=scenario.precision, version=version(), **fields)
+
+
+def exported_calls(scenario: Scenario) -> list[Call]:
+    fixed = MODEL_METHODS if scenario.can_be_precomputed else set()
+    return in_order(call for call in scenario.kind.calls if call.method not in fixed)
+
+
+def _signature(name: str, call: Call, real: str) -> str:
+    return f"int {name}_{call.name}({call.declarations(real)})"
+
+
+def header(name: str, scenario: Scenario, states: list[str], inputs: list[str]) -> str:
+    def enumerators(names: list[str]) -> str:
+        return ",\n".join(f"  {name}_{one}".upper() for one in names)
+
+    return fill(
+        "controller.h.in", name, scenario, horizon=scenario.kind.horizon,
+        states=enumerators([f"state_{one}" for one in states] + ["states"]),
+        inputs=enumerators([f"input_{one}" for one in inputs] + ["inputs"]),
+        statuses=enumerators([f"{status.name} = {status.value}" for status in Status]),
+        calls="\n".join(_signature(name, call, scenario.precision) + ";"
+                        for call in exported_calls(scenario)))
+
+
+def _statement(name: str, setting: Setting, real: str) -> str:
+    arrays, arguments = "", []
+    for one, value in zip(setting.call.parameters, setting.values):
+        kind = "int" if one.is_integer else real
+        arguments.append(one.name if one.shape else literal(float(value), kind))
+        if one.shape:
+            arrays += f"    static const {kind} {one.name}[] = {braces(value, kind, 8)};\n"
+    return f"  {{\n{arrays}    {name}_{setting.call.name}({', '.join(arguments)});\n  }}\n"
+
+
+def _tables(scenario: Scenario) -> str:
+    exact = Instance(scenario.kind, "double", scenario.settings)
+    if exact.prepare() != Status.solved:
+        raise ValueError(f"in double, the description ends as {exact.prepare()}")
+    crossed = str(exact.has_cross_weights()).lower()
+    text = ("// Worked out in double. Matrices are stored as minty's engine stores them.\n"
+            f"struct Tables {{\n  static constexpr bool has_cross_weights = {crossed};\n")
+    for which, table in exact.tables().items():
+        text += ("\n  template <class Stored>\n"
+                 f"  static const Stored& get(minty::detail::TableName<Table::{which}>) {{\n"
+                 f"    static constexpr Stored table = {braces(table, scenario.precision, 8)};\n"
+                 "    return table;\n  }\n")
+    return f"using minty::detail::Table;\n\n{text}}};\n\n"
+
+
+def source(name: str, scenario: Scenario) -> str:
+    real, calls = scenario.precision, exported_calls(scenario)
+    ahead = scenario.can_be_precomputed
+    return fill(
+        "controller.cpp.in", name, scenario, tables=_tables(scenario) if ahead else "",
+        type=scenario.kind.cpp(real, ["detail::Precomputed<Tables>"] if ahead else []),
+        calls="\n".join(f"{_signature(name, call, real)} {{\n{call.body()}}}\n" for call in calls),
+        description="".join(_statement(name, setting, real) for setting in scenario.settings
+                            if setting.call in calls))

@@ -1,0 +1,90 @@
+"""One compiled minty::Controller on the host."""
+import ctypes
+import weakref
+from dataclasses import dataclass
+from typing import Iterable
+
+import numpy as np
+
+from ._calls import ControllerType, Setting, in_order
+from ._checks import DTYPES, Floats
+from ._status import Status
+from ._tools import address, load
+
+PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
+TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain"]
+
+
+@dataclass(frozen=True, eq=False)
+class Move:
+    """What a tick returns. The inputs are finite and within their bounds, whatever the status."""
+
+    status: Status
+    inputs: Floats
+    residual: float
+    iterations: int
+
+
+class Instance:
+    def __init__(self, kind: ControllerType, precision: str, settings: Iterable[Setting]) -> None:
+        self.kind = kind
+        self._dtype = DTYPES[precision]
+        self._real = ctypes.c_float if precision == "float" else ctypes.c_double
+        calls = "".join(
+            f"MINTY_BRIDGE_CALL int {call.name}(Mpc& controller, {call.declarations(precision)}) "
+            f"{{\n{call.body()}}}\n" for call in in_order(kind.calls))
+        self._library = load(f"the controller in {precision}", "controller.cpp",
+                             {"REAL": precision, "CONTROLLER": kind.cpp(precision)}, calls)
+        self._library.create.restype = ctypes.c_void_p
+        self._library.price.restype = ctypes.c_double
+        self._handle = ctypes.c_void_p(self._library.create())
+        weakref.finalize(self, self._library.destroy, self._handle)
+        for setting in settings:
+            self.apply(setting)
+
+    def apply(self, setting: Setting) -> None:
+        arguments: list[object] = []
+        for one, value in zip(setting.call.parameters, setting.values):
+            with np.errstate(over="ignore"):  # a vast bound is an infinite one
+                array = np.array(value, dtype=np.intc if one.is_integer else self._dtype)
+            number = int(array.flat[0]) if one.is_integer else self._real(array.flat[0])
+            arguments.append(address(array) if one.shape else number)
+        self._library[setting.call.name](self._handle, *arguments)
+
+    def prepare(self) -> Status:
+        return Status(self._library.prepare(self._handle))
+
+    def tick(self, state: Floats, max_steps: int) -> Move:
+        inputs = np.empty(sum(self.kind.inputs), self._dtype)
+        residual, iterations = ctypes.c_double(), ctypes.c_int()
+        status = self._library.tick(self._handle, address(state.astype(self._dtype)), max_steps,
+                                    address(inputs), ctypes.byref(residual),
+                                    ctypes.byref(iterations))
+        return Move(Status(status), inputs.astype(np.float64), residual.value, iterations.value)
+
+    def active_limits(self) -> int:
+        return int(self._library.active_limits(self._handle))
+
+    def plan(self) -> Floats:
+        """A row for each step k: x[k + 1], and then u[k]."""
+        stages = np.empty((self.kind.horizon, self.kind.states + sum(self.kind.inputs)),
+                          self._dtype)
+        self._library.plan(self._handle, address(stages))
+        return stages.astype(np.float64)
+
+    def prices(self, of: str, count: int) -> Floats:
+        return np.array([[self._library.price(self._handle, PRICES.index(of), index, step)
+                          for index in range(count)] for step in range(self.kind.horizon)])
+
+    def tables(self) -> dict[str, Floats]:
+        """The dynamics, weights and gains of one prepared player, as they are stored."""
+        found = {}
+        for which, name in enumerate(TABLES):
+            table = np.empty(self._library.read_table(self._handle, which, None), self._dtype)
+            self._library.read_table(self._handle, which, address(table))
+            if table.size > 0:
+                found[name] = table.astype(np.float64)
+        return found
+
+    def has_cross_weights(self) -> bool:
+        return bool(self._library.has_cross_weights(self._handle))

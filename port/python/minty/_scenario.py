@@ -1,0 +1,54 @@
+"""All that a simulation told its controller and got back, so that it can be replayed."""
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._calls import MODEL_METHODS, ControllerType, Setting
+from ._checks import Floats
+from ._instance import Instance, Move
+
+ANY_STEPS = 1000000  # as in minty::Budget
+
+
+@dataclass(frozen=True, eq=False)
+class Tick:
+    changes: list[Setting]  # made before it
+    state: Floats
+    move: Move
+    active_limits: int
+    bounds: Floats  # lower and upper, of the states and then the inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    kind: ControllerType
+    precision: str
+    settings: list[Setting]  # at the start
+    ticks: list[Tick]
+    max_steps: int
+
+    @property
+    def can_be_precomputed(self) -> bool:
+        """Games and cones run the recursion as they solve, and a new model needs it too."""
+        methods = {change.call.method for tick in self.ticks for change in tick.changes}
+        return len(self.kind.inputs) == 1 and self.kind.cones == 0 and not methods & MODEL_METHODS
+
+    @property
+    def inputs(self) -> Floats:
+        return np.array([tick.move.inputs for tick in self.ticks])
+
+    @property
+    def input_sizes(self) -> Floats:
+        """Each input's peak. For one that is never used, a thousandth of the largest."""
+        peaks = np.abs(self.inputs).max(axis=0)
+        return np.asarray(np.maximum(peaks, peaks.max() / 1000 or 1))
+
+    def replay(self, precision: str) -> Floats:
+        """The inputs from the same states."""
+        instance = Instance(self.kind, precision, self.settings)
+        inputs = []
+        for tick in self.ticks:
+            for change in tick.changes:
+                instance.apply(change)
+            inputs.append(instance.tick(tick.state, self.max_steps).inputs)
+        return np.array(inputs)

@@ -1,0 +1,44 @@
+"""The text of an export's self-test, which replays a simulation from two tables."""
+import numpy as np
+
+from ._c_text import braces
+from ._calls import Call, in_order
+from ._firmware import fill
+from ._scenario import ANY_STEPS, Scenario
+
+# As shares of each input's peak. The target rounds in its own way, and its gains were rounded once.
+TOLERANCES = {"float": 2e-3, "double": 1e-6}
+
+
+def _case(name: str, code: int, call: Call) -> str:
+    arguments = []
+    used = {"codes": 0, "numbers": 0}
+    for one in call.parameters:
+        table = "codes" if one.is_integer else "numbers"
+        arguments.append(f"{'&' if one.shape else ''}{table}[{used[table]}]")
+        used[table] += int(np.prod(one.shape))
+    advances = "".join(f"        {table} += {count};\n" for table, count in used.items() if count)
+    return (f"      case {code}:\n        {name}_{call.name}({', '.join(arguments)});\n"
+            f"{advances}        break;\n")
+
+
+def self_test(name: str, scenario: Scenario) -> str:
+    calls = in_order({change.call for tick in scenario.ticks for change in tick.changes})
+    codes: list[float] = []
+    numbers: list[float] = []
+    for tick in scenario.ticks:
+        for change in tick.changes:
+            codes.append(1 + calls.index(change.call))
+            for one, value in zip(change.call.parameters, change.values):
+                (codes if one.is_integer else numbers).extend(value.ravel().tolist())
+        codes.extend([0, tick.move.status])
+        numbers.extend([*tick.state, *tick.move.inputs])
+    real = scenario.precision
+    bounded = scenario.max_steps != ANY_STEPS
+    return fill(
+        "self_test.c.in", name, scenario, ticks=len(scenario.ticks),
+        codes=braces(codes, "int", 4), numbers=braces(numbers, real, 4),
+        tolerances=braces(TOLERANCES[real] * scenario.input_sizes, real, 4),
+        tick=(f"{name}_tick_within(numbers, inputs, {scenario.max_steps}, 0, 0)" if bounded
+              else f"{name}_tick(numbers, inputs)"),
+        cases="".join(_case(name, 1 + index, call) for index, call in enumerate(calls)))

@@ -1,0 +1,73 @@
+// The package adds the setting calls that the controller uses.
+#include "minty/controller.hpp"
+
+#include "bridge.hpp"
+
+using Real = MINTY_BRIDGE_REAL;
+using Mpc = MINTY_BRIDGE_CONTROLLER;
+
+struct minty::detail::TableReader {
+  static const auto& problem(const Mpc& controller) { return controller.engine_.problem(); }
+
+  /// Copies a table unless `numbers` is null, and returns its length.
+  static int read(const Mpc& controller, Table which, Real* numbers) {
+    const auto copy = [numbers](const auto& stored) {
+      const std::size_t length = sizeof stored / sizeof(Real);  // 0 if the type has none
+      if (numbers != nullptr) std::memcpy(numbers, &stored, length * sizeof(Real));
+      return static_cast<int>(length);
+    };
+    const auto& model = problem(controller).model;
+    switch (which) {
+      case Table::dynamics:
+        return copy(model.dynamics);
+      case Table::state_weight:
+        return copy(model.player[0].weight);
+      case Table::terminal:
+        return copy(model.state_weight(0, Mpc::horizon - 1));
+      case Table::input_weight:
+        return copy(model.input_weight);
+      case Table::rate_weight:
+        return copy(model.rate_weight);
+      default:
+        return copy(problem(controller).feedback.gain);
+    }
+  }
+};
+
+MINTY_BRIDGE_CALL Mpc* create() { return new Mpc(); }
+MINTY_BRIDGE_CALL void destroy(Mpc* controller) { delete controller; }
+
+MINTY_BRIDGE_CALL int prepare(Mpc& controller) { return static_cast<int>(controller.prepare()); }
+
+MINTY_BRIDGE_CALL int tick(Mpc& controller, const Real* state, int max_steps, Real* inputs,
+                           double* residual, int* iterations) {
+  const auto move = controller.tick(from_rows<Mpc::states>(state), {max_steps});
+  to_rows(move.inputs, inputs);
+  *residual = double{move.residual};
+  *iterations = move.iterations;
+  return static_cast<int>(move.status);
+}
+
+MINTY_BRIDGE_CALL int active_limits(const Mpc& controller) { return controller.active_limits(); }
+
+MINTY_BRIDGE_CALL void plan(const Mpc& controller, Real* stages) {
+  for (int k = 0; k < Mpc::horizon; ++k)
+    stages =
+        to_rows(controller.predicted_inputs(k), to_rows(controller.predicted_state(k), stages));
+}
+
+MINTY_BRIDGE_CALL double price(const Mpc& controller, int kind, int index, int step) {
+  const Real prices[] = {controller.input_price(index, step), controller.state_price(index, step),
+                         controller.rate_price(index, step), controller.limit_price(index, step),
+                         controller.cone_price(index, step)};
+  return double{prices[kind]};
+}
+
+MINTY_BRIDGE_CALL int read_table(const Mpc& controller, int which, Real* numbers) {
+  return minty::detail::TableReader::read(controller, static_cast<minty::detail::Table>(which),
+                                          numbers);
+}
+
+MINTY_BRIDGE_CALL int has_cross_weights(const Mpc& controller) {
+  return minty::detail::TableReader::problem(controller).model.has_cross_weights ? 1 : 0;
+}

@@ -1,0 +1,42 @@
+/* Put before an export's self-test, it makes a program for a board. For each measured call that
+   prints a line of hexadecimal words: the instructions, the stack, and the bytes of the inputs.
+   The last line is the self-test's result. */
+#include <stddef.h>
+#include <string.h>
+
+#include "port.h"
+
+int MINTY_SELF_TEST(void);
+
+static uint32_t measured_mark;
+static uint32_t measured_instructions;
+static uint32_t measured_stack;
+static int measured_result;
+
+static void print_word(uint32_t word) {
+  char text[] = "00000000 ";
+  for (int i = 7; i >= 0; --i, word >>= 4U) text[i] = "0123456789abcdef"[word & 15U];
+  port_write(text);
+}
+
+static void print_call(const void* inputs, size_t size) {
+  print_word(measured_instructions);
+  print_word(measured_stack);
+  for (size_t done = 0; done < size; done += sizeof(uint32_t)) {
+    uint32_t word = 0;
+    memcpy(&word, (const char*)inputs + done, sizeof word);
+    print_word(word);
+  }
+  port_write("\n");
+}
+
+#define MINTY_MEASURED(call, inputs)                                          \
+  (port_paint_stack(), measured_mark = port_mark(), measured_result = (call), \
+   measured_instructions = port_instructions_since(measured_mark),            \
+   measured_stack = port_stack_used(), print_call(inputs, sizeof(inputs)), measured_result)
+
+int main(void) {
+  print_word((uint32_t)MINTY_SELF_TEST());
+  port_write("\n");
+  return 0;
+}

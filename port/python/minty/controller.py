@@ -1,0 +1,216 @@
+"""Linear model predictive control, for one player or several, by the C++ minty::Controller."""
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._calls import ControllerType, Setting
+from ._checks import Floats
+from ._description import Description
+from ._instance import PRICES, Instance, Move
+from ._progress import Progress
+from ._scenario import ANY_STEPS, Scenario, Tick
+from ._status import Status
+from .design import discretise
+from .run import Run
+
+Plant = Callable[[Floats, Floats, int], ArrayLike]
+
+
+def _discrete_model(model: Any, period: Optional[float],
+                    precision: str) -> tuple[Floats, Floats, Optional[float]]:
+    if isinstance(model, (tuple, list)) and len(model) == 2:
+        (a, b), own_period = model, None
+    elif all(hasattr(model, name) for name in ("A", "B", "dt")):
+        a, b, own_period = model.A, model.B, model.dt
+        if not own_period and period is None:
+            raise ValueError("model is continuous, so period is needed")
+    else:
+        raise TypeError(f"model must be (A, B) or a state-space object, not {type(model).__name__}")
+    if period is not None and not own_period:
+        return (*discretise(a, b, period), float(period))
+    if own_period is True:  # scipy's mark for a period that is not known
+        own_period = None if period is None else check.positive("period", period)
+    if period is not None and period != own_period:
+        raise ValueError(f"period is {period}, but model is discrete with a period of {own_period}")
+    return (*check.dynamics(a, b, precision), own_period)
+
+
+class Controller(Description):
+    """`model` is (A, B), which is continuous if `period` is given, or a scipy state-space object.
+
+    `players` has each player's count of inputs. The C++ is compiled at the first tick, with the
+    features that the calls so far have used, and again if a later call needs more.
+    """
+
+    def __init__(self, model: Any, horizon: int, *, period: Optional[float] = None,
+                 players: Optional[Sequence[int]] = None, control_horizon: Optional[int] = None,
+                 max_active: int = 32, precision: str = "float") -> None:
+        horizon = check.integer("horizon", horizon, 1, 16383)
+        free = horizon if control_horizon is None else control_horizon
+        sizes = (horizon, check.integer("control_horizon", free, 1, horizon),
+                 check.integer("max_active", max_active, 1))
+        a, b, self.period = _discrete_model(model, period, check.precision_of(precision))
+        if players is not None and np.ndim(players) != 1:
+            raise TypeError("players must list each player's count of inputs")
+        counts = tuple(check.integer("players", count, 1)
+                       for count in ([b.shape[1]] if players is None else players))
+        if sum(counts) != b.shape[1]:
+            raise ValueError(f"players must add up to the {b.shape[1]} columns of B")
+        super().__init__(ControllerType(a.shape[0], counts, *sizes), precision)
+        self._instance: Optional[Instance] = None
+        self._changes: Optional[list[Setting]] = None  # since the last tick of a simulation
+        self._planned: Optional[Instance] = None
+        self.set_dynamics(a, b)
+        # So that these calls, which most loops make, compile nothing new.
+        for player in range(len(counts)):
+            self.set_reference(np.zeros(self.states), player=player)
+        self.set_last_inputs(np.zeros(self.inputs))
+
+    @property
+    def A(self) -> Floats:
+        """Of the discrete model, at the first step."""
+        return self._dynamics()[0].copy()
+
+    @property
+    def B(self) -> Floats:
+        return self._dynamics()[1].copy()
+
+    def tick(self, state: ArrayLike, max_steps: int = ANY_STEPS) -> Move:
+        """Plans from the measured state. A bad description raises; any other end is a status."""
+        measured = self._numbers("state", state, self.states)
+        max_steps = check.integer("max_steps", max_steps, 0)
+        self._planned = self._prepared()
+        move = self._planned.tick(measured, max_steps)
+        self._keep_last_inputs(move.inputs)
+        return move
+
+    def reset(self) -> None:
+        """Forgets the plan and the last inputs, and keeps the description."""
+        if self._changes is not None:
+            raise RuntimeError("reset cannot be called during a simulation")
+        self._instance = self._planned = None
+        self.set_last_inputs(np.zeros(self.inputs))
+
+    def predicted_states(self) -> Floats:
+        """Row k is x[k+1] in the last tick's plan."""
+        return self._last_plan().plan()[:, :self.states]
+
+    def predicted_inputs(self) -> Floats:
+        """Row k is u[k]."""
+        return self._last_plan().plan()[:, self.states:]
+
+    def prices(self, of: str) -> Floats:
+        """A row for each step, of "input", "state", "rate", "limit" or "cone"."""
+        if of not in PRICES:
+            raise ValueError(f"of must be one of {PRICES}, not {of!r}")
+        counts = [self.inputs, self.states, self.inputs, self._kind.limits, self._kind.cones]
+        return self._last_plan().prices(of, counts[PRICES.index(of)])
+
+    def active_limits(self) -> int:
+        """How much of max_active the last plan takes up."""
+        return self._last_plan().active_limits()
+
+    def simulate(self, start: ArrayLike, ticks: int, *, plant: Optional[Plant] = None,
+                 before_tick: Optional[Callable[[int, Floats], object]] = None,
+                 max_steps: int = ANY_STEPS) -> Run:
+        """Runs a closed loop from a cold start, and leaves the description as it was.
+
+        plant(x, u, tick) returns the next state, and is the model by default. before_tick(tick, x)
+        may make any setting call on this controller.
+        """
+        state = self._numbers("start", start, self.states)
+        ticks = check.integer("ticks", ticks, 1)
+        for name, callback in (("plant", plant), ("before_tick", before_tick)):
+            if callback is not None and not callable(callback):
+                raise TypeError(f"{name} must be callable")
+        saved = (self._kind, dict(self._settings), self._instance, self._planned, self._changes)
+        self._instance = None
+        history: list[Tick] = []
+        progress = Progress("simulated tick", ticks)
+        self._changes = []
+        try:
+            for tick in range(ticks):
+                if before_tick is not None:
+                    before_tick(tick, state.copy())
+                move = self.tick(state, max_steps)
+                history.append(Tick(self._changes, state, move, self.active_limits(),
+                                    self._bounds()))
+                self._changes = []
+                after = (plant or self._model)(state.copy(), move.inputs.copy(), tick)
+                state = self._numbers(f"the plant's state after tick {tick}", after, self.states)
+                progress.reach(tick + 1)
+            scenario = Scenario(self._kind, self.precision, list(saved[1].values()), history,
+                                int(max_steps))
+        finally:
+            self._kind, self._settings, self._instance, self._planned, self._changes = saved
+        return Run(scenario, state, self.period)
+
+    def _record(self, setting: Setting) -> None:
+        super()._record(setting)
+        if self._changes is not None:
+            self._changes.append(setting)
+        if self._instance is not None and self._instance.kind != self._kind:
+            self._instance = None
+        if self._instance is not None:
+            self._instance.apply(setting)
+
+    def _keep_last_inputs(self, inputs: Floats) -> None:
+        """The instance knows them. This is for one that takes its place."""
+        call = next(call for call in self._kind.calls if call.method == "set_last_inputs")
+        super()._record(Setting(call, (inputs.copy(),)))
+
+    def _prepared(self) -> Instance:
+        for player in range(len(self._kind.inputs) if self._instance is None else 0):
+            if self._now("set_weights", player) is None:
+                raise ValueError(f"set_weights has not been called for player {player}")
+        if self._instance is None:
+            self._instance = Instance(self._kind, self.precision, self._settings.values())
+        status = self._instance.prepare()
+        if status != Status.solved:
+            raise ValueError(self._explain(status))
+        return self._instance
+
+    def _explain(self, status: Status) -> str:
+        if status == Status.not_convex:
+            return f"{self._weakest_weight()}, and the cost is not strictly convex in the inputs"
+        if status == Status.no_riccati_solution:
+            return "with these A, B, Q and R the cost overflows, or has no unique equilibrium"
+        if status == Status.invalid_model:
+            return f"a step has no weights, or a weight or a reference overflows {self.precision}"
+        return f"a limit or a cone is out of the range of {self.precision} ({status})"
+
+    def _weakest_weight(self) -> str:
+        for setting in self._settings.values():
+            for one, weight in zip(setting.call.parameters, setting.values):
+                if one.name not in ("q", "r", "p", "w"):
+                    continue
+                values = np.linalg.eigvalsh(weight + weight.T)
+                slack = 1e-12 * np.abs(values).max()
+                if values[0] <= slack if one.name == "r" else values[0] < -slack:
+                    player = setting.call.player or 0
+                    return f"{one.name.upper()} of player {player} is not positive"
+        return f"R is lost in the rounding of {self.precision}"
+
+    def _last_plan(self) -> Instance:
+        if self._planned is None:
+            raise RuntimeError("there is no plan before the first tick")
+        return self._planned
+
+    def _dynamics(self) -> tuple[Floats, ...]:
+        dynamics = self._now("set_dynamics")
+        assert dynamics is not None
+        return dynamics
+
+    def _model(self, state: Floats, inputs: Floats, tick: int) -> Floats:
+        a, b = self._dynamics()[:2]
+        added = self._now("set_disturbance") or (np.zeros(self.states),)
+        return np.asarray(a @ state + b @ inputs + added[0])
+
+    def _bounds(self) -> Floats:
+        """The lower and the upper bounds of the first step's states and inputs."""
+        def of(method: str, size: int) -> Floats:
+            return np.array((self._now(method) or np.outer([-np.inf, np.inf], np.ones(size)))[:2])
+
+        return np.hstack([of("set_state_bounds", self.states), of("set_input_bounds", self.inputs)])

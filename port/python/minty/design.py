@@ -1,0 +1,37 @@
+"""What a controller's model needs first, from <minty/control_design.hpp> in double."""
+import ctypes
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._checks import Floats
+from ._status import Status
+from ._tools import address, load
+
+
+def _library(b: Floats) -> ctypes.CDLL:
+    return load("the design calls", "design.cpp", {"STATES": b.shape[0], "INPUTS": b.shape[1]})
+
+
+def discretise(A: ArrayLike, B: ArrayLike, period: float) -> tuple[Floats, Floats]:
+    """The exact A and B of dx/dt = A x + B u, when u is held over each period."""
+    a, b = check.dynamics(A, B)
+    seconds = ctypes.c_double(check.positive("period", period))
+    if _library(b).discretise(address(a), address(b), seconds) != Status.solved:
+        raise ValueError("period is too long for A: the discrete model overflows")
+    return a, b
+
+
+def riccati_weight(A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Floats:
+    """The terminal weight that stands for all the steps beyond the horizon."""
+    a, b = check.dynamics(A, B)
+    q = check.numbers("Q", Q, a.shape)
+    r = check.numbers("R", R, (b.shape[1], b.shape[1]))
+    weight = np.empty_like(a)
+    status = _library(b).riccati_weight(*(address(array) for array in (a, b, q, r, weight)))
+    if status == Status.not_convex:
+        raise ValueError("R is not positive enough: the cost is not strictly convex in the inputs")
+    if status != Status.solved:
+        raise ValueError("no feedback keeps both the plant A, B and the cost Q, R bounded")
+    return weight

@@ -1,0 +1,93 @@
+"""A convex set for `solve`: bounds, rows and shapes."""
+from dataclasses import dataclass, field
+from typing import Callable, Optional, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._checks import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    kind: str
+    coordinates: list[int] = field(default_factory=list)
+    numbers: Floats = field(default_factory=lambda: np.zeros(0))  # as the bridge reads them
+    projection: Optional[Callable[[Floats], ArrayLike]] = None
+
+
+class Set:
+    """It starts as all of R^n. The calls are those of minty::Polyhedron and minty::ConvexSet."""
+
+    def __init__(self, variables: int) -> None:
+        self.variables = check.integer("variables", variables, 1, 128)
+        self._bounds = check.sides(-np.inf, np.inf, (self.variables,))
+        self._rows: list[Floats] = []  # the normal, and then both sides
+        self._shapes: list[Shape] = []
+
+    def set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:
+        """One number stands for every variable, and a side may be infinite."""
+        self._bounds = check.sides(lower, upper, (self.variables,))
+
+    def add_range(self, a: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """lower <= a x <= upper, where a is one row or a matrix of them."""
+        given = check.real_array("a", a)
+        count = given.shape[0] if given.ndim == 2 and given.shape[1] == self.variables else 1
+        normals = check.numbers("a", given, (count, self.variables))
+        if len(self._rows) + count > 1024:
+            raise ValueError("a would take the set past 1,024 rows")
+        self._rows.extend(np.column_stack([normals, *check.sides(lower, upper, (count,))]))
+
+    def add_inequality(self, a: ArrayLike, b: ArrayLike) -> None:
+        """a x <= b"""
+        self.add_range(a, -np.inf, self._side(a, b, infinite=True))
+
+    def add_equality(self, a: ArrayLike, b: ArrayLike) -> None:
+        side = self._side(a, b, infinite=False)
+        self.add_range(a, side, side)
+
+    def add_ball(self, centre: ArrayLike, radius: float,
+                 coordinates: Optional[Sequence[int]] = None) -> None:
+        """|x[coordinates] - centre| <= radius. The coordinates are all of them by default."""
+        listed = self._listed(coordinates)
+        self._add(Shape("ball", listed, np.append(check.numbers("centre", centre, (len(listed),)),
+                                                  check.not_negative("radius", radius))))
+
+    def add_ellipsoid(self, centre: ArrayLike, form: ArrayLike,
+                      coordinates: Optional[Sequence[int]] = None) -> None:
+        """(x - centre)^T form (x - centre) <= 1"""
+        listed = self._listed(coordinates)
+        square = check.numbers("form", form, (len(listed), len(listed)))
+        is_symmetric = np.abs(square - square.T).max() <= 1e-9 * np.abs(square).max()
+        if not is_symmetric or np.linalg.eigvalsh(square)[0] <= 0:
+            raise ValueError("form must be symmetric and positive definite")
+        middle = check.numbers("centre", centre, (len(listed),))
+        self._add(Shape("ellipsoid", listed, np.append(middle, (square + square.T) / 2)))
+
+    def add_cone(self, axis: int, across: Sequence[int], slope: float) -> None:
+        """|x[across]| <= slope x[axis]"""
+        axis = check.integer("axis", axis, 0, self.variables - 1)
+        self._add(Shape("cone", check.entries("across", across, self.variables, axis),
+                        np.array([axis, check.not_negative("slope", slope)])))
+
+    def add_convex(self, projection: Callable[[Floats], ArrayLike]) -> None:
+        """Any closed convex set, by a function from a point to the set's nearest."""
+        if not callable(projection):
+            raise TypeError("projection must be callable")
+        self._add(Shape("given", projection=projection))
+
+    def _side(self, a: ArrayLike, b: ArrayLike, infinite: bool) -> Floats:
+        given = check.real_array("b", b)
+        count = max(check.real_array("a", a).size // self.variables, 1)
+        return check.numbers("b", given, () if given.ndim == 0 else (count,), infinite=infinite)
+
+    def _listed(self, coordinates: Optional[Sequence[int]]) -> list[int]:
+        every = list(range(self.variables))
+        return check.entries("coordinates", every if coordinates is None else coordinates,
+                             self.variables)
+
+    def _add(self, shape: Shape) -> None:
+        if len(self._shapes) == 128:
+            raise ValueError("a set holds at most 128 shapes")
+        self._shapes.append(shape)

@@ -1,0 +1,181 @@
+import numpy as np
+import pytest
+from scipy import linalg, optimize, signal
+
+import minty
+from plants import A, B, HORIZON, Q, R, START, a_at, one_player, reference_at, two_players
+
+
+def least(cost, room, start):
+    found = optimize.minimize(cost, start, method="SLSQP", options={"ftol": 1e-10, "maxiter": 500},
+                              constraints={"type": "ineq", "fun": room})
+    assert found.success and room(found.x).min() > -1e-7
+    return found
+
+
+def test_one_player_agrees_with_slsqp_and_each_kind_of_limit_binds():
+    def unfold(free):
+        inputs = free.reshape(4, 3)[[0, 1, 2, 3, 3]]
+        states = [np.array(START)]
+        for step, u in enumerate(inputs):
+            states.append(a_at(step) @ states[-1] + B @ u + [0, 0.01, 0])
+        return np.array(states[1:]), inputs, np.diff(inputs, axis=0, prepend=[[0.2, 0, -0.2]])
+
+    def cost(free):
+        states, inputs, rates = unfold(free)
+        total = 0.1 * (rates**2).sum() + 30 * (np.minimum(states[:, 1] + 0.8, 0)**2).sum()
+        for step in range(HORIZON):
+            x, u = states[step] - reference_at(step), inputs[step] - [0.1, 0, 0]
+            total += x @ Q @ x * (3 if step == HORIZON - 1 else 1) + u @ R @ u
+        return total / 2
+
+    def room(free):
+        states, inputs, rates = unfold(free)
+        return np.concatenate([(inputs + 2).flat, inputs[1] + 1.2, (2 - inputs[:, :2]).flat,
+                               (1 - rates).flat, (1 + rates).flat,
+                               states[:, 2] + inputs[:, 2] / 10])
+
+    mpc = one_player()
+    move = mpc.tick(START)
+    states, inputs, _ = unfold(least(cost, room, np.zeros(12)).x)
+    assert move.status == minty.Status.solved
+    assert move.inputs == pytest.approx(inputs[0], abs=1e-4)
+    assert mpc.predicted_inputs() == pytest.approx(inputs, abs=1e-4)
+    assert mpc.predicted_states() == pytest.approx(states, abs=1e-4)
+    assert mpc.prices("state")[:, 1] == pytest.approx(30 * np.minimum(states[:, 1] + 0.8, 0),
+                                                      abs=1e-2)
+    assert all(mpc.prices(of).min() < 0 for of in ("input", "state", "rate", "limit"))
+    assert mpc.active_limits() >= 4
+    assert one_player().tick(START, max_steps=0).status == minty.Status.iteration_limit
+
+
+def test_no_player_of_a_game_with_cones_gains_alone():
+    mpc = two_players()
+    assert mpc.tick(START).status == minty.Status.solved
+    assert mpc.prices("cone").max(axis=0).min() > 0
+    plan = mpc.predicted_inputs()
+    for own, weight, wanted in (([0], Q, 0), ([1, 2], np.eye(3), [-1, 0, 0])):
+        def unfold(mine):
+            inputs = plan.copy()
+            inputs[:, own] = mine.reshape(HORIZON, -1)
+            return signal.dlsim((A, B, A, B, 1), inputs, x0=START)[1], inputs
+
+        def cost(mine):
+            states, inputs = unfold(mine)
+            errors = states - wanted
+            return (errors @ weight * errors).sum() + (inputs**2 * np.diag(R))[:, own].sum()
+
+        def room(mine):
+            x, u = unfold(mine)
+            return 1e-5 + np.concatenate([1 - u[:, 1]**2 - (2 * u[:, 2] - 0.2)**2,
+                                          1.2 * x[:, 0] - x[:, 1], 1.2 * x[:, 0] + x[:, 1]])
+
+        mine = plan[:, own].ravel()
+        assert room(mine).min() >= 0
+        assert least(cost, room, 0.9 * mine).fun == pytest.approx(cost(mine), rel=1e-4)
+
+
+def test_the_design_calls_and_state_space_objects_agree_with_scipy():
+    continuous = signal.StateSpace(A, B, np.eye(3), np.zeros((3, 3)))
+    discrete = continuous.to_discrete(0.1)
+    for mpc in (minty.Controller(continuous, 3, period=0.1), minty.Controller(discrete, 3)):
+        assert mpc.A == pytest.approx(discrete.A) and mpc.B == pytest.approx(discrete.B)
+        assert mpc.period == 0.1
+    assert minty.riccati_weight(A, B, Q, R) == pytest.approx(linalg.solve_discrete_are(A, B, Q, R))
+    with pytest.raises(ValueError, match="period is needed"):
+        minty.Controller(continuous, 3)
+    with pytest.raises(ValueError, match="period is 0.2"):
+        minty.Controller(discrete, 3, period=0.2)
+    with pytest.raises(ValueError, match="no feedback"):
+        minty.riccati_weight(2 * A, 0 * B, Q, R)
+
+
+def test_lists_integers_and_any_memory_order_work():
+    plain, odd = one_player(), one_player()
+    plain.set_dynamics(A, B)
+    odd.set_dynamics(np.asfortranarray(A), np.repeat(B, 2, axis=1)[:, ::2])
+    weight = Q.astype(np.int16)
+    odd.set_weights(weight, R.tolist())
+    weight[:] = 0  # the controller has its own copy
+    assert (odd.tick(np.array([[2], [-1], [1]])).inputs == plain.tick([2.0, -1, 1]).inputs).all()
+
+
+def test_a_simulation_follows_its_plant_and_leaves_the_description_alone():
+    mpc = one_player()
+    first = mpc.simulate(START, 6)
+    assert first.states[1:] == pytest.approx(
+        first.states[:-1] @ A.T + first.inputs @ B.T + [0, 0.01, 0])
+    assert first.statuses == [minty.Status.solved] * 6
+
+    other = mpc.simulate(START, 6, plant=lambda x, u, tick: x + tick / 100,
+                         before_tick=lambda tick, x: mpc.set_input_bounds(-0.5, 0.5))
+    assert other.states[-1] == pytest.approx(np.add(START, 0.15))
+    assert np.abs(other.inputs).max() == 0.5
+
+    with pytest.raises(ZeroDivisionError):
+        mpc.simulate(START, 6, before_tick=lambda tick, x: mpc.set_reference(x * (1 / (3 - tick))))
+    with pytest.raises(ValueError, match="plant's state after tick 0 holds NaN"):
+        mpc.simulate(START, 6, plant=lambda x, u, tick: x * np.nan)
+    assert (mpc.simulate(START, 6).inputs == first.inputs).all()
+
+
+def test_a_plot_has_each_signal_and_the_bounds_that_matter(tmp_path):
+    run = one_player().simulate(START, 6)
+    axes = run.plot(tmp_path / "loop.png", states="p v w").axes
+    assert [one.get_title() for one in axes] == ["p", "v", "w", "u0", "u1", "u2"]
+    assert (axes[1].lines[0].get_ydata() == run.states[:, 1]).all()
+    assert [len(one.patches) for one in axes[:2]] == [0, 1]
+    assert (axes[1].patches[0].get_data().values == -0.8).all()
+    assert (tmp_path / "loop.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize("mistake, message", [
+    (lambda mpc: mpc.set_weights(np.eye(2), R), r"Q must have shape \(3, 3\)"),
+    (lambda mpc: mpc.set_weights(Q, R * np.nan), "R holds NaN"),
+    (lambda mpc: mpc.set_weights(Q, R + 0j), "R must hold real numbers"),
+    (lambda mpc: mpc.set_weights([[1, 2], [3]], R), "Q is not a rectangular"),
+    (lambda mpc: mpc.set_weights(Q, R, player=1), "player must be from 0 to 0"),
+    (lambda mpc: mpc.set_reference([0, np.inf, 0]), "state is not finite"),
+    (lambda mpc: mpc.set_reference(START, step=HORIZON), "step must be from 0 to 4"),
+    (lambda mpc: mpc.set_reference(START, step=1.0), "step must be an integer"),
+    (lambda mpc: mpc.set_input_bounds(0, [1, -1, 1]), "no room in entry 1"),
+    (lambda mpc: mpc.soften_limit(1, 1), "limit 1 has not been given"),
+    (lambda mpc: mpc.soften_limit(0, -1), "linear must not be negative"),
+    (lambda mpc: mpc.set_cone(0, "inputs", 0, [0, 1], 1), "across must not hold the axis"),
+    (lambda mpc: mpc.set_ball(0, "outputs", [0], 0, 1), "on must be"),
+    (lambda mpc: mpc.tick([1, 2]), "state must have shape"),
+    (lambda mpc: minty.Controller((A, B.T[:2]), 3), "B must have 3 rows"),
+    (lambda mpc: minty.Controller((A * 1e40, B), 3), "A is not finite in float"),
+    (lambda mpc: minty.Controller((A, B), 3, players=[1, 1]), "players must add up"),
+    (lambda mpc: minty.Controller((A, B), 3, precision="float>"), "precision must be"),
+    (lambda mpc: minty.Controller((A, B), 3).tick(START), "set_weights has not been called"),
+])
+def test_a_mistake_is_named_and_changes_nothing(mistake, message):
+    mpc = one_player()
+    with pytest.raises((TypeError, ValueError), match=message):
+        mistake(mpc)
+    assert (mpc.tick(START).inputs == one_player().tick(START).inputs).all()
+
+
+def test_a_weight_that_is_not_positive_is_named_until_it_is_replaced():
+    mpc = one_player()
+    for q, r, name in ((Q, -9 * R, "R"), (-9 * Q, R, "Q")):
+        mpc.set_weights(q, r)
+        with pytest.raises(ValueError, match=f"{name} of player 0 is not positive"):
+            mpc.tick(START)
+    mpc.set_weights(Q, R)
+    assert mpc.tick(START).status == minty.Status.solved
+
+
+@pytest.mark.parametrize("variable", ["CXX", "MINTY_EIGEN"])
+def test_a_missing_tool_is_named(variable, monkeypatch, tmp_path):
+    monkeypatch.setenv(variable, str(tmp_path / "absent"))
+    with pytest.raises(minty.ToolError, match=f"was not found.*{variable}"):
+        one_player().tick(START)
+
+
+def test_only_the_first_use_of_a_type_compiles(capsys, monkeypatch, tmp_path):
+    monkeypatch.setenv("MINTY_CACHE", str(tmp_path))
+    for compiles in (True, False):
+        assert minty.discretise(0, 2, 0.5)[1] == pytest.approx(1)
+        assert ("compiling" in capsys.readouterr().err) == compiles

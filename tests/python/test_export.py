@@ -1,0 +1,144 @@
+import os
+import re
+import runpy
+import shutil
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import minty
+from minty._c_text import braces
+from minty.report import measure
+from plants import ROOT, START, one_player, shell, two_players
+
+TUTORIAL = ROOT / "examples/quadrotor.py"
+HERE = Path(__file__).resolve().parent
+
+
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("tutorial"))
+        return runpy.run_path(str(TUTORIAL))
+
+
+def test_the_tutorial_is_the_manuals_and_reaches_its_targets(tutorial):
+    assert f"```python\n{TUTORIAL.read_text()}```" in (ROOT / "docs/python.md").read_text()
+    run = tutorial["run"]
+    assert set(run.statuses) == {minty.Status.solved}
+    assert run.states[[60, 120]] == pytest.approx(tutorial["targets"], abs=0.01)
+    assert np.abs(run.inputs).max() == 0.5
+
+
+def test_the_tutorial_runs_from_a_wheel_and_from_git(tmp_path):
+    origin = tmp_path / "origin"
+    for folder in ("include", "cmake", "toolchains", "port"):
+        shutil.copytree(ROOT / folder, origin / folder)
+    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "snapshot"]):
+        shell(*git, *arguments)
+    shell(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, origin / "port/python")
+    sources = {"wheel": tmp_path / f"minty-{minty.__version__}-py3-none-any.whl",
+               "git": f"git+file://{origin}#subdirectory=port/python"}
+    for way, source in sources.items():
+        shell(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
+              "--no-build-isolation", "--target", tmp_path / way, source)
+    shutil.rmtree(origin)
+    for way in sources:
+        work = tmp_path / f"with {way}"
+        work.mkdir()
+        output = shell(sys.executable, shutil.copy(TUTORIAL, work), cwd=work,
+                       env={**os.environ, "PYTHONPATH": str(tmp_path / way)})
+        assert "120 ticks: the self-test passed" in output
+        assert (work / "flight.png").is_file()
+        assert "QUADROTOR_STATE_YAW_RATE" in (work / "firmware/quadrotor_controller.h").read_text()
+
+
+def test_the_export_fits_and_passes_on_the_m0(tutorial):
+    report = tutorial["export"].report("cortex-m0")
+    print(report)
+    assert report.failed_tick is None and report.ticks == 120 and report.precision_gap < 1e-4
+
+
+def test_the_export_is_no_slower_and_no_larger_than_one_written_by_hand(tutorial):
+    export, mpc, q, r = (tutorial[name] for name in ("export", "mpc", "Q", "R"))
+    matrices = [mpc.A, mpc.B, q, r, minty.riccati_weight(mpc.A, mpc.B, q, r)]
+    by_hand = "".join(f"#define QUADROTOR_{name} {' '.join(braces(matrix, 'float', 0).split())}\n"
+                      for name, matrix in zip("ABQRP", matrices))
+    by_hand += (HERE / "quadrotor_by_hand.cpp.in").read_text()
+    theirs = measure("quadrotor", {**export._texts, "quadrotor_controller.cpp": by_hand},
+                     export._scenario, "cortex-m4f")
+    ours = export.report("cortex-m4f")
+    print(ours, theirs, sep="\n")
+    assert ours.failed_tick is None and theirs.failed_tick is None
+    assert 0 < ours.median <= theirs.median < ours.worst <= theirs.worst
+    assert 0 < ours.ram < theirs.ram - 4000 and 0 < ours.stack <= theirs.stack
+    assert 0 < ours.precision_gap < 1e-4 and ours.most_active == max(tutorial["run"].active_limits)
+
+
+def test_the_self_test_finds_the_first_tick_that_differs(tutorial):
+    export = tutorial["export"]
+    test = export._texts["quadrotor_self_test.c"]
+    astray = test.replace("quadrotor_set_reference(&", "if (tick < 60) quadrotor_set_reference(&")
+    report = measure("quadrotor", {**export._texts, "quadrotor_self_test.c": astray},
+                     export._scenario, "cortex-m4f")
+    assert report.failed_tick == 60 and "FAILED at tick 60" in str(report)
+
+
+def test_an_export_with_every_table_builds_alone(tmp_path):
+    mpc = one_player()
+
+    def steer(tick, x):
+        mpc.set_reference([tick / 20, 0, 0], step=tick % 5)
+        mpc.set_limit_bounds(0, -tick / 50, np.inf)
+
+    run = mpc.simulate(START, 12, before_tick=steer, max_steps=50)
+    folder = run.export(tmp_path / "a folder", "Arm2").folder
+    assert "Precomputed" in (folder / "Arm2_controller.cpp").read_text()
+    strict = "-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror"
+    shell("cmake", "-G", "Ninja", "-S", folder, "-B", tmp_path / "build",
+          "-DCMAKE_BUILD_TYPE=None", f"-DCMAKE_C_FLAGS=-std=c99 {strict}",
+          f"-DCMAKE_CXX_FLAGS={strict}")
+    shell("cmake", "--build", tmp_path / "build")
+    shell(tmp_path / "build/Arm2_self_test")
+
+
+def test_two_exports_link_into_one_image_from_c(tutorial, tmp_path):
+    game = two_players()
+
+    def change(tick, x):
+        game.set_weights(np.eye(3) * (1 + tick / 9), np.eye(2), player=1)
+        game.set_ball(0, "inputs", [1, 2], [0, 0], 1 - tick / 20)
+
+    shutil.copytree(HERE / "two_exports", tmp_path, dirs_exist_ok=True)
+    game.simulate(START, 8, before_tick=change).export(tmp_path / "game", "game")
+    tutorial["run"].export(tmp_path / "quadrotor", "quadrotor", states=tutorial["states"])
+    shell("cmake", "-G", "Ninja", "-S", tmp_path, "-B", tmp_path / "build",
+          "--toolchain", ROOT / "toolchains/cortex-m4f.cmake", f"-DPORT={ROOT / 'port'}",
+          "-DCMAKE_BUILD_TYPE=MinSizeRel")
+    shell("cmake", "--build", tmp_path / "build")
+    shell(ROOT / "port/cortex-m/qemu", "mps2-an386", tmp_path / "build/image")
+    shell(ROOT / "tests/firmware/check_symbols", "heap+double", tmp_path / "build/image")
+
+
+@pytest.mark.parametrize("names", [
+    {"name": "../up"}, {"name": "a b"}, {"name": "x;y"}, {"name": "-o"}, {"name": "ok\n"},
+    {"name": "2nd"}, {"name": "Minty"}, {"name": 7}, {"name": "ok", "states": ["a", "b", "c */"]},
+    {"name": "ok", "states": "a b A"}, {"name": "ok", "inputs": ["a"]}])
+def test_a_bad_name_is_refused_before_anything_is_written(names, tmp_path):
+    with pytest.raises(ValueError, match=f"^{list(names)[-1]} must"):
+        one_player().simulate(START, 1).export(tmp_path / "out", **names)
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_export_replaces_its_own_files_and_no_others(tmp_path):
+    run = one_player().simulate(START, 1)
+    run.export(tmp_path, "first")
+    export = run.export(tmp_path, "first", inputs="fan pump valve")
+    assert "FIRST_INPUT_PUMP" in (tmp_path / "first_controller.h").read_text()
+    with pytest.raises(FileExistsError, match="another project's"):
+        run.export(tmp_path, "second")
+    with pytest.raises(ValueError, match=re.escape("board must be one of")):
+        export.report("../cortex-m")
