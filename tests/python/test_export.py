@@ -92,9 +92,10 @@ def test_an_export_with_every_table_builds_alone(tmp_path):
 
     def steer(tick, x):
         mpc.set_reference([tick / 20, 0, 0], step=tick % 5)
-        mpc.set_limit_bounds(0, -tick / 50, np.inf)
+        mpc.set_limit_bounds(0, 500 if tick == 7 else -tick / 50, np.inf)
 
-    run = mpc.simulate(START, 12, before_tick=steer, max_steps=50)
+    run = mpc.simulate(START, 12, before_tick=steer, max_steps=200)
+    assert run.statuses[6:9] == [minty.Status.solved, minty.Status.empty_set, minty.Status.solved]
     folder = run.export(tmp_path / "a folder", "Arm2").folder
     assert "Precomputed" in (folder / "Arm2_controller.cpp").read_text()
     strict = "-Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror"

@@ -11,6 +11,7 @@ import numpy as np
 from ._checks import DTYPES
 from ._progress import announce
 from ._scenario import Scenario
+from ._status import Status
 from ._tools import BRIDGE, LIBRARY, ToolError, build, require, run_tool
 
 BOARDS = ("cortex-m0", "cortex-m4f", "cortex-m7", "cortex-m33")
@@ -32,7 +33,7 @@ class Report:
     median: int
     worst: int
     most_active: int
-    precision_gap: float  # the largest, as a share of that input's peak
+    precision_gap: float  # the largest in a solved tick, as a share of that input's peak
 
     def __str__(self) -> str:
         verdict = "passed" if self.failed_tick is None else f"FAILED at tick {self.failed_tick}"
@@ -116,7 +117,9 @@ def measure(name: str, texts: dict[str, str], scenario: Scenario, board: str) ->
     words = np.array([call[2:] for call in calls[1:]], dtype="<u4")
     on_board = words.view(DTYPES[scenario.precision])
     other = scenario.replay("double" if scenario.precision == "float" else "float")
+    solved = [tick.move.status == Status.solved for tick in scenario.ticks]
+    gaps = np.abs(on_board - other) / scenario.input_sizes
     return Report(board, len(counts), failure - 1 if failure > 0 else None, flash, ram,
                   max(call[1] for call in calls), calls[0][0], int(np.median(counts)), max(counts),
                   max(tick.active_limits for tick in scenario.ticks),
-                  float((np.abs(on_board - other) / scenario.input_sizes).max()))
+                  float((gaps[solved] if any(solved) else gaps).max()))

@@ -12,7 +12,8 @@ struct minty::detail::TableReader {
   /// Copies a table unless `numbers` is null, and returns its length.
   static int read(const Mpc& controller, Table which, Real* numbers) {
     const auto copy = [numbers](const auto& stored) {
-      const std::size_t length = sizeof stored / sizeof(Real);  // 0 if the type has none
+      constexpr std::size_t bytes = sizeof stored;
+      const std::size_t length = bytes / sizeof(Real);  // 0 if the type has none
       if (numbers != nullptr) std::memcpy(numbers, &stored, length * sizeof(Real));
       return static_cast<int>(length);
     };
