@@ -40,13 +40,10 @@ class Dual {
   static constexpr bool is_plain = std::is_same_v<Value, Real>;
 
  public:
-  EIGEN_ALWAYS_INLINE Dual() : Dual(Real{0}) {}
+  EIGEN_ALWAYS_INLINE constexpr Dual() : value_(), slope_(no_slopes()) {}
   /// A constant.
   // NOLINTNEXTLINE(google-explicit-constructor)
-  EIGEN_ALWAYS_INLINE Dual(Real constant) : value_(constant) {
-    // Nested duals have cleared themselves. An empty initialiser may become a call of memset.
-    if constexpr (is_plain) for_lanes([&](int i) { slope_[i] = 0; });
-  }
+  EIGEN_ALWAYS_INLINE Dual(Real constant) : value_(constant), slope_(clear_each_lane()) {}
 
   /// `value`, with slope 1 in the given lane and 0 in the others; a constant if there is no such.
   static Dual variable(const Value& value, int lane) {
@@ -208,6 +205,22 @@ class Dual {
   }
 
  private:
+  using Slopes = detail::Array<Value, Lanes>;
+
+  /// An empty initialiser may become a call of memset, so it serves only at compile time.
+  EIGEN_ALWAYS_INLINE static constexpr Slopes no_slopes() {
+#if defined(__GNUC__) && __GNUC__ >= 9
+    if (!__builtin_is_constant_evaluated()) return clear_each_lane();
+#endif
+    return {};
+  }
+
+  EIGEN_ALWAYS_INLINE static Slopes clear_each_lane() {
+    Slopes slopes;  // nested duals clear themselves
+    if constexpr (is_plain) for_lanes([&](int i) { slopes[i] = 0; });
+    return slopes;
+  }
+
   template <class, int>
   friend class Dual;
 

@@ -42,6 +42,9 @@
 
 static_assert(abs(-2) + min(1, 2) + max(1, 2) + round(PI) + B0 + B1 == 9 && F("x")[0] == 'x');
 
+constexpr minty::Dual<minty::Dual<float, 2>, 3> zero_at_compile_time{};
+static_assert(sizeof zero_at_compile_time == 12 * sizeof(float));
+
 namespace {
 
 using minty::Status;
