@@ -11,7 +11,7 @@ import pytest
 import minty
 from minty._c_text import braces
 from minty.report import measure
-from plants import ROOT, START, one_player, shell, two_players
+from plants import A, B, Q, ROOT, START, one_player, shell, two_players
 
 TUTORIAL = ROOT / "examples/quadrotor.py"
 HERE = Path(__file__).resolve().parent
@@ -104,6 +104,21 @@ def test_an_export_with_every_table_builds_alone(tmp_path):
           f"-DCMAKE_CXX_FLAGS={strict}")
     shell("cmake", "--build", tmp_path / "build")
     shell(tmp_path / "build/Arm2_self_test")
+
+
+def test_a_game_is_set_up_ahead(tmp_path):
+    game = minty.Controller((A, B), 5, players=[1, 2], control_horizon=4, precision="double")
+    game.set_weights(Q, 0.5)
+    game.set_weights(np.eye(3), np.eye(2) / 5, player=1)
+    game.set_terminal_weight(2 * np.eye(3), player=1)
+    game.set_rate_weight(0.1)
+    game.set_reference([-1, 0, 0], player=1)
+    game.set_input_bounds(-1, 1)
+    run = game.simulate(START, 10)
+    assert set(run.statuses) == {minty.Status.solved} and run.active_limits.max() > 0
+    export = run.export(tmp_path, "game")
+    assert "Table::response" in (tmp_path / "game_controller.cpp").read_text()
+    assert export.report("cortex-m7").failed_tick is None
 
 
 def test_two_exports_link_into_one_image_from_c(tutorial, tmp_path):

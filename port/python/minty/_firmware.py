@@ -54,9 +54,13 @@ def _tables(scenario: Scenario) -> str:
     text = ("// Worked out in double. Matrices are stored as minty's engine stores them.\n"
             f"struct Tables {{\n  static constexpr bool has_cross_weights = {crossed};\n")
     for which, table in exact.tables().items():
+        numbers = braces(table, scenario.precision, 8)
+        if which == "gain":  # a game's have an empty member, so each needs braces of its own
+            steps = table.reshape(scenario.kind.control_horizon, -1)
+            numbers = "{{" + ", ".join(braces(step, scenario.precision, 8) for step in steps) + "}}"
         text += ("\n  template <class Stored>\n"
                  f"  static const Stored& get(minty::detail::TableName<Table::{which}>) {{\n"
-                 f"    static constexpr Stored table = {braces(table, scenario.precision, 8)};\n"
+                 f"    static constexpr Stored table = {numbers};\n"
                  "    return table;\n  }\n")
     return f"using minty::detail::Table;\n\n{text}}};\n\n"
 

@@ -12,7 +12,8 @@ from ._status import Status
 from ._tools import address, load
 
 PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
-TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain"]
+TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain",
+          "response"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ class Instance:
                           for index in range(count)] for step in range(self.kind.horizon)])
 
     def tables(self) -> dict[str, Floats]:
-        """The dynamics, weights and gains of one prepared player, as they are stored."""
+        """The dynamics, weights and gains of a prepared controller, as they are stored."""
         found = {}
         for which, name in enumerate(TABLES):
             table = np.empty(self._library.read_table(self._handle, which, None), self._dtype)

@@ -29,9 +29,9 @@ class Scenario:
 
     @property
     def can_be_precomputed(self) -> bool:
-        """Games and cones run the recursion as they solve, and a new model needs it too."""
+        """Cones run the recursion as they are solved, and a new model needs it too."""
         methods = {change.call.method for tick in self.ticks for change in tick.changes}
-        return len(self.kind.inputs) == 1 and self.kind.cones == 0 and not methods & MODEL_METHODS
+        return self.kind.cones == 0 and not methods & MODEL_METHODS
 
     @property
     def inputs(self) -> Floats:

@@ -84,6 +84,8 @@ class ControlEngine {
   typename L::Input last_inputs{};
 
  private:
+  friend struct TableReader;
+
   using Search = std::conditional_t<L::players == 1, PlanAscent<L>, PlanPivoting<L>>;
   using Rounding = Allowance<Scalar>;
   /// Far more steps than any problem has been seen to need.

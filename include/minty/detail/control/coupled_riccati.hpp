@@ -97,6 +97,8 @@ class CoupledRiccati {
   }
 
  private:
+  friend struct TableReader;
+
   using Stage = typename L::Stage;
   using State = typename L::State;
   using Input = typename L::Input;
@@ -206,7 +208,7 @@ class CoupledRiccati {
     return all_finite(gain);
   }
 
-  Array<StepData, L::free_steps> step_;
+  Tabled<L, Table::response, Array<StepData, L::free_steps>> step_;
 };
 
 }  // namespace minty::detail

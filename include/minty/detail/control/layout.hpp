@@ -96,8 +96,7 @@ struct Layout {
 
   using Tables = typename TablesIn<Names...>::Type;
   static constexpr bool is_precomputed = !std::is_void_v<Tables>;
-  static_assert(!is_precomputed || (players == 1 && cones == 0),
-                "minty: only one player with no cones can do without the recursion");
+  static_assert(!is_precomputed || cones == 0, "minty: cones need the recursion at every tick");
 
   /// No more can bind at once: a soft limit may in two parts, and hard ones must be independent.
   /// Pivoting needs the entering limit, and those of a conflict, beside them.

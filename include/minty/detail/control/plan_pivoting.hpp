@@ -90,6 +90,8 @@ class PlanPivoting {
   }
 
  private:
+  friend struct TableReader;
+
   using Plan = typename L::Plan;
   using Column = typename WorkingSet<L>::Column;
   using Rounding = Allowance<Scalar>;

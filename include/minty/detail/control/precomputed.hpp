@@ -1,5 +1,5 @@
 // The feature of an exported controller whose dynamics, weights and gains were worked out ahead.
-// They are constants, which live in flash, and the Riccati recursion is not linked.
+// They are constants, which live in flash, and the Riccati recursions are not linked.
 #pragma once
 
 #include "minty/detail/core/dependencies.hpp"
@@ -12,7 +12,8 @@ enum class Table : std::uint8_t {
   terminal,
   input_weight,
   rate_weight,
-  gain
+  gain,
+  response  // of a game
 };
 
 template <Table Which>
@@ -36,9 +37,9 @@ struct TablesIn<Precomputed<Tables>, Names...> {
 /// Reads like a `Stored`, and stores nothing.
 template <class Tables, Table Which, class Stored>
 struct FromTable {
-  // NOLINTNEXTLINE(google-explicit-constructor)
-  operator const Stored&() const { return Tables::template get<Stored>(TableName<Which>{}); }
-  const auto& operator[](int index) const { return static_cast<const Stored&>(*this)[index]; }
+  const auto& operator[](int index) const {
+    return Tables::template get<Stored>(TableName<Which>{})[index];
+  }
 };
 
 template <class L, Table Which, class Stored>

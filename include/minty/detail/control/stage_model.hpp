@@ -42,8 +42,8 @@ struct StageModel {
   using Coupling = Lines<Scalar, L::inputs, L::states>;
 
   struct Player {
-    Tabled<L, Table::state_weight, ByStep<StateSquare, L::model_steps>> weight;
-    Tabled<L, Table::terminal, StateSquare> terminal;
+    IfNamed<!L::is_precomputed, ByStep<StateSquare, L::model_steps>> weight;
+    IfNamed<!L::is_precomputed, StateSquare> terminal;
     ByStep<State, L::reference_steps> reference;
     ByStep<bool, L::model_steps> has_weights;
     bool has_terminal;
@@ -51,10 +51,15 @@ struct StageModel {
   };
 
   const StateSquare& state_weight(int who, int step) const {
-    const Player& one = player[who];
-    const StateSquare& terminal = one.terminal;
-    return (L::is_precomputed || one.has_terminal) && step == L::horizon - 1 ? terminal
-                                                                             : one.weight[step];
+    if constexpr (L::is_precomputed) {
+      using Weights = Array<ByStep<StateSquare, L::model_steps>, L::players>;
+      return step == L::horizon - 1
+                 ? Tabled<L, Table::terminal, Array<StateSquare, L::players>>{}[who]
+                 : Tabled<L, Table::state_weight, Weights>{}[who][step];
+    } else {
+      const Player& one = player[who];
+      return one.has_terminal && step == L::horizon - 1 ? one.terminal : one.weight[step];
+    }
   }
 
   /// Whether every step has finite dynamics and weights.

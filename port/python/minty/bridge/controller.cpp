@@ -10,28 +10,29 @@ struct minty::detail::TableReader {
   static const auto& problem(const Mpc& controller) { return controller.engine_.problem(); }
 
   /// Copies a table unless `numbers` is null, and returns its length.
-  static int read(const Mpc& controller, Table which, Real* numbers) {
-    const auto copy = [numbers](const auto& stored) {
+  template <class Any>
+  static int read(const Any& controller, Table which, Real* numbers) {
+    std::size_t length = 0;
+    const auto add = [&](Table table, const auto& stored) {
       constexpr std::size_t bytes = sizeof stored;
-      const std::size_t length = bytes / sizeof(Real);  // 0 if the type has none
-      if (numbers != nullptr) std::memcpy(numbers, &stored, length * sizeof(Real));
-      return static_cast<int>(length);
+      if (table != which || bytes < sizeof(Real)) return;  // or the type has none
+      if (numbers != nullptr) std::memcpy(numbers + length, &stored, bytes);
+      length += bytes / sizeof(Real);
     };
     const auto& model = problem(controller).model;
-    switch (which) {
-      case Table::dynamics:
-        return copy(model.dynamics);
-      case Table::state_weight:
-        return copy(model.player[0].weight);
-      case Table::terminal:
-        return copy(model.state_weight(0, Mpc::horizon - 1));
-      case Table::input_weight:
-        return copy(model.input_weight);
-      case Table::rate_weight:
-        return copy(model.rate_weight);
-      default:
-        return copy(problem(controller).feedback.gain);
+    add(Table::dynamics, model.dynamics);
+    add(Table::input_weight, model.input_weight);
+    add(Table::rate_weight, model.rate_weight);
+    for (int player = 0; player < Mpc::players; ++player) {
+      add(Table::state_weight, model.player[player].weight);
+      add(Table::terminal, model.state_weight(player, Mpc::horizon - 1));
     }
+    for (const auto& gain : problem(controller).feedback.gain.data) {
+      add(Table::gain, gain.rows);
+      add(Table::gain, gain.shaping);
+    }
+    if constexpr (Any::players > 1) add(Table::response, controller.engine_.search_.game_.step_);
+    return static_cast<int>(length);
   }
 };
 
