@@ -176,6 +176,7 @@ def test_a_missing_tool_is_named(variable, monkeypatch, tmp_path):
 
 def test_only_the_first_use_of_a_type_compiles(capsys, monkeypatch, tmp_path):
     monkeypatch.setenv("MINTY_CACHE", str(tmp_path))
+    monkeypatch.delenv("MINTY_QUIET", raising=False)
     for compiles in (True, False):
         assert minty.discretise(0, 2, 0.5)[1] == pytest.approx(1)
         assert ("compiling" in capsys.readouterr().err) == compiles

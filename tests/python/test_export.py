@@ -10,7 +10,7 @@ import pytest
 
 import minty
 from minty._c_text import braces
-from minty.report import measure
+from minty._report import measure
 from plants import A, B, Q, ROOT, START, one_player, shell, two_players
 
 TUTORIAL = ROOT / "examples/quadrotor.py"

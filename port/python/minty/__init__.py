@@ -9,13 +9,13 @@
 from ._instance import Move
 from ._status import Status
 from ._tools import ToolError, version
-from .controller import Controller
-from .design import discretise, riccati_weight
-from .export import Export
-from .report import Report
-from .run import Run
-from .sets import Set
-from .solver import Result, solve
+from ._controller import Controller
+from ._design import discretise, riccati_weight
+from ._export import Export
+from ._report import Report
+from ._run import Run
+from ._sets import Set
+from ._solver import Result, solve
 
 __version__ = version()
 __all__ = ["Controller", "Export", "Move", "Report", "Result", "Run", "Set", "Status", "ToolError",

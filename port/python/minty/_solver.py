@@ -11,7 +11,7 @@ from ._checks import Floats
 from ._progress import Progress
 from ._status import Status
 from ._tools import address, load
-from .sets import Set
+from ._sets import Set
 
 Function = Callable[[Floats], ArrayLike]
 _DOUBLES = ctypes.POINTER(ctypes.c_double)

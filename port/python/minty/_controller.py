@@ -12,8 +12,8 @@ from ._instance import PRICES, Instance, Move
 from ._progress import Progress
 from ._scenario import ANY_STEPS, Scenario, Tick
 from ._status import Status
-from .design import discretise
-from .run import Run
+from ._design import discretise
+from ._run import Run
 
 Plant = Callable[[Floats, Floats, int], ArrayLike]
 

@@ -9,7 +9,7 @@ from . import _firmware
 from ._scenario import Scenario
 from ._self_test import self_test
 from ._tools import BRIDGE, LIBRARY
-from .report import Report, measure
+from ._report import Report, measure
 
 
 def _needed_headers() -> set[str]:

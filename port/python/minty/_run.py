@@ -7,7 +7,7 @@ import numpy as np
 from . import _checks as check
 from ._checks import Floats
 from ._scenario import Scenario
-from .export import Export
+from ._export import Export
 
 Names = Optional[Sequence[str]]
 
