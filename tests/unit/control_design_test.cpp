@@ -109,6 +109,40 @@ TEST_CASE_TEMPLATE("riccati_weight is the limit of the recursion, in any units",
   }
 }
 
+TEST_CASE_TEMPLATE("riccati_weight allows a steady mode that the gain keeps out of the cost",
+                   Scalar, PRECISIONS) {
+  using Square = Matrix<double, 2>;
+  const auto weight = [](const Square& a, const Matrix<double, 2, 1>& b, const Square& q,
+                         Scalar r) {
+    return minty::riccati_weight<Scalar, 2, 1>(a.cast<Scalar>(), b.cast<Scalar>(), q.cast<Scalar>(),
+                                               Matrix<Scalar, 1>(r));
+  };
+  const auto accuracy = static_cast<double>(check::by_precision<Scalar>(1e-3, 1e-12));
+  // The second state is a constant load, in axes that are turned by the angle.
+  for (const double angle : {0.0, 0.3, 1.0, 2.0}) {
+    for (const double load : {0.1, 0.37, 5.0}) {
+      CAPTURE(angle);
+      CAPTURE(load);
+      const Square turn{{std::cos(angle), -std::sin(angle)}, {std::sin(angle), std::cos(angle)}};
+      const Square a = turn * Square{{0.9, load}, {0, 1}} * turn.transpose();
+      const Square q = turn.col(0) * turn.col(0).transpose();
+      const auto found = weight(a, 0.1 * turn.col(0), q, 0);
+      CHECK(found.status == Status::solved);
+      CHECK((found.weight.template cast<double>() - q).norm() <= accuracy * (1 + load * load));
+    }
+  }
+  // Holding the load costs something at every step, unless the input is free.
+  const Square a{{0.9, 0.1}, {0, 1}};
+  CHECK(weight(a, {0.1, 0}, Square{{1, 0}, {0, 0}}, Scalar{1} / 100).status ==
+        Status::no_riccati_solution);
+  // The second state is a constant reference, which an integrator follows at no cost.
+  const Square error{{1, -1}, {-1, 1}};
+  const auto tracking = weight(Square::Identity(), {0.3, 0}, error, 1);
+  CHECK(tracking.status == Status::solved);
+  const double right = 0.5 + std::sqrt(0.25 + 1 / 0.09);
+  CHECK((tracking.weight.template cast<double>() / right - error).norm() <= accuracy);
+}
+
 TEST_CASE_TEMPLATE("riccati_weight at the edges", Scalar, PRECISIONS) {
   const auto is = [](const minty::RiccatiWeight<Scalar, 1>& found, double right) {
     return found.status == Status::solved &&

@@ -79,15 +79,21 @@ class EndlessCost {
   }
 
  private:
+  /// Of each state: the root of its cost.
+  using Sizes = Matrix<Scalar, N, 1>;
+
   /// A closed loop must settle within 2^doublings steps. In more, rounding alone would upset a
   /// steady mode.
   static constexpr int doublings = sizeof(Scalar) == sizeof(float) ? 22 : 44;
+  /// As shares of the terms of a step's cost.
+  static constexpr Scalar rounding_a_step = 4 * epsilon<Scalar>;
+  static constexpr Scalar most_gathered = 4 * Precision<Scalar>::root_epsilon;
 
   Status improve(Square& cost) {
     Square whole;
     for (int horizon = 1;; ++horizon) {
       if (!close_loop(cost)) return horizon == 1 ? Status::not_convex : Status::no_riccati_solution;
-      if ((horizon & (horizon - 1)) == 0 && sum_for_ever(whole)) break;
+      if ((horizon & (horizon - 1)) == 0 && sum_for_ever(cost, whole)) break;
       cost = stage_ + product(closed_.transpose(), product(cost, closed_));
       if (horizon == 1 << 14 || !entries_finite(cost)) return Status::no_riccati_solution;
     }
@@ -95,8 +101,8 @@ class EndlessCost {
     for (int round = 0; round < 128; ++round) {
       cost = whole;
       if (!close_loop(cost)) return Status::not_convex;
-      if (!sum_for_ever(whole)) break;
-      const Scalar change = share(whole - cost, whole);
+      if (!sum_for_ever(cost, whole)) break;
+      const Scalar change = share(whole - cost, sizes_);
       if (change <= 4 * epsilon<Scalar> ||
           (change <= 8 * Precision<Scalar>::root_epsilon && change >= last_change)) {
         cost = (whole + whole.transpose()) / 2;
@@ -124,18 +130,39 @@ class EndlessCost {
   }
 
   /// The closed loop's whole cost, doubling the steps each time. False if it does not settle.
-  bool sum_for_ever(Square& sum) const {
+  ///
+  /// A steady mode that the gain keeps out of the cost still gathers its rounding for ever. Then
+  /// the sum stands as it was when the steps first added no more than that.
+  bool sum_for_ever(const Square& cost, Square& sum) {
+    Sizes terms = sizes_in(cost);
+    terms = sizes_in(q_) + product(a_.cwiseAbs().transpose(), terms);
     Square power = closed_;
     Square rest;
+    Square quiet_sum = stage_;
+    bool was_quiet = false;
     sum = stage_;
     for (int i = 0; i < doublings; ++i) {
       rest = product(power.transpose(), product(sum, power));
       sum += rest;
+      sizes_ = sizes_in(sum);
       power = product(power, power);
       if (!entries_finite(power) || !entries_finite(sum)) return false;
       if (all_zero(power)) return true;
+      const Scalar gathered = rounding_a_step * static_cast<Scalar>(std::int64_t{1} << i);
+      if (was_quiet || share(rest, terms) > smaller(gathered, most_gathered)) continue;
+      was_quiet = true;
+      quiet_sum = sum;
     }
-    return share(rest, sum) <= Precision<Scalar>::root_epsilon;
+    if (share(rest, sizes_) <= Precision<Scalar>::root_epsilon) return true;
+    if (was_quiet) sum = quiet_sum;
+    sizes_ = terms;
+    return was_quiet;
+  }
+
+  static Sizes sizes_in(const Square& cost) {
+    Sizes sizes;
+    for (int i = 0; i < N; ++i) sizes[i] = root(magnitude(cost(i, i)));
+    return sizes;
   }
 
   static bool all_zero(const Square& matrix) {
@@ -144,13 +171,13 @@ class EndlessCost {
     return zero;
   }
 
-  /// The largest entry of `part`, in the units that give `whole` a diagonal of 1.
-  static Scalar share(const Square& part, const Square& whole) {
+  /// The largest entry of `part`, in units in which these sizes are 1.
+  static Scalar share(const Square& part, const Sizes& sizes) {
     Scalar largest = 0;
     for (int j = 0; j < N; ++j) {
       for (int i = 0; i < N; ++i) {
         const Scalar size = magnitude(part(i, j));
-        const Scalar unit = root(magnitude(whole(i, i))) * root(magnitude(whole(j, j)));
+        const Scalar unit = sizes[i] * sizes[j];
         if (size > 0) largest = larger(largest, size / larger(unit, size));
       }
     }
@@ -163,6 +190,7 @@ class EndlessCost {
   Matrix<Scalar, M> r_;
   Square closed_;
   Square stage_;
+  Sizes sizes_;  // by which the last sum is judged
 };
 
 }  // namespace minty::detail
