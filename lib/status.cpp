@@ -44,6 +44,8 @@ const char* to_string(Status status) noexcept {
       return "more limits bind than the controller has room for";
     case Status::constraint_not_met:
       return "a nonlinear constraint cannot be met";
+    case Status::ill_conditioned:
+      return "the precision is too low for this model and these weights";
   }
   return "unknown status";
 }

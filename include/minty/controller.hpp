@@ -175,7 +175,8 @@ class Controller {
   /// next tick. Returns `solved`, or what is wrong.
   Status prepare() {
     const Status status = engine_.prepare();
-    return status == detail::ok ? Status::solved : status;
+    if (status != detail::ok) return status;
+    return engine_.is_ill_conditioned() ? Status::ill_conditioned : Status::solved;
   }
 
   /// Plans from the measured state, starting with the limits that bound the last tick. The inputs

@@ -71,6 +71,7 @@ enum {
   MINTY_NO_RICCATI_SOLUTION = 16,
   MINTY_TOO_MANY_ACTIVE = 17,
   MINTY_CONSTRAINT_NOT_MET = 18,
+  MINTY_ILL_CONDITIONED = 19,
   /* Faults in the arguments. These leave x as it was. */
   MINTY_NULL_POINTER = 64,
   MINTY_INVALID_SIZE = 65,

@@ -25,6 +25,7 @@ enum class Status : std::uint8_t {
   no_riccati_solution = 16,  ///< no finite cost is least, or the players' recursion breaks down
   too_many_active = 17,      ///< more limits bind than a controller has room for
   constraint_not_met = 18,   ///< no point was found that meets the nonlinear constraints
+  ill_conditioned = 19,      ///< the precision is too low for a controller's model and weights
 };
 
 /// One line of English for a log. Never null.

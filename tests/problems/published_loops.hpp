@@ -249,6 +249,75 @@ struct Rocket : Loop {
   static Vec path(int step) { return list(4, 2, 20, -3, 2, -4.5) * (1 - step / 99.0); }
 };
 
+/// LinearMPC.jl's cart, with 5 free moves. Its pendulum falls while the inputs are held.
+template <int Steps>
+struct HeldCart : Loop {
+  template <class Scalar>
+  using Controller =
+      Mpc<Scalar, 4, 1, Steps, minty::ControlHorizon<5>, minty::InputBounds, minty::RateWeights>;
+
+  HeldCart() {
+    problem.reset(4, {1}, Steps);
+    problem.free_steps = 5;
+    hold<4, 1>(
+        minty::Matrix<double, 4>{{0, 1, 0, 0}, {0, -10, 9.81, 0}, {0, 0, 0, 1}, {0, -20, 39.24, 0}},
+        {0, 100, 0, 200}, 0.018);
+    stage().q[0] = problem.terminal[0] = list(1.44, 0, 1, 0).asDiagonal();
+    stage().rate(0, 0) = 1;
+    bound(stage().input, 1, 2);
+    stage().reference[0][0] = 10;
+    start = Vec::Zero(4);
+    ticks = 600;
+  }
+
+  bool retarget(int tick) final {
+    stage().reference[0][0] = tick < 300 ? 10 : -5;
+    return tick == 300;
+  }
+};
+
+/// After a report to TinyMPC. The input barely parts the fifth state from the masses' momentum, so
+/// the terminal weight is vast.
+struct TwoMasses : Loop {
+  template <class Scalar>
+  using Controller = Mpc<Scalar, 5, 1, 10, minty::InputBounds, minty::StateBounds>;
+
+  TwoMasses() {
+    problem.reset(5, {1}, 10);
+    const auto model = minty::discretise<double, 4, 1>(
+        minty::Matrix<double, 4>{
+            {0, 1, 0, 0}, {-100, -0.02, 100, 0.01}, {0, 0, 0, 1}, {100, 0.01, -100, -0.02}},
+        {0, 1, 0, 0}, 0.05);
+    stage().a.topLeftCorner(4, 4) = model.a;
+    stage().a(4, 4) = 0.999;
+    stage().b << model.b, 1;
+    weigh<5, 1>(Vec::Ones(5), 0.1);
+    bound(stage().input, 1, 250);
+    stage().state[4] = {-10, 10};
+    start = list(20, 0, 0, 0, 0);
+    ticks = 100;
+  }
+};
+
+/// After a report to TinyMPC. To go right, the cart must first go left.
+struct BoundedPendulum : Loop {
+  template <class Scalar, class... More>
+  using Controller = Mpc<Scalar, 4, 1, 30, minty::InputBounds, minty::StateBounds, More...>;
+
+  BoundedPendulum() {
+    problem.reset(4, {1}, 30);
+    hold<4, 1>(
+        minty::Matrix<double, 4>{{0, 0, 1, 0}, {0, 0, 0, 1}, {0, 9.81, 0, 0}, {0, 65.4, 0, 0}},
+        {0, 0, 2, 20.0 / 3}, 0.02);
+    weigh<4, 1>(list(100, 10, 1, 1), 0.1);
+    stage().input[0] = {-12, 10};
+    const Vec lowest = list(-3, -2, -2.1, -2.5);
+    for (int i = 0; i < 4; ++i) stage().state[i] = {lowest[i], 10.0 - i};
+    start = list(1.5, 0.1, 0, 0);
+    ticks = 400;
+  }
+};
+
 /// The game of examples/platoon.cpp.
 template <int Steps>
 struct Platoon : Loop {

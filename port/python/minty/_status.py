@@ -2,7 +2,7 @@ from enum import IntEnum
 
 
 class Status(IntEnum):
-    """Why a call ended, as minty::Status."""
+    """Why a call ended, as minty::Status. It equals its number, and its name too."""
 
     solved = 0
     iteration_limit = 1
@@ -23,6 +23,16 @@ class Status(IntEnum):
     no_riccati_solution = 16
     too_many_active = 17
     constraint_not_met = 18
+    ill_conditioned = 19
 
     def __str__(self) -> str:
         return self.name
+
+    def __eq__(self, other: object) -> bool:
+        return self.name == other if isinstance(other, str) else int.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return self.name != other if isinstance(other, str) else int.__ne__(self, other)
+
+    def __hash__(self) -> int:
+        return int.__hash__(self)

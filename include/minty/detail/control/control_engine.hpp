@@ -1,7 +1,9 @@
 // A controller's tick: bring what has changed up to date, search for the plan, and make it safe.
 #pragma once
 
+#include "minty/detail/control/conditioning.hpp"
 #include "minty/detail/control/cone_rounds.hpp"
+#include "minty/detail/control/goal.hpp"
 #include "minty/detail/control/plan_ascent.hpp"
 #include "minty/detail/control/plan_pivoting.hpp"
 
@@ -55,6 +57,9 @@ class ControlEngine {
   }
 
   Status prepare() { return current_ == every_part ? ok : bring_up_to_date(); }
+
+  /// Of a model that is prepared: whether its factors are too inexact for any plan to be solved.
+  bool is_ill_conditioned() const { return conditioning_.are_factors_wrong(); }
 
   MINTY_DETAIL_OUTLINE Outcome tick(const Scalar* state, const Budget& budget) {
     Status status = budget.max_steps >= 0 ? prepare() : Status::invalid_options;
@@ -123,13 +128,15 @@ class ControlEngine {
     if constexpr (L::is_precomputed) {
       return ok;
     } else {
-      return search_.factorise(problem_);
+      return is_stale(model_part) ? conditioning_.factorise(problem_, search_)
+                                  : conditioning_.refactorise(problem_, search_);
     }
   }
 
   void forget_plan() {
     search_.forget();
     ledger_.clear_marks();
+    ledger_.weight.reset();
     if constexpr (Problem::has_cones) problem_.cones.facing = {};
   }
 
@@ -148,9 +155,18 @@ class ControlEngine {
       problem_.plan = {};
     }
     current_ |= disturbance_part;
-    search_.find_goal(problem_);
+    search_.find_newton_step(problem_, problem_.goal);
     // The backward pass carries any NaN or infinity to the first step.
-    return all_finite(problem_.goal.data, L::inputs);
+    if (!all_finite(problem_.goal.data, L::inputs)) return false;
+    if constexpr (L::players == 1) {
+      const bool coarse = conditioning_.are_passes_coarse();
+      // A preview changes at every tick, and would pay for refining each time.
+      if (coarse || !L::template has<Preview>) refine_goal(problem_);
+      if (coarse && !confirm_goal(problem_)) conditioning_.find_goal(problem_);
+    } else {
+      search_.note_new_goal();
+    }
+    return true;
   }
 
   /// Measures each row that is in use, at the last step where the moves affect it.
@@ -172,6 +188,7 @@ class ControlEngine {
       if constexpr (L::players == 1) {
         problem_.plan[0] = start;
         problem_.roll_out(problem_.goal.data);
+        if (is_ill_conditioned()) return {Status::ill_conditioned, unmeasured<Scalar>, 0};
         return {Status::solved, epsilon<Scalar>, 0};
       }
     }
@@ -191,6 +208,7 @@ class ControlEngine {
     spent_ += clock.steps();
     interrupted_ = status == Status::iteration_limit || status == Status::stopped;
     if (status == ok) status = verdict(share);
+    if (!interrupted_ && is_in_doubt(status)) status = Status::ill_conditioned;
     if (status == Status::solved) {
       snap_inputs();
       return {status, larger(larger(share, ledger_.excused), epsilon<Scalar>), clock.steps()};
@@ -202,6 +220,7 @@ class ControlEngine {
   /// Keeps the plan as far as the search got, with each step's inputs confined as it unfolds.
   MINTY_DETAIL_OUTLINE void make_do(Status status) {
     problem_.roll_out(search_.moves(), L::horizon - 1, true);
+    if (Book::may_yield && status == Status::empty_set) ledger_.weight.note_plan(problem_);
     if (status == Status::stalled) edit(softness_part);  // so that the next tick starts afresh
   }
 
@@ -215,6 +234,16 @@ class ControlEngine {
     }
     if (ledger_.watched < L::horizon) return Status::too_many_active;
     return share <= Rounding::loose ? Status::solved : Status::stalled;
+  }
+
+  /// Whether rounding may have spoilt a search that has run to its end.
+  bool is_in_doubt([[maybe_unused]] Status status) {
+    if constexpr (L::players == 1 && L::rows > 0) {
+      if (conditioning_.are_passes_coarse() && status == Status::solved &&
+          search_.sensitivity(problem_, ledger_) > Conditioning<L>::most_error)
+        return true;
+    }
+    return is_ill_conditioned();
   }
 
   /// Newton's rounds on the cones, until the plan balances on them or rounding ends the gain.
@@ -296,6 +325,7 @@ class ControlEngine {
   int spent_{};
   IfNamed<Problem::has_cones, ConeRounds<Scalar>> rounds_{};
   IfNamed<L::template has<Disturbance>, typename L::Plan> drifted_{};  // with no start and no moves
+  Conditioning<L> conditioning_;
   Book ledger_{};
   Search search_;
   Problem problem_{};

@@ -143,10 +143,14 @@ struct ControlProblem {
     }
     const int entry = Rows::entry_of(limit.row);
     const bool fed_back = entry >= L::states && limit.step < L::free_steps;
-    return bound + magnitude(stage[entry]) +
-           (fed_back ? dot_magnitude(feedback.gain[limit.step].rows[entry - L::states].data,
-                                     plan[limit.step].data, L::memory)
-                     : 0);
+    return bound +
+           (fed_back ? input_terms(limit.step, entry - L::states) : magnitude(stage[entry]));
+  }
+
+  /// The same of a free input.
+  Scalar input_terms(int step, int input) const {
+    return magnitude(plan[step + 1][L::states + input]) +
+           dot_magnitude(feedback.gain[step].rows[input].data, plan[step].data, L::memory);
   }
 
   /// Adds a limit's normal, times `force`, to the gradients in its stage and in the one before.

@@ -96,6 +96,20 @@ class CoupledRiccati {
     return root(sum);
   }
 
+  /// About the most that a unit of any player's cost moves each input.
+  typename L::Input input_compliance() const {
+    Input largest{};
+    for (int k = 0; k < L::free_steps; ++k) {
+      const auto& answer = step_[k].answer;
+      for (int i = 0; i < L::inputs; ++i) {
+        const Scalar pull = 1 / root(larger(magnitude(answer[i][i]), 1 / huge<Scalar>));
+        for (int j = 0; j < L::inputs; ++j)
+          largest[j] = larger(largest[j], pull * magnitude(answer[j][i]));
+      }
+    }
+    return largest;
+  }
+
  private:
   friend struct TableReader;
 

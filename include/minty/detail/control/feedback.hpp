@@ -83,6 +83,28 @@ struct Feedback {
     }
   }
 
+  /// What a step's moves add to the feedback's inputs.
+  Input offset_of(int step, const Scalar* moves) const {
+    if constexpr (L::players == 1) {
+      Input offset{};
+      for (int i = 0; i < L::inputs; ++i)
+        loop_add_scaled(offset.data, moves[i], gain[step].shaping[i].data, i + 1);
+      return offset;
+    }
+    return load<L::inputs>(moves);
+  }
+
+  /// The reverse.
+  void find_move([[maybe_unused]] int step, Input offset, Scalar* moves) const {
+    for (int i = L::inputs - 1; i >= 0; --i) {
+      moves[i] = offset[i];
+      if constexpr (L::players == 1) {
+        moves[i] /= gain[step].shaping[i][i];
+        loop_add_scaled(offset.data, -moves[i], gain[step].shaping[i].data, i);
+      }
+    }
+  }
+
   Tabled<L, Table::gain, Array<Gain, L::free_steps>> gain;
 
  private:

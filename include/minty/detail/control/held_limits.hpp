@@ -68,8 +68,10 @@ class HeldLimits {
   const Vec& next_normal() const { return normal_.beyond; }
   Scalar next_length() const { return next_.length; }
 
-  /// Splits that normal along the face. One no longer than `negligible` is taken to be zero.
-  MINTY_DETAIL_OUTLINE void split_next(Scalar negligible) {
+  /// Splits that normal along the face.
+  MINTY_DETAIL_OUTLINE void split_next(const Book& ledger) {
+    // A normal this short is what rounding leaves of one that is zero.
+    const Scalar negligible = Allowance<Scalar>::noise * ledger.reach_of(next_.limit.row);
     const Scalar inverse = next_.length > negligible ? 1 / next_.length : 0;
     if (inverse == 0) next_.length = larger(negligible, 1 / Precision<Scalar>::vast);
     for (int j = 0; j < next_used_; ++j) normal_.beyond[j] *= inverse;
@@ -97,19 +99,15 @@ class HeldLimits {
     const Scalar ceiling = ceiling_of(problem, ledger, next_);
     Scalar raised = 0;
     for (int drops = 0; drops <= L::capacity; ++drops) {
-      Shares rate;  // how fast each member's force falls
-      for (int i = 0; i < size(); ++i) rate[i] = normal_.along[i];
-      face_.solve(rate);
-      Scalar leverage = 1;
-      for (int i = 0; i < size(); ++i) leverage += magnitude(rate[i]);
+      Shares rate;
+      const Scalar leverage = find_rates(rate);
       const Scalar room = room_;
-      const bool independent = room > Basis::doubt(leverage) * Basis::doubt(leverage);
+      const bool independent = is_independent(leverage);
       if (!independent && drops == 0 && is_rounding()) return Outcome::determined;
 
       const bool tightens = independent && excess < (ceiling - raised) * room;
       Scalar rise = tightens ? excess / room : ceiling - raised;
-      const int blocker =
-          first_to_leave(problem, ledger, rate, Allowance<Scalar>::noise * leverage, rise);
+      const int blocker = first_to_leave(problem, ledger, rate, leverage, rise);
       if (blocker < 0 && !tightens && is_absent(ceiling)) return Outcome::contradicted;
       if (blocker < 0 && tightens && size() == L::capacity) return Outcome::no_room;
       raised += rise;
@@ -130,6 +128,35 @@ class HeldLimits {
       break;
     }
     return Outcome::placed;
+  }
+
+  /// Projects a change in the moves onto those that close these gaps of the members.
+  MINTY_DETAIL_OUTLINE void close_gaps(Vec& change, const Shares& gaps) const {
+    Shares along{};
+    for (int pass = 0; pass < 2; ++pass) face_.orthogonalise(change, along, used_);
+    for (int i = 0; i < size(); ++i) face_.place(i, gaps[i] / face_[i].length, along);
+    face_.subtract(change, along, used_);
+  }
+
+  /// About the change in the moves that would meet a limit, as the first part of raise_next.
+  MINTY_DETAIL_OUTLINE Vec change_to_meet(const Problem& problem, const Book& ledger, Limit limit,
+                                          Scalar excess) {
+    consider(problem, limit);
+    split_next(ledger);
+    excess /= next_.length;
+    Shares rate;
+    const Scalar leverage = find_rates(rate);
+    Scalar rise = is_independent(leverage) ? excess / room_ : huge<Scalar>;
+    const int blocker = first_to_leave(problem, ledger, rate, leverage, rise);
+    Vec change{};
+    Shares gaps{};
+    if (blocker >= 0) {
+      gaps[blocker] = excess / rate[blocker] * face_[blocker].length;
+    } else if (is_finite(rise)) {
+      loop_add_scaled(change.data, -rise, normal_.beyond.data, used_);
+    }
+    close_gaps(change, gaps);
+    return change;
   }
 
   /// How far a member is from tight in the plan.
@@ -181,6 +208,20 @@ class HeldLimits {
  private:
   void measure_room() { room_ = leading_dot(normal_.beyond, normal_.beyond, used_); }
 
+  /// How fast each member's force falls as the split limit's rises. Returns the leverage, by which
+  /// that magnifies rounding.
+  EIGEN_ALWAYS_INLINE Scalar find_rates(Shares& rate) const {
+    for (int i = 0; i < size(); ++i) rate[i] = normal_.along[i];
+    face_.solve(rate);
+    Scalar leverage = 1;
+    for (int i = 0; i < size(); ++i) leverage += magnitude(rate[i]);
+    return leverage;
+  }
+
+  bool is_independent(Scalar leverage) const {
+    return room_ > Basis::doubt(leverage) * Basis::doubt(leverage);
+  }
+
   /// The excess of a spring for each unit of its stretch.
   static Scalar slackness(const Problem& problem, Limit limit) {
     return 1 / root(problem.limits.softness_of(limit.step, limit.row).quadratic);
@@ -202,7 +243,8 @@ class HeldLimits {
 
   /// The ratio test: shortens `rise` to where a force meets an end of its range, and returns whose.
   int first_to_leave(const Problem& problem, const Book& ledger, const Shares& rate,
-                     Scalar least_rate, Scalar& rise) const {
+                     Scalar leverage, Scalar& rise) const {
+    const Scalar least_rate = Allowance<Scalar>::noise * leverage;
     int blocker = -1;
     for (int i = 0; i < size(); ++i) {
       const Scalar speed = magnitude(rate[i]);

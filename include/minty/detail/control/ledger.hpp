@@ -1,7 +1,7 @@
 // What a tick knows of each row at each step: which of its parts push, and how much is let pass.
 #pragma once
 
-#include "minty/detail/control/control_problem.hpp"
+#include "minty/detail/control/conflict_weight.hpp"
 
 namespace minty::detail {
 
@@ -82,9 +82,11 @@ class Ledger {
   }
 
   /// Gives every hard limit but the input bounds a linear weight. That outweighs the cost, whose
-  /// pull is about the `depth` of the goal's deepest breach, and the soft limits.
+  /// pull is about the `depth` of the goal's deepest breach, and the soft limits. The problem's
+  /// plan must be the goal's.
   MINTY_DETAIL_OUTLINE void declare_conflict(const Problem& problem, Scalar depth) {
-    penalty_ = larger(outweighing * depth, 1 / huge<Scalar>);
+    weight.note_goal(problem);
+    penalty_ = larger(weight.multiple() * depth, 1 / huge<Scalar>);
     for (int k = 0; has_soft && k < L::limit_steps; ++k) {
       for (int row = 0; row < L::first_cone_row; ++row) {
         const auto soft = problem.limits.softness_of(k, row);
@@ -97,7 +99,11 @@ class Ledger {
 
   void begin_tick(const Problem& problem) {
     if (std::exchange(any_give_, false)) give_ = {};
-    if (in_conflict()) end_conflict(problem);
+    if (in_conflict()) {
+      end_conflict(problem);
+    } else if constexpr (may_yield) {
+      weight.reset();
+    }
     watched = L::horizon;
     overflows_ = 0;
     excused = 0;
@@ -156,11 +162,9 @@ class Ledger {
   Array<Scalar, L::rows> reach;
   int watched;     // the steps whose limits count
   Scalar excused;  // the largest share that was let pass
+  ConflictWeight<L> weight;
 
  private:
-  /// More would hardly lessen the violations, and would cost digits.
-  static constexpr Scalar outweighing = 256;
-
   /// The two rows of a cone share a reach.
   static constexpr int leader(int row) {
     return Problem::is_cone(row) ? row - (row - L::first_cone_row) % 2 : row;

@@ -8,6 +8,7 @@
 #include "minty/detail/control/held_limits.hpp"
 #include "minty/detail/control/riccati.hpp"
 #include "minty/detail/control/search_queries.hpp"
+#include "minty/detail/control/sensitivity.hpp"
 
 namespace minty::detail {
 
@@ -19,18 +20,19 @@ class PlanAscent {
   using Book = Ledger<L>;
 
   static Status factorise(Problem& problem) { return Riccati<L>::run(problem, 0); }
-  static void find_goal(Problem& problem) {
-    Riccati<L>::find_goal(problem, problem.goal.data);
-    // Far from the origin that cancels heavily, so it is refined from a plan that starts at the
-    // reference. A preview changes at every tick, and would pay for that each time.
-    if constexpr (!L::template has<Preview>) {
-      std::memcpy(&problem.plan[0], &problem.model.player[0].reference[0],
-                  sizeof(typename L::State));
-      problem.roll_out(problem.goal.data);
-      typename Problem::Moves correction;
-      Riccati<L>::find_goal(problem, correction.data);
-      loop_add_scaled(problem.goal.data, Scalar{1}, correction.data, L::variables);
+  static void find_newton_step(const Problem& problem, typename Problem::Moves& step) {
+    Riccati<L>::find_newton_step(problem, step.data);
+  }
+  /// The most that a unit of cost moves each input.
+  MINTY_DETAIL_OUTLINE static typename L::Input input_compliance(const Problem& problem) {
+    typename L::Input largest{};
+    for (int k = 0; k < L::free_steps; ++k) {
+      for (int i = 0; i < L::inputs; ++i) {
+        for (int j = 0; j <= i; ++j)
+          largest[j] = larger(largest[j], magnitude(problem.feedback.gain[k].shaping[i][j]));
+      }
     }
+    return largest;
   }
   static Scalar length_of(const Problem& /*problem*/, const typename Problem::Moves& normal) {
     return root(loop_dot(normal.data, normal.data, L::variables));
@@ -44,6 +46,10 @@ class PlanAscent {
   int size() const { return held_.size(); }
   Limit limit(int position) const { return held_[position].limit; }
   Scalar price(int position) const { return held_.price(position); }
+
+  Scalar sensitivity(const Problem& problem, const Book& ledger) {
+    return Sensitivity<L>::of_first_inputs(problem, ledger, held_);
+  }
 
   /// Here limits give way only after they have contradicted each other.
   static bool proves_conflict(const Problem& /*problem*/, const Book& /*ledger*/) { return true; }
@@ -100,7 +106,7 @@ class PlanAscent {
     for (int i = 0; i < count; ++i) {
       ledger.mark(kept[i]) ^= Book::mark_of(kept[i]);
       held_.consider(problem, kept[i]);
-      held_.split_next(negligible(ledger, kept[i]));
+      held_.split_next(ledger);
       held_.restore_next(ledger);
     }
   }
@@ -122,11 +128,6 @@ class PlanAscent {
       if (any) problem.step_back(k, gradient, before, push.data);
     }
     loop_add_scaled(moves.data, Scalar{-1}, push.data, L::variables);
-  }
-
-  /// A normal this short is what rounding leaves of one that is zero.
-  static Scalar negligible(const Book& ledger, Limit limit) {
-    return Allowance<Scalar>::noise * ledger.reach_of(limit.row);
   }
 
   /// The rounding that the basis spreads over the moves. Refining leaves a small share of it.
@@ -162,7 +163,7 @@ class PlanAscent {
 
   /// False if input bounds alone contradict each other, which only rounding can make them do.
   bool place(Problem& problem, Book& ledger, Limit limit, Scalar excess, Scalar terms) {
-    held_.split_next(negligible(ledger, limit));
+    held_.split_next(ledger);
     const bool refined = fit_ == Fit::refined;
     const auto is_rounding = [&] {
       terms += held_.next_length() * blur(problem, refined) / Rounding::loose;

@@ -23,10 +23,15 @@ class PlanPivoting {
     }
     return game_.run(problem) ? ok : Status::no_riccati_solution;
   }
-  MINTY_DETAIL_OUTLINE void find_goal(Problem& problem) {
+  /// The change of moves that takes the plan to the equilibrium with no limits.
+  MINTY_DETAIL_OUTLINE void find_newton_step(const Problem& problem, Moves& step) const {
     Plan pushes{};
-    game_.respond(problem, pushes, L::horizon - 1, true, problem.goal);
-    moves_current_ = false;
+    game_.respond(problem, pushes, L::horizon - 1, true, step);
+  }
+  /// Must be called when the goal changes. Every tick refines the plan as a whole.
+  void note_new_goal() { moves_current_ = false; }
+  typename L::Input input_compliance(const Problem& /*problem*/) const {
+    return game_.input_compliance();
   }
   Scalar length_of(const Problem& /*problem*/, const Moves& normal) const {
     return game_.length_of(normal);

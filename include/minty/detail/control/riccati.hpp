@@ -1,4 +1,4 @@
-// The Riccati recursion of one player, and the moves that it would make with no limits.
+// The plain Riccati recursion of one player, in Joseph's form, and Newton's step by its factors.
 #pragma once
 
 #include "minty/detail/control/control_problem.hpp"
@@ -50,16 +50,16 @@ class Riccati {
     return ok;
   }
 
-  /// goal = the change of moves that takes the plan to the least cost.
-  MINTY_DETAIL_HOT static void find_goal(const ControlProblem<L>& problem, Scalar* goal) {
+  /// The change of moves that takes the plan to the least cost with no limits.
+  MINTY_DETAIL_HOT static void find_newton_step(const ControlProblem<L>& problem, Scalar* change) {
     Stage gradient{};
     Stage before{};
     for (int k = L::horizon - 1; k >= 0; --k) {
       problem.add_state_forces(0, k, gradient.data);
       problem.add_input_forces(k, gradient, before);
-      problem.step_back(k, gradient, before, goal);
+      problem.step_back(k, gradient, before, change);
     }
-    for (int j = 0; j < L::variables; ++j) goal[j] = -goal[j];
+    for (int j = 0; j < L::variables; ++j) change[j] = -change[j];
   }
 
  private:

@@ -35,7 +35,7 @@ class StagewiseGame {
     anchored_ = false;
     if constexpr (Descends) {
       mpc_.set_input_reference(Input::Zero());
-      if (mpc_.prepare() == Status::not_convex) anchor(model);
+      if (needs_anchor()) anchor(model);
     }
     update(model);
     mpc_.prepare();
@@ -105,6 +105,12 @@ class StagewiseGame {
     return move;
   }
 
+  /// A cost that is only just convex is as hard to factorise as one that is not.
+  bool needs_anchor() {
+    const Status status = mpc_.prepare();
+    return status == Status::not_convex || status == Status::ill_conditioned;
+  }
+
   /// Finds about the least weight that is enough, since more slows the descent.
   MINTY_DETAIL_OUTLINE void anchor(const Model& model) {
     const auto& player = model.player[0];
@@ -124,7 +130,7 @@ class StagewiseGame {
       Lines<Scalar, inputs, inputs> inverse;
       for (int i = 0; i < inputs * inputs; ++i)
         inverse[i / inputs][i % inputs] = weight(i / inputs, i % inputs);
-      if (mpc_.prepare() == Status::not_convex || !invert(inverse)) continue;
+      if (needs_anchor() || !invert(inverse)) continue;
       for (int i = 0; i < inputs * inputs; ++i) {
         reference_for_(i / inputs, i % inputs) =
             inverse[i / inputs][i % inputs] * stiffness_[i % inputs];

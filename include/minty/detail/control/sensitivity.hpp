@@ -1,0 +1,109 @@
+// How far rounding may have moved one player's first inputs, once limits bind.
+//
+// Factors that are right to their last digit still give a cost whose heavy directions lean a little
+// on its light ones, and limits that are met to rounding may meet at a shallow angle. This is a
+// statistical condition estimate, after Kenney and Laub: the plan's response, with its active
+// limits kept tight, to errors of the size of rounding and of random sign.
+#pragma once
+
+#include "minty/detail/control/held_limits.hpp"
+
+namespace minty::detail {
+
+template <class L>
+class Sensitivity {
+  using Scalar = typename L::Scalar;
+  using Held = HeldLimits<L>;
+  using Vec = typename Held::Vec;
+
+ public:
+  /// As a share of that input's peak in the plan, which must be rolled out.
+  MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(const ControlProblem<L>& problem,
+                                                     const Ledger<L>& ledger, Held& held) {
+    Sensitivity estimate{problem, ledger, held};
+    for (int seed = 0; held.size() > 0 && seed < samples; ++seed) estimate.add_rounding(seed);
+    for (int k = 0; ledger.any_give() && k < L::horizon; ++k) {
+      for (int row = 0; row < L::first_cone_row; ++row) {
+        if (ledger.give(k, row) > 0 && ledger.mark(k, row) == 0) estimate.add_accepted(k, row);
+      }
+    }
+    return estimate.share_;
+  }
+
+ private:
+  static constexpr int samples = 2;
+
+  Sensitivity(const ControlProblem<L>& problem, const Ledger<L>& ledger, Held& held)
+      : problem_(problem), ledger_(ledger), held_(held) {}
+
+  void add_rounding(int seed) {
+    Vec change{};
+    add_gradient_errors(seed, change);
+    // An error in an input moves the later limits as this change of moves would.
+    Vec of_inputs{};
+    for (int k = 0; k < L::free_steps; ++k) {
+      auto error = scattered<Scalar, L::inputs>((samples + seed) * L::free_steps + k);
+      for (int j = 0; j < L::inputs; ++j) error[j] *= epsilon<Scalar> * problem_.input_terms(k, j);
+      problem_.feedback.find_move(k, error, &of_inputs[k * L::inputs]);
+    }
+    auto gaps = scattered<Scalar, L::capacity>(seed);
+    for (int i = 0; i < held_.size(); ++i) {
+      gaps[i] = gaps[i] * epsilon<Scalar> * problem_.own_terms(held_[i].limit) +
+                held_.gap(problem_, ledger_, i);
+    }
+    loop_add_scaled(change.data, Scalar{1}, of_inputs.data, L::variables);
+    held_.close_gaps(change, gaps);
+    loop_add_scaled(change.data, Scalar{-1}, of_inputs.data, L::inputs);
+    note(change);
+  }
+
+  /// The errors in the cost's gradient, in the moves, that come of the factors' last digits.
+  void add_gradient_errors(int seed, Vec& in_moves) const {
+    typename L::Stage gradient{};
+    typename L::Stage before{};
+    for (int k = L::free_steps - 1; k >= 0; --k) {
+      const auto& gain = problem_.feedback.gain[k];
+      const auto shares = scattered<Scalar, L::inputs + L::memory>(seed * L::free_steps + k);
+      typename L::Input pull{};  // of the cost on the step's inputs: S^-1 (v - goal)
+      for (int i = 0; i < L::inputs; ++i) {
+        const Scalar off_goal = held_.moves()[k * L::inputs + i] - problem_.goal[k * L::inputs + i];
+        pull[i] = (off_goal - loop_dot(gain.shaping[i].data, pull.data, i)) / gain.shaping[i][i];
+        gradient[L::states + i] += epsilon<Scalar> * shares[i] * pull[i];
+      }
+      problem_.step_back(k, gradient, before, in_moves.data);
+      for (int i = 0; i < L::inputs; ++i) {
+        for (int j = 0; j < L::memory; ++j) {
+          gradient[j] +=
+              epsilon<Scalar> * shares[L::inputs + j] * magnitude(pull[i] * gain.rows[i][j]);
+        }
+      }
+    }
+  }
+
+  /// A violation that was accepted as rounding may have been real.
+  void add_accepted(int step, int row) {
+    Limit limit = limit_at(step, row);
+    limit.lower = problem_.excess_of(limit) <= 0;
+    const Scalar excess = problem_.excess_of(limit);
+    if (excess > 0) note(held_.change_to_meet(problem_, ledger_, limit, excess));
+  }
+
+  MINTY_DETAIL_OUTLINE void note(const Vec& change) {
+    const auto shift = problem_.feedback.offset_of(0, change.data);
+    for (int j = 0; j < L::inputs; ++j) {
+      // An input that rests at zero has a trace of its feedback's terms to take a share of.
+      Scalar peak = Precision<Scalar>::root_epsilon * problem_.input_terms(0, j);
+      for (int k = 1; k <= L::free_steps; ++k)
+        peak = larger(peak, magnitude(problem_.plan[k][L::states + j]));
+      const Scalar size = magnitude(shift[j]);
+      if (size > share_ * peak) share_ = size / larger(peak, size);
+    }
+  }
+
+  const ControlProblem<L>& problem_;
+  const Ledger<L>& ledger_;
+  Held& held_;
+  Scalar share_ = 0;
+};
+
+}  // namespace minty::detail
