@@ -38,6 +38,6 @@ using Vec = minty::Vector<float, 3>;
 extern Vec (*op)(const Vec&), start;
 }  // namespace generality::block0
 
-#define AFTER_NONLINEAR extern Pendulum pendulum;
+#define AFTER_NONLINEAR extern struct Pendulum pendulum;
 
 }  // namespace docs

@@ -87,7 +87,9 @@ class NonlinearEngine {
   MINTY_DETAIL_OUTLINE Status iterate(const Functions& functions, const Budget& budget,
                                       Progress& progress) {
     PlanStep<L>& step = keeper.step;
-    const bool finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
+    bool finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
+    if (finite && progress.iterations == 0 && keeper.wake_inert_inputs(functions, progress.penalty))
+      finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
     const Status status =
         finite ? solve<Iterates>(functions, budget, progress) : Status::operator_not_finite;
     ++progress.iterations;
@@ -97,7 +99,9 @@ class NonlinearEngine {
     }
     take_stock(status, progress);
 
-    const bool on_saddle = Iterates ? progress.is_exact && step.was_damped() : step.has_hollows();
+    const bool on_saddle = Iterates
+                               ? (progress.is_exact && step.was_damped()) || step.outran_damping()
+                               : step.has_hollows();
     if (Iterates && on_saddle && progress.nudges < most_nudges &&
         progress.length <= (progress.nudges == 0 ? close : tolerance)) {
       keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
@@ -106,6 +110,11 @@ class NonlinearEngine {
     }
     if (status == Status::solved && progress.length <= tolerance && step.is_met() &&
         !step.was_held_back()) {
+      // The steps since the first may have brought an input to rest.
+      if (progress.iterations > 1 && keeper.wake_inert_inputs(functions, progress.penalty)) {
+        progress.shortest = huge<Scalar>;
+        return ok;
+      }
       nudge_due_ = !Iterates && on_saddle;
       // A cold tick's first solve is convex, and blind to a saddle.
       if (!Iterates || progress.is_exact || progress.iterations > 1) {

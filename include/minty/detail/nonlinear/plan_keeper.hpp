@@ -2,6 +2,7 @@
 // saddle.
 #pragma once
 
+#include "minty/detail/nonlinear/inert_inputs.hpp"
 #include "minty/detail/nonlinear/merit.hpp"
 #include "minty/detail/nonlinear/plan_step.hpp"
 
@@ -89,6 +90,13 @@ class PlanKeeper {
     if (rollout.run(functions, trial_)) accept();
   }
 
+  /// Moves the inputs that the last linearisation is blind to, if that gains. It is then stale.
+  template <class Functions>
+  bool wake_inert_inputs(const Functions& functions, Penalty& penalty) {
+    const InertInputs<L> inert{step.problem(), current_, limits, step.prices};
+    return inert.exist() && wake(functions, inert, penalty);
+  }
+
   NonlinearLimits<L> limits{};
   PlanStep<L> step;
 
@@ -97,6 +105,22 @@ class PlanKeeper {
 
   Rollout<L> along_step() const {
     return {current_, limits, step.prices, step.feedback(), 0, &step.change(), 1};
+  }
+
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE bool wake(const Functions& functions, const InertInputs<L>& inert,
+                                 Penalty& penalty) {
+    typename L::Plan change{};
+    if (!inert.find_changes(functions, nudge(1), change)) return false;
+    raise(penalty);
+    Rollout<L> rollout = along_step();
+    rollout.change = &change;
+    for (int halvings = 0; halvings <= most_halvings; ++halvings, rollout.share /= 2) {
+      if (!rollout.run(functions, trial_)) continue;
+      const Merit<L> merit(functions, step.model(), limits, penalty, current_, trial_);
+      if (merit.falls()) return merit.is_plain() && accept();
+    }
+    return false;
   }
 
   bool accept() {

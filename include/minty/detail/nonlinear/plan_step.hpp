@@ -29,6 +29,7 @@ class PlanStep {
     return has_feedback_ ? &engine_.problem().feedback : nullptr;
   }
   const typename L::Plan& change() const { return engine_.problem().plan; }
+  const ControlProblem<L>& problem() const { return engine_.problem(); }
   const StageModel<L>& model() const { return engine_.problem().model; }
   bool can_be_exact() const { return has_feedback_ && stiffness_[0] > 0; }
   int active() const { return engine_.active(); }
@@ -43,6 +44,7 @@ class PlanStep {
   bool linearise(const Functions& functions, const Trajectory<L>& at,
                  const NonlinearLimits<L>& limits, bool for_exact) {
     if (std::exchange(took_over_, false)) forget_limits();
+    outran_damping_ = false;
     return linearisation_.run(functions, at, limits, for_exact, engine_.edit(changing));
   }
   bool is_met() const { return linearisation_.is_met(); }
@@ -72,6 +74,7 @@ class PlanStep {
       status = run_engine(budget);
     }
     damping_ = damping;
+    outran_damping_ = is_hollow(status);
     if (status == Status::solved) read_prices(&springs_);
     return status;
   }
@@ -88,6 +91,9 @@ class PlanStep {
 
   /// Whether the last exact solve needed it, so that the trajectory is near no minimum.
   bool was_damped() const { return damping_ > 0; }
+
+  /// Whether no damping was enough, so that it bends down more steeply still.
+  bool outran_damping() const { return outran_damping_; }
 
   /// With `spares`, weights that seem not to have changed are kept.
   template <class Functions>
@@ -218,6 +224,7 @@ class PlanStep {
 
   bool has_feedback_ = false;
   bool held_back_ = false;
+  bool outran_damping_ = false;
   bool took_over_ = false;         // some constraint's quadratic weight is among the springs
   Scalar damping_ = 0;             // that the last exact solve needed
   Scalar added_ = 0;               // to the present weights
