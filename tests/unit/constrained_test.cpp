@@ -1,6 +1,7 @@
 // Every solver here has 24 variables and prices in all, so that they share one Solver.
 #include "minty/constrained_solver.hpp"
 #include "problems/constrained_costs.hpp"
+#include "problems/curved_constraints.hpp"
 #include "problems/generalised_games.hpp"
 #include "problems/random.hpp"
 #include "support/check.hpp"
@@ -72,6 +73,40 @@ void check_equilibria(const Game& game) {
   }
 }
 
+/// Solves from a start, and checks what it says against the problem in double.
+template <class Scalar>
+struct CurvedSolve {
+  using Exact = minty::Vector<double, problems::CurvedCost::variables>;
+
+  CurvedSolve(const problems::CurvedCost& p, const Exact& start, bool relative) {
+    minty::Polyhedron<Scalar, 7> set;
+    for (int j = static_cast<int>(p.start.size()); j < 7; ++j) set.set_bound(j, 0, 0);
+    auto limits = minty::inequality([&p](const auto& x) { return p.limits(x); });
+    limits.is_equality = p.has_equalities();
+    const auto result = solver.solve(
+        minty::minimise([&p](const auto& x) { return p.cost(x); }), limits, set,
+        start.cast<Scalar>(), relative ? check::relative<Scalar>() : minty::Options<Scalar>());
+    const Exact x = result.x.template cast<double>();
+    solved = result.status == Status::solved;
+    cost = p.cost(x);
+    CHECK(result.status != Status::diverged);
+    if (p.violation(start) < 1e-9) CHECK(cost <= p.cost(start) + 1e-5);
+    if (!solved) return;
+    CHECK(p.violation(x) <= double{by_precision<Scalar>(2e-3, 1e-6)});
+    const Eigen::Vector4d prices = solver.prices().template head<4>().template cast<double>();
+    const auto lagrangian = [&](const Exact& y) { return p.cost(y) + prices.dot(p.limits(y)); };
+    for (int j = 0; j < static_cast<int>(p.start.size()); ++j) {
+      const Exact step = 1e-6 * Exact::Unit(j);
+      CHECK(std::abs(lagrangian(x + step) - lagrangian(x - step)) / 2e-6 <=
+            double{by_precision<Scalar>(1e-2, 1e-5)} * (1 + prices.norm()));
+    }
+  }
+
+  bool solved;
+  double cost;
+  static inline Solver<Scalar, 7> solver;
+};
+
 template <class Scalar>
 struct Plane {
   using Vec = minty::Vector<Scalar, 2>;
@@ -135,6 +170,44 @@ TEST_CASE_TEMPLATE("Hock and Schittkowski's constrained problems reach their min
       CHECK(std::abs(double{solver.multipliers(set).bounds[0]} + 1.08787) < 1e-3);
     }
   }
+}
+
+TEST_CASE_TEMPLATE("a cubic cost does not outrun its penalties", Scalar, PRECISIONS) {
+  const problems::CurvedCost p = problems::curved_costs()[8];
+  REQUIRE(p.number == 56);
+  for (const auto& start : {p.start, problems::feasible_in_56(0.42, 0.47, 0.41),
+                            problems::feasible_in_56(0.65, 0.55, 0.46)}) {
+    for (const bool relative : {false, true}) {
+      const CurvedSolve<Scalar> solve(p, problems::CurvedCost::point(start), relative);
+      CHECK(solve.solved);
+      CHECK(std::abs(solve.cost + 3.456) < 1e-3);
+      CHECK(solve.solver.at_local_minima());
+    }
+  }
+  // So far out, the angles' last digit in float is a large share of a turn.
+  auto far = problems::CurvedCost::point(p.start);
+  far.tail<4>().array() += 4e6;
+  const CurvedSolve<Scalar> solve(p, far, true);
+  CHECK((sizeof(Scalar) > sizeof(float) || !solve.solved));
+}
+
+TEST_CASE_TEMPLATE("curved constraints from scattered starts, half of them feasible", Scalar,
+                   PRECISIONS) {
+  int starts = 0;
+  int feasible = 0;
+  int solved = 0;
+  for (const problems::CurvedCost& p : problems::curved_costs()) {
+    CAPTURE(p.number);
+    CHECK(std::abs(CurvedSolve<Scalar>(p, p.point(p.start), false).cost - p.least) < 1e-3);
+    for (int seed = 0; seed < 60; ++seed, ++starts) {
+      CAPTURE(seed);
+      const auto start = p.scattered_start(seed, seed % 4 >= 2);
+      feasible += p.violation(start) < 1e-9 ? 1 : 0;
+      solved += CurvedSolve<Scalar>(p, start, seed % 2 == 1).solved ? 1 : 0;
+    }
+  }
+  CHECK(3 * feasible > starts);
+  CHECK(100 * solved >= 99 * starts);
 }
 
 TEST_CASE_TEMPLATE("Facchinei and Kanzow's games reach equilibria", Scalar, PRECISIONS) {

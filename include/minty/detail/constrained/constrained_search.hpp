@@ -5,6 +5,8 @@
 #pragma once
 
 #include "minty/detail/constrained/multiplier_rounds.hpp"
+#include "minty/detail/constrained/outer_trust_region.hpp"
+#include "minty/detail/constrained/sizes.hpp"
 #include "minty/detail/constrained/stage_solver.hpp"
 
 namespace minty::detail {
@@ -56,6 +58,7 @@ class ConstrainedSearch {
     // With penalties:
     augment,
     probe,    // from an answer that may be a saddle
+    perturb,  // from beside it, since a straight probe cannot follow a constraint that curves
     restore,  // descends the breaches alone
   };
 
@@ -63,6 +66,8 @@ class ConstrainedSearch {
   static constexpr int round_iterations = 128;
   static constexpr int most_rounds = 32;
   static constexpr int most_probes = 3;
+  static constexpr int most_perturbations = 2;           // in a cold call
+  static constexpr Scalar perturbation = Scalar{1} / 4;  // of the sizes
   static constexpr int most_escapes = 3;
   /// Where a constraint is not convex its breach has local minima, so all but the first set out
   /// from scattered points.
@@ -86,6 +91,7 @@ class ConstrainedSearch {
     origin_ = Problem::variables_of(from);
     has_rounds_ = can_be_met_ = in_hand_ = at_minima_ = false;
     rounds_done_ = unaided_until_ = restorations_ = escapes_ = probes_ = 0;
+    perturbations_left_ = warm ? 0 : most_perturbations;
     least_breach_ = unmeasured<Scalar>;
     content_ = content_ && warm;
     const bool measures = (descends && !warm) || job.options.max_iterations == 0;
@@ -100,10 +106,10 @@ class ConstrainedSearch {
 
   Status measure_start(Task& job) {
     solver.begin_stage(0);
-    const Outcome outcome = solver.solve_conditions(job, Point(solver.best.x), true);
+    const Outcome outcome = solver.solve_conditions(job, Point(solver.best.x), true, nullptr);
     return outcome.residual == unmeasured<Scalar>
                ? outcome.status
-               : turn_to(stage_ == Stage::probe ? Stage::augment : stage_);
+               : turn_to(stage_ == Stage::restore ? stage_ : Stage::augment);
   }
 
   Status turn_to(Stage stage) {
@@ -116,9 +122,15 @@ class ConstrainedSearch {
 
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Status try_newton(Task& job) {
-    const Outcome outcome = solver.solve_conditions(job, point_, stage_ >= Stage::confirm);
-    if (is_interruption(outcome.status) || solver.best.residual == unmeasured<Scalar>)
-      return outcome.status;
+    const Outcome outcome = solver.solve_conditions(
+        job, point_, stage_ >= Stage::confirm, Kind == OperatorKind::cost ? &origin_ : nullptr);
+    if (is_interruption(outcome.status)) return outcome.status;
+    if (solver.was_refused() && stage_ == Stage::newton) {
+      // The rounds have come to rest on a flat, from which Newton's method climbs.
+      const bool flat = has_rounds_ && rounds_done_ > 2 && perturbations_left_ > 0;
+      return flat ? perturb(job, point_, Stage::augment) : leave_newton();
+    }
+    if (solver.best.residual == unmeasured<Scalar>) return outcome.status;
     if (stage_ == Stage::report) return Status::constraint_not_met;
     const bool solved = outcome.status == Status::solved;
     if (stage_ == Stage::measure) {
@@ -136,8 +148,13 @@ class ConstrainedSearch {
       return Status::constraint_not_met;
     }
     if (solved || stage_ != Stage::newton) return outcome.status;
-    if (solver.ask(job, nullptr, [](auto& lifted, auto& call) { return lifted.is_at_floor(call); }))
+    const auto is_at_floor = [](auto& lifted, auto& call) { return lifted.is_at_floor(call); };
+    if (solver.ask(job, nullptr, is_at_floor) && breach_at(job, variables_of(outcome.x)) == 0)
       return in_hand_ ? settle(Kind) : Status::stalled;
+    return leave_newton();
+  }
+
+  Status leave_newton() {
     if (has_rounds_) return next_round(Stage::augment);
     solver.begin_stage(0);  // Newton's method may have strayed, so the rounds set out where it did
     stage_ = Stage::measure;
@@ -148,6 +165,7 @@ class ConstrainedSearch {
     point_ = point;
     rounds_.begin(job.problem, point, sizes_in(job.polyhedron(), Problem::variables_of(point)),
                   Problem::variables_of(u));
+    trust_ = {};
     has_rounds_ = true;
   }
 
@@ -167,7 +185,8 @@ class ConstrainedSearch {
     in_hand_ = true;
     // Newton's method would only lead back, so the rounds go on without it for a while.
     unaided_until_ = rounds_done_ + 3;
-    if (has_rounds_ && !is_near(job, Problem::variables_of(hand_)))
+    if (has_rounds_ &&
+        !is_near(job.polyhedron(), Problem::variables_of(point_), Problem::variables_of(hand_)))
       return next_round(Stage::augment);
     if (probes_++ == most_probes) return settle(Kind);
     begin_rounds(job, hand_, solver.best.u);
@@ -185,21 +204,20 @@ class ConstrainedSearch {
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Status augment(Task& job) {
     // Early rounds need only bring Newton's method within reach.
-    Scalar share = stage_ == Stage::probe ? 0 : Scalar{1} / 1024;
+    Scalar share = stage_ == Stage::augment ? Scalar{1} / 1024 : 0;
     for (int done = 0; done < rounds_done_; ++done) share /= 8;
-    const Outcome outcome = solver.template solve<Kind>(job, job.problem, &rounds_.penalties,
-                                                        larger(share, finest), point_);
+    const Vec from = Problem::variables_of(point_);
+    const Vec radius = trust_.radius(sizes_in(job.polyhedron(), from));
+    const Outcome outcome =
+        solver.template solve<Kind>(job, job.problem, &rounds_.penalties, larger(share, finest),
+                                    point_, Kind == OperatorKind::cost ? &radius : nullptr);
     if (is_interruption(outcome.status)) return outcome.status;
     const Vec x = variables_of(outcome.x);
     ++rounds_done_;
-    if (stage_ == Stage::probe && is_near(job, x)) {
-      at_minima_ = Kind == OperatorKind::cost;
-      if constexpr (Kind == OperatorKind::game) {
-        at_minima_ = solver.ask(job, &rounds_.penalties,
-                                [](auto& lifted, auto& call) { return lifted.is_at_minima(call); });
-      }
-      return settle(Kind);
-    }
+    if (stage_ == Stage::probe && is_near(job.polyhedron(), from, x)) return end_probe<Kind>(job);
+    if (Kind == OperatorKind::cost && stage_ == Stage::perturb &&
+        !rounds_.lowers_cost(job.problem, Problem::variables_of(hand_), x, job.options.tolerance))
+      return end_probe<Kind>(job);
     const bool diverged = outcome.status == Status::diverged;
     if (diverged || outcome.residual == unmeasured<Scalar>) {
       if (diverged && rounds_.has_escaped(job.problem, x, variables_of(outcome.u)) &&
@@ -208,29 +226,63 @@ class ConstrainedSearch {
       rounds_.stiffen();
       return next_round(rounds_done_ % 4 == 2 ? Stage::newton : Stage::augment);
     }
+    if (Kind == OperatorKind::cost && trust_.is_at_edge(from, radius, x)) {
+      if (rounds_.has_strayed(job.problem, from, x)) {
+        rounds_.stiffen();
+      } else {
+        trust_.widen();
+        place(x, point_);
+      }
+      return next_round(Stage::augment);
+    }
     place(x, point_);
     rounds_.update(job.problem, point_);
+    if (Kind == OperatorKind::cost && is_above_feasible(job, point_, origin_)) return start_over();
     if (rounds_.stagnant() > 1 && restorations_ < most_restorations) return turn_to(Stage::restore);
     return next_round(rounds_.stagnant() > 0 || rounds_done_ < unaided_until_ ? Stage::augment
                                                                               : Stage::newton);
+  }
+
+  /// After one that has found nothing better than the answer in hand.
+  template <OperatorKind Kind>
+  Status end_probe(Task& job) {
+    if constexpr (Kind == OperatorKind::game) {
+      at_minima_ = solver.ask(job, &rounds_.penalties,
+                              [](auto& lifted, auto& call) { return lifted.is_at_minima(call); });
+    } else if constexpr (Kind == OperatorKind::cost) {
+      if (perturbations_left_ > 0) return perturb(job, hand_, Stage::perturb);
+      at_minima_ = true;
+    }
+    return settle(Kind);
+  }
+
+  /// Sets out from beside a point, on one side and the next time on the other.
+  Status perturb(const Task& job, const Point& point, Stage stage) {
+    const Scalar width = --perturbations_left_ % 2 == 0 ? perturbation : -perturbation;
+    const Vec x = scattered_about(job.polyhedron(), Problem::variables_of(point), width, 1);
+    place(safe_point(job.polyhedron(), x), point_);
+    return turn_to(stage);
+  }
+
+  /// After Lu and Zhang: with no estimates, a round from a feasible point cannot end above it.
+  Status start_over() {
+    return_to_origin();
+    rounds_.set_out(point_);
+    rounds_.stiffen();
+    return next_round(Stage::augment);
   }
 
   /// Goes on with `stage`, unless the rounds are spent.
   Status next_round(Stage stage) {
     if (rounds_done_ < most_rounds) return turn_to(stage);
     if (in_hand_) return settle(OperatorKind::cost);
-    set_zero(point_);
-    place(origin_, point_);
+    return_to_origin();
     return turn_to(Stage::search);
   }
 
-  /// Whether a stage has ended at about the point where it began.
-  bool is_near(const Task& job, const Vec& x) const {
-    const Vec from = Problem::variables_of(point_);
-    const Vec sizes = sizes_in(job.polyhedron(), from);
-    bool stayed = true;
-    for (int j = 0; j < size; ++j) stayed = stayed && 512 * magnitude(x[j] - from[j]) <= sizes[j];
-    return stayed;
+  void return_to_origin() {
+    set_zero(point_);
+    place(origin_, point_);
   }
 
   MINTY_DETAIL_OUTLINE Status restore(Task& job) {
@@ -256,13 +308,11 @@ class ConstrainedSearch {
       // In pairs on opposite sides, each pair further out.
       const int pair = (restorations_ + 1) / 2;
       const auto width = static_cast<Scalar>(restorations_ % 2 == 0 ? pair * pair : -pair * pair);
-      Vec x = origin_;
-      add_scaled(x, width, product(scattered<Scalar, size>(pair), sizes_in(job.polyhedron(), x)));
-      place(x, point_);
+      place(scattered_about(job.polyhedron(), origin_, width, pair), point_);
       return turn_to(Stage::restore);
     }
     rounds_done_ = most_rounds;
-    if (in_hand_ || can_be_met_) return next_round(Stage::search);
+    if (in_hand_ || can_be_met_ || is_feasible(job, origin_)) return next_round(Stage::search);
     point_ = hand_;
     const auto at = job.problem.linearise(Problem::variables_of(point_));
     for (int i = 0; i < job.problem.constraints.count; ++i)
@@ -282,11 +332,13 @@ class ConstrainedSearch {
   int restorations_ = 0;
   int escapes_ = 0;
   int probes_ = 0;
+  int perturbations_left_ = 0;
   Scalar least_breach_ = 0;
   Vec origin_{};
   Point point_{};  // from which the stage sets out
   Point hand_{};   // an answer that may be a saddle, or else the point of least violation
   MultiplierRounds<Scalar, size, P> rounds_;
+  OuterTrustRegion<Scalar, size> trust_;
 };
 
 }  // namespace minty::detail

@@ -77,6 +77,15 @@ class Lagrangian {
     return has_jacobian();
   }
 
+  /// Of one player.
+  Scalar augmented_cost(const Penalties<Scalar, P>& penalties, const Vec& x) {
+    penalties_ = &penalties;
+    Point point{};
+    std::memcpy(point.data, x.data, sizeof x.data);
+    Point gradient;
+    return cost(this, 0, point, gradient);
+  }
+
   /// By how much a value breaks constraint i, with its sign.
   Scalar breach(int i, Scalar value) const {
     return constraints.rule[i].is_equality ? value : larger(value, Scalar{0});

@@ -6,15 +6,6 @@
 
 namespace minty::detail {
 
-/// Each variable's magnitude, but at least 1 and at most its range.
-template <class Data, class Scalar, int N>
-Array<Scalar, N> sizes_in(const Data& set, const Array<Scalar, N>& x) {
-  Array<Scalar, N> sizes;
-  for (int j = 0; j < N; ++j)
-    sizes[j] = smaller(larger(magnitude(x[j]), Scalar{1}), set.upper()[j] - set.lower()[j]);
-  return sizes;
-}
-
 template <class Scalar, int N, int P>
 class MultiplierRounds {
   using Problem = Lagrangian<Scalar, N, P>;
@@ -96,20 +87,40 @@ class MultiplierRounds {
     return even;
   }
 
-  /// Of a solve that has run off to x, where the augmented operator is u: whether the penalties had
-  /// next to no part in that, so that stiffer ones would not stop it.
+  /// Whether one player's augmented cost is lower at x, by more than a slope of `tolerance` gives.
+  bool lowers_cost(Problem& problem, const Vec& from, const Vec& x, Scalar tolerance) const {
+    const Scalar before = problem.augmented_cost(penalties, from);
+    return before - problem.augmented_cost(penalties, x) >
+           rounding * magnitude(before) + tolerance * norm(difference(x, from));
+  }
+
+  /// Whether a round has left the constraints further behind than at its start, and than half
+  /// of their terms.
+  bool has_strayed(const Problem& problem, const Vec& from, const Vec& x) const {
+    return breach_at(problem, x, x) > larger(breach_at(problem, from, from), most_breach);
+  }
+
+  /// Of a solve that has run off to x, where the augmented operator is u: whether the constraints
+  /// all but hold there and their penalties had next to no part, so that stiffer ones would not
+  /// stop it.
   bool has_escaped(const Problem& problem, const Vec& x, const Vec& u) const {
     const auto at = problem.linearise(x);
     Scalar work = 0;
-    for (int i = 0; i < problem.constraints.count; ++i)
+    bool holds = true;
+    for (int i = 0; i < problem.constraints.count; ++i) {
       work += magnitude(problem.force(penalties, i, at.value[i]) * at.value[i]);
-    return 1024 * work <= dot_magnitude(u, x);
+      holds = holds && magnitude(problem.breach(i, at.value[i])) <=
+                           terms_[i] + negligible * dot_magnitude(at.gradient[i], x);
+    }
+    return holds && work <= negligible * dot_magnitude(u, x);
   }
 
   Penalties<Scalar, P> penalties{};
 
  private:
   static constexpr Scalar first_stiffness = 16;
+  static constexpr Scalar most_breach = Scalar{1} / 2;
+  static constexpr Scalar negligible = Scalar{1} / 1024;
   static constexpr Scalar growth = 8;
   static constexpr Scalar rounding = 256 * epsilon<Scalar>;
 

@@ -2,37 +2,10 @@
 // stage's, and keeps the best point of the conditions.
 #pragma once
 
-#include "minty/detail/constrained/lagrangian.hpp"
 #include "minty/detail/constrained/lifted_solver.hpp"
+#include "minty/detail/constrained/safeguards.hpp"
 
 namespace minty::detail {
-
-/// The arguments and the counters of one call.
-template <class Set, int P>
-struct Job {
-  using Scalar = typename Set::Scalar;
-
-  const auto& polyhedron() const { return Access::polyhedron(set); }
-
-  Status check_input() const {
-    const Status status = is_valid(options) ? polyhedron().fault() : Status::invalid_options;
-    return status != ok || problem.constraints.names_only_players() ? status
-                                                                    : Status::invalid_model;
-  }
-
-  /// Whether there is room for another solve.
-  Status check_budget() const {
-    if (evaluations >= options.max_evaluations) return Status::evaluation_limit;
-    if (iterations >= options.max_iterations) return Status::iteration_limit;
-    return Deadline{options.stop, options.stop_context}.has_passed() ? Status::stopped : ok;
-  }
-
-  Lagrangian<Scalar, Set::variables, P> problem;
-  const Set& set;
-  const Options<Scalar>& options;
-  int iterations = 0;
-  int evaluations = 0;
-};
 
 template <class Set, int P>
 class StageSolver {
@@ -40,6 +13,7 @@ class StageSolver {
   static constexpr int size = Set::variables;
   using Wider = Lifted<Set, size + P>;
   using Problem = Lagrangian<Scalar, size, P>;
+  using Vec = Array<Scalar, size>;
   using Point = Array<Scalar, size + P>;
 
  public:
@@ -48,6 +22,7 @@ class StageSolver {
   /// With `warm`, a stage on the conditions takes over their last model.
   void begin_stage(int iterations, bool warm = false) {
     iterations_left_ = iterations;
+    is_confirming_ = false;
     entry_ = warm && on_conditions_ ? Entry::warm : Entry::fresh;
   }
 
@@ -60,25 +35,48 @@ class StageSolver {
     entry_ = Entry::warm;
   }
 
-  /// With `decides`, the result replaces the best point even if it is worse.
-  Outcome solve_conditions(Job<Set, P>& job, const Point& from, bool decides) {
+  /// With `decides`, the result replaces the best point even if it is worse. One that fails a
+  /// safeguard never does, and is not `solved`. A cost's `start` is null for other operators.
+  Outcome solve_conditions(Job<Set, P>& job, const Point& from, bool decides, const Vec* start) {
     Outcome outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, from);
-    holds_best_ = decides || outcome.status == Status::solved || outcome.residual <= best.residual;
-    if (holds_best_) best = {to_array(outcome.x), to_array(outcome.u), outcome.residual};
+    // The model's stiffness goes with the prices. One from far higher ones excuses any force.
+    if (outcome.status == Status::solved && outcome.residual > job.options.tolerance &&
+        !is_confirming_ && job.check_budget() == ok && !has_prices_of(to_array(outcome.x), from)) {
+      begin_stage(iterations_to_confirm);
+      is_confirming_ = true;
+      outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, to_array(outcome.x));
+    }
+    const Point point = to_array(outcome.x);
+    const bool solved = outcome.status == Status::solved;
+    was_refused_ = outcome.residual < unmeasured<Scalar> &&
+                   ((solved && outcome.residual > job.options.tolerance &&
+                     !are_violations_slight(job, Problem::variables_of(point))) ||
+                    (start != nullptr && is_above_feasible(job, point, *start)));
+    if (was_refused_ && solved) outcome.status = Status::stalled;
+    holds_best_ = !was_refused_ && (decides || solved || outcome.residual <= best.residual);
+    if (holds_best_) best = {point, to_array(outcome.u), outcome.residual};
     return outcome;
   }
 
+  bool was_refused() const { return was_refused_; }
+
   /// Of the augmented operator, or with null of the conditions. A relative tolerance of `share`
   /// will do. The status is `stalled` if the stage's budget is spent. After an interruption the
-  /// same call goes on.
+  /// same call goes on. The variables stay within `radius` of their start, if it is given.
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Outcome solve(Job<Set, P>& job, Problem& problem,
                                      const Penalties<Scalar, P>* penalties, Scalar share,
-                                     const Point& from) {
+                                     const Point& from, const Vec* radius = nullptr) {
     on_conditions_ = penalties == nullptr;
     holds_best_ = false;
     const bool with_t = &problem == &job.problem;
     lift(job.set, lifted_, with_t);
+    for (int j = 0; radius != nullptr && j < size; ++j) {
+      const Scalar lower = job.polyhedron().lower()[j];
+      const Scalar upper = job.polyhedron().upper()[j];
+      lifted_.set_bound(j, clamped(from[j] - (*radius)[j], lower, upper),
+                        clamped(from[j] + (*radius)[j], lower, upper));
+    }
     for (int i = 0; i < P; ++i) {
       const Scalar most = on_conditions_ && i < problem.constraints.count ? huge<Scalar> : 0;
       lifted_.set_bound(size + i, problem.constraints.rule[i].is_equality ? -most : 0, most);
@@ -124,6 +122,18 @@ class StageSolver {
   Sample<Scalar, size + P> best{};
 
  private:
+  static constexpr int iterations_to_confirm = 8;
+
+  /// Whether no price has fallen to under half of what it was.
+  static bool has_prices_of(const Point& point, const Point& before) {
+    bool kept = true;
+    for (int i = size; i < size + P; ++i)
+      kept = kept && magnitude(before[i]) <= 2 * magnitude(point[i]);
+    return kept;
+  }
+
+  bool is_confirming_ = false;  // an answer, by a fresh model
+  bool was_refused_ = false;    // the last point of the conditions was
   Entry entry_{};               // of the next solve
   bool on_conditions_ = false;  // the last solve was
   bool holds_best_ = false;     // the last solve ended there

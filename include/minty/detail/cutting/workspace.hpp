@@ -109,7 +109,7 @@ struct Workspace {
     return settle(call.set, geometry, x, region, units.lengths()) == ok ? ok : Status::stalled;
   }
 
-  MINTY_DETAIL_OUTLINE bool holds(const Call<Set>& call, const Vec& x) const {
+  MINTY_DETAIL_OUTLINE static bool holds(const Call<Set>& call, const Vec& x) {
     Buffer region;
     SetGeometry::describe(call.set, x, region);
     return !region.outside &&
