@@ -61,3 +61,19 @@ def two_players():
     mpc.set_ball(0, "inputs", [1, 2], [0, 0.1], 1, scales=[1, 2])
     mpc.set_cone(1, "states", 0, [1], 1.2)
     return mpc
+
+
+def integrator():
+    """The smallest there is. Its input's bounds do not hold zero."""
+    mpc = minty.Controller(([[1.0]], [[1.0]]), 3)
+    mpc.set_weights(1, 1)
+    mpc.set_input_bounds(0.5, 2)
+    return mpc
+
+
+def walled():
+    """It has to move on, and a wall is in its way."""
+    mpc = integrator()
+    mpc.set_rate_weight(1)
+    mpc.set_state_bounds(None, 4)
+    return mpc

@@ -1,9 +1,15 @@
+import copy
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import linalg, optimize, signal
 
 import minty
-from plants import A, B, HORIZON, Q, R, START, a_at, one_player, reference_at, two_players
+from plants import (A, B, HORIZON, Q, R, START, a_at, integrator, one_player, reference_at,
+                    two_players)
 
 
 def least(cost, room, start):
@@ -100,6 +106,75 @@ def test_lists_integers_and_any_memory_order_work():
     assert (odd.tick(np.array([[2], [-1], [1]])).inputs == plain.tick([2.0, -1, 1]).inputs).all()
 
 
+def test_what_people_type_is_understood():
+    typed, plain = one_player(), one_player()
+    typed.set_weights([4, 2, 1], 0.5)
+    plain.set_weights(np.diag([4, 2, 1]), np.eye(3) / 2)
+    typed.set_input_bounds(None, [0.1, None, None])
+    plain.set_input_bounds(-np.inf, [0.1, np.inf, np.inf])
+    typed.set_limit_bounds(0, 0, None)
+    plain.set_limit_bounds(0, 0, np.inf)
+    move = typed.tick(START)
+    assert (move.inputs == plain.tick(START).inputs).all()
+    assert move.status == "solved" and not move.status != "solved" and move.status != "stalled"
+    assert move.status == 0 and {0: "found"}[move.status] == "found"
+    assert minty.riccati_weight(A, B, 1, np.diag(R)) == pytest.approx(
+        linalg.solve_discrete_are(A, B, np.eye(3), R))
+
+    whole = (A, B, np.eye(3), np.zeros((3, 3)))
+    held = signal.cont2discrete(whole, 0.3)
+    for mpc in (minty.Controller(whole, 3, period=0.3), minty.Controller(held, 3),
+                minty.Controller(signal.StateSpace(*held[:4], dt=0.3), 3, period=0.1 + 0.2)):
+        assert mpc.A == pytest.approx(held[0]) and mpc.period == 0.3
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy,
+                                       lambda mpc: pickle.loads(pickle.dumps(mpc))])
+def test_a_copy_is_independent_and_goes_on_from_the_same_tick(duplicate):
+    original, untouched = one_player(), one_player()
+    for mpc in (original, untouched):
+        mpc.tick(START)
+    twin, other = duplicate(original), duplicate(original)
+    assert (twin.predicted_inputs() == original.predicted_inputs()).all()
+    assert (twin.prices("rate") == original.prices("rate")).all()
+    other.set_weights(100 * Q, R)
+    other.tick([0, 0, 9])
+    right = untouched.tick([1, 0, 1]).inputs
+    assert (original.tick([1, 0, 1]).inputs == right).all()
+    del original, other
+    assert twin.tick([1, 0, 1]).inputs == pytest.approx(right, abs=1e-9)
+
+
+def test_what_0_2_pickled_still_opens(tmp_path):
+    mpc, run = pickle.loads(Path(__file__).with_name("saved_by_0_2.pickle").read_bytes())
+    assert mpc.simulate([-2], 3).inputs == pytest.approx(run.inputs, abs=1e-6)
+    assert "old_tick" in (run.export(tmp_path, "old").folder / "old_controller.h").read_text()
+
+
+def test_threads_take_turns():
+    mpc = integrator()
+    states = np.linspace(-9, 0, 4000)
+    alone = [mpc.tick([state]).inputs[0] for state in states]
+
+    def tick(index):
+        if index % 500 == 0:
+            mpc.simulate([0], 20, before_tick=lambda tick, x: mpc.set_reference([99]))
+        mpc.set_weights(1, 1)
+        return mpc.tick([states[index]]).inputs[0]
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(tick, range(len(states)))) == pytest.approx(alone, abs=1e-5)
+
+
+def test_a_trial_tick_reaches_the_next_tick_and_no_simulation():
+    mpc = one_player()
+    before = mpc.simulate(START, 2)
+    mpc.tick(START)
+    assert (mpc.simulate(START, 2).inputs == before.inputs).all()
+    mpc.set_weights(Q, R, step=0)  # a new call, so a new instance
+    assert mpc.tick(before.states[1]).inputs == pytest.approx(before.inputs[1], abs=1e-9)
+
+
 def test_a_simulation_follows_its_plant_and_leaves_the_description_alone():
     mpc = one_player()
     first = mpc.simulate(START, 6)
@@ -127,6 +202,9 @@ def test_a_plot_has_each_signal_and_the_bounds_that_matter(tmp_path):
     assert [len(one.patches) for one in axes[:2]] == [0, 1]
     assert (axes[1].patches[0].get_data().values == -0.8).all()
     assert (tmp_path / "loop.png").stat().st_size > 5000
+    labels = ["place (m)", r"$\dot\theta$", "$ per kg ^$"]
+    axes = run.plot(tmp_path / "loop.png", states=labels, inputs=["°C", "°C", 3]).axes
+    assert [one.get_title() for one in axes] == [*labels[:2], r"\$ per kg ^\$", "°C", "°C", "3"]
 
 
 @pytest.mark.parametrize("mistake, message", [
@@ -146,6 +224,8 @@ def test_a_plot_has_each_signal_and_the_bounds_that_matter(tmp_path):
     (lambda mpc: mpc.tick([1, 2]), "state must have shape"),
     (lambda mpc: minty.Controller((A, B.T[:2]), 3), "B must have 3 rows"),
     (lambda mpc: minty.Controller((A * 1e40, B), 3), "A is not finite in float"),
+    (lambda mpc: minty.Controller((np.eye(500), np.ones(500)), 3), "at most 181 states"),
+    (lambda mpc: minty.discretise(np.eye(129), np.ones(129), 1), "at most 128 states"),
     (lambda mpc: minty.Controller((A, B), 3, players=[1, 1]), "players must add up"),
     (lambda mpc: minty.Controller((A, B), 3, precision="float>"), "precision must be"),
     (lambda mpc: minty.Controller((A, B), 3).tick(START), "set_weights has not been called"),
@@ -174,9 +254,15 @@ def test_a_missing_tool_is_named(variable, monkeypatch, tmp_path):
         one_player().tick(START)
 
 
-def test_only_the_first_use_of_a_type_compiles(capsys, monkeypatch, tmp_path):
+def test_a_type_compiles_at_its_first_use_and_after_damage(capsys, monkeypatch, tmp_path):
     monkeypatch.setenv("MINTY_CACHE", str(tmp_path))
     monkeypatch.delenv("MINTY_QUIET", raising=False)
-    for compiles in (True, False):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "design.cpp").write_text("#error a file of the user's, with the bridge's name")
+    for compiles in (True, False, True):
+        for library in tmp_path.glob("*.so") if compiles else []:
+            half = library.read_bytes()[:4096]
+            library.unlink()  # since it is in use
+            library.write_bytes(half)
         assert minty.discretise(0, 2, 0.5)[1] == pytest.approx(1)
         assert ("compiling" in capsys.readouterr().err) == compiles

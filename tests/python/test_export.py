@@ -10,8 +10,8 @@ import pytest
 
 import minty
 from minty._c_text import braces
-from minty._report import measure
-from plants import A, B, Q, ROOT, START, one_player, shell, two_players
+from minty._tools import find_eigen
+from plants import A, B, Q, ROOT, START, one_player, shell, two_players, walled
 
 TUTORIAL = ROOT / "examples/quadrotor.py"
 HERE = Path(__file__).resolve().parent
@@ -22,6 +22,12 @@ def tutorial(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("tutorial"))
         return runpy.run_path(str(TUTORIAL))
+
+
+def edit(export, suffix, old, new):
+    file = export.folder / f"{export.name}_{suffix}"
+    assert old in file.read_text()
+    file.write_text(file.read_text().replace(old, new))
 
 
 def test_the_tutorial_is_the_manuals_and_reaches_its_targets(tutorial):
@@ -40,7 +46,7 @@ def test_the_tutorial_runs_from_a_wheel_and_from_git(tmp_path):
     for arguments in (["init"], ["add", "."], ["commit", "-m", "snapshot"]):
         shell(*git, *arguments)
     shell(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, origin / "port/python")
-    sources = {"wheel": tmp_path / f"minty-{minty.__version__}-py3-none-any.whl",
+    sources = {"wheel": tmp_path / f"minty_control-{minty.__version__}-py3-none-any.whl",
                "git": f"git+file://{origin}#subdirectory=port/python"}
     for way, source in sources.items():
         shell(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
@@ -62,14 +68,15 @@ def test_the_export_fits_and_passes_on_the_m0(tutorial):
     assert report.failed_tick is None and report.ticks == 120 and report.precision_gap < 1e-4
 
 
-def test_the_export_is_no_slower_and_no_larger_than_one_written_by_hand(tutorial):
+def test_the_export_is_no_slower_and_no_larger_than_one_written_by_hand(tutorial, tmp_path):
     export, mpc, q, r = (tutorial[name] for name in ("export", "mpc", "Q", "R"))
     matrices = [mpc.A, mpc.B, q, r, minty.riccati_weight(mpc.A, mpc.B, q, r)]
     by_hand = "".join(f"#define QUADROTOR_{name} {' '.join(braces(matrix, 'float', 0).split())}\n"
                       for name, matrix in zip("ABQRP", matrices))
     by_hand += (HERE / "quadrotor_by_hand.cpp.in").read_text()
-    theirs = measure("quadrotor", {**export._texts, "quadrotor_controller.cpp": by_hand},
-                     export._scenario, "cortex-m4f")
+    other = tutorial["run"].export(tmp_path, "quadrotor")
+    (tmp_path / "quadrotor_controller.cpp").write_text(by_hand)
+    theirs = other.report("cortex-m4f")
     ours = export.report("cortex-m4f")
     print(ours, theirs, sep="\n")
     assert ours.failed_tick is None and theirs.failed_tick is None
@@ -78,12 +85,11 @@ def test_the_export_is_no_slower_and_no_larger_than_one_written_by_hand(tutorial
     assert 0 < ours.precision_gap < 1e-4 and ours.most_active == max(tutorial["run"].active_limits)
 
 
-def test_the_self_test_finds_the_first_tick_that_differs(tutorial):
-    export = tutorial["export"]
-    test = export._texts["quadrotor_self_test.c"]
-    astray = test.replace("quadrotor_set_reference(&", "if (tick < 60) quadrotor_set_reference(&")
-    report = measure("quadrotor", {**export._texts, "quadrotor_self_test.c": astray},
-                     export._scenario, "cortex-m4f")
+def test_the_self_test_finds_the_first_tick_that_differs(tutorial, tmp_path):
+    export = tutorial["run"].export(tmp_path, "quadrotor")
+    edit(export, "self_test.c", "quadrotor_set_reference(&",
+         "if (tick < 60) quadrotor_set_reference(&")
+    report = export.report()
     assert report.failed_tick == 60 and "FAILED at tick 60" in str(report)
 
 
@@ -94,7 +100,8 @@ def test_an_export_with_every_table_builds_alone(tmp_path):
         mpc.set_reference([tick / 20, 0, 0], step=tick % 5)
         mpc.set_limit_bounds(0, 500 if tick == 7 else -tick / 50, np.inf)
 
-    run = mpc.simulate(START, 12, before_tick=steer, max_steps=200)
+    with pytest.warns(minty.UnsolvedWarning):
+        run = mpc.simulate(START, 12, before_tick=steer, max_steps=200)
     assert run.statuses[6:9] == [minty.Status.solved, minty.Status.empty_set, minty.Status.solved]
     folder = run.export(tmp_path / "a folder", "Arm2").folder
     assert "Precomputed" in (folder / "Arm2_controller.cpp").read_text()
@@ -149,12 +156,54 @@ def test_a_bad_name_is_refused_before_anything_is_written(names, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_an_export_replaces_its_own_files_and_no_others(tmp_path):
-    run = one_player().simulate(START, 1)
-    run.export(tmp_path, "first")
-    export = run.export(tmp_path, "first", inputs="fan pump valve")
-    assert "FIRST_INPUT_PUMP" in (tmp_path / "first_controller.h").read_text()
-    with pytest.raises(FileExistsError, match="another project's"):
-        run.export(tmp_path, "second")
+def test_a_run_and_its_report_count_the_ticks_that_were_not_solved(tmp_path):
+    advice = "4 of 6 ticks empty_set, first at tick 2: .*soften"
+    with pytest.warns(minty.UnsolvedWarning, match=advice):
+        run = walled().simulate([1.75], 6)
+    export = run.export(tmp_path, "wall")
+    report = export.report()
+    assert run.unsolved == report.unsolved == {minty.Status.empty_set: 4}
+    assert "4 ticks were NOT SOLVED" in str(report) and re.search(advice, str(report))
+
+    edit(export, "controller.cpp", "lower[] = {0.5F}", "lower[] = {3.0F}")
+    with pytest.raises(minty.ToolError, match="init refused the description as crossed_bounds"):
+        export.report()
+    (tmp_path / "wall_self_test.c").unlink()
+    with pytest.raises(FileNotFoundError, match="export it again"):
+        export.report()
     with pytest.raises(ValueError, match=re.escape("board must be one of")):
         export.report("../cortex-m")
+
+
+def test_firmware_boots_at_rest_and_plans_nothing_before_init(tmp_path):
+    mpc = minty.Controller(([[0.0]], [[1.0]]), 3, period=0.25)
+    mpc.set_weights(1, 1)
+    mpc.set_rate_weight(1)
+    mpc.set_input_bounds(0.5, 9)
+    first = mpc.simulate([-4], 2).inputs[0, 0]
+    assert mpc.tick([-100]).inputs[0] == 9  # a trial, which must leave no trace
+    mpc.simulate([-4], 2).export(tmp_path, "lift")
+    (tmp_path / "main.c").write_text(f"""
+        #include "lift_controller.h"
+        int main(void) {{
+          const float state = -4;
+          float input = -1;
+          const lift_status early = lift_tick(&state, &input);
+          if (early != LIFT_NOT_INITIALISED || input != 0.5F || LIFT_PERIOD != 0.25F) return 1;
+          if (lift_init() != LIFT_SOLVED || lift_tick(&state, &input) != LIFT_SOLVED) return 2;
+          return input > {first} - 1e-4 && input < {first} + 1e-4 ? 0 : 3;
+        }}""")
+    shell("gcc", "-DNDEBUG", "-fno-exceptions", "-Iinclude", "-isystem", find_eigen(), "main.c",
+          "lift_controller.cpp", "-lm", cwd=tmp_path)
+    shell(tmp_path / "a.out")
+
+
+def test_an_ill_conditioned_controller_keeps_its_recursion_and_passes(tmp_path):
+    mpc = minty.Controller(([[2.0]], [[1.0]]), 20, control_horizon=2)
+    mpc.set_weights(1, 0)
+    mpc.set_rate_weight(1)
+    run = mpc.simulate([1], 20, before_tick=lambda tick, x: mpc.set_reference([tick // 10]))
+    assert run.inputs[0] == pytest.approx(-19 / 11, abs=1e-4)
+    report = run.export(tmp_path, "steep").report()
+    assert "Precomputed" not in (tmp_path / "steep_controller.cpp").read_text()
+    assert report.failed_tick is None and not report.unsolved and report.precision_gap < 1e-4

@@ -1,4 +1,7 @@
+import os
 import re
+import signal
+import subprocess
 
 import numpy as np
 import pytest
@@ -71,6 +74,31 @@ def test_an_exception_in_a_callback_reaches_the_caller_and_is_the_last_call(erro
         with pytest.raises(type(error)) as caught:
             solve()
         assert caught.value is error and len(calls) == 1
+
+
+def test_no_ctrl_c_is_lost():
+    """It is sent from outside, so that it often comes while the C++ runs."""
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    minty.solve(cubic, start=[1, 1], jacobian=slopes)
+    for delay in range(20):
+        command = f"sleep 0.0{10 + delay}; kill -INT {os.getpid()}"
+        with pytest.raises(KeyboardInterrupt), subprocess.Popen(["sh", "-c", command]) as sender:
+            while sender.poll() is None:
+                minty.solve(lambda x: x * x + 1, start=[1, 1], jacobian=lambda x: np.diag(2 * x))
+    assert signal.signal(signal.SIGINT, handler) is signal.default_int_handler
+
+
+def test_more_rows_compile_nothing_new(capsys, monkeypatch):
+    monkeypatch.delenv("MINTY_QUIET", raising=False)
+    limits, problem = triangle(), (np.eye(2), [-9, -8])
+    minty.solve(problem, limits, precision="float")
+    capsys.readouterr()
+    for count in range(1, 50):
+        limits.add_range([1, 0], None, 8 - count / 10)
+        result = minty.solve(problem, limits, precision="float")
+        assert result.x[0] == pytest.approx(8 - count / 10, abs=1e-4)
+        assert len(result.row_prices) == count + 1 and result.row_prices[-1] > 0
+    assert "compiling" not in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("mistake, message", [

@@ -16,7 +16,8 @@ from ._report import Report
 from ._run import Run
 from ._sets import Set
 from ._solver import Result, solve
+from ._unsolved import UnsolvedWarning
 
 __version__ = version()
 __all__ = ["Controller", "Export", "Move", "Report", "Result", "Run", "Set", "Status", "ToolError",
-           "discretise", "riccati_weight", "solve"]
+           "UnsolvedWarning", "discretise", "riccati_weight", "solve"]

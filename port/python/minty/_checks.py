@@ -1,7 +1,7 @@
 """Turns what a user passes into arrays and numbers, or raises an error that names the argument."""
 import operator
 import re
-from typing import Any, Optional, Sequence
+from typing import Any, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 DTYPES: dict[str, Any] = {"float": np.float32, "double": np.float64}
 MOST_INT = 2**31 - 1
+MOST_ENTRIES = {"float": 181, "double": 128}  # of a state or the inputs: Eigen's limit on a square
+Bound = Union[ArrayLike, Sequence[Optional[float]], None]
 
 
 def precision_of(precision: str) -> str:
@@ -62,14 +64,26 @@ def positive(name: str, value: float, precision: str = "double") -> float:
     return float(shaped(name, value, ()))
 
 
-def sides(lower: ArrayLike, upper: ArrayLike, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """One number stands for every entry. Either side may be infinite."""
-    def side(name: str, value: ArrayLike) -> Floats:
+def weight(name: str, value: ArrayLike, size: int, precision: str = "double") -> Floats:
+    """A vector stands for a diagonal, and one number for every entry of that."""
+    array = real_array(name, value)
+    if array.size == 1 or array.squeeze().shape == (size,):
+        array = np.diag(np.broadcast_to(array.ravel(), (size,)))
+    return numbers(name, array, (size, size), precision)
+
+
+def sides(lower: Bound, upper: Bound, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """One number stands for every entry. Either side, or any entry, may be infinite or None."""
+    def side(name: str, value: Any, absent: float) -> Floats:
+        if value is None:
+            value = absent
+        elif isinstance(value, (list, tuple)) or getattr(value, "dtype", None) == object:
+            value = [absent if entry is None else entry for entry in value]
         array = real_array(name, value)
         return numbers(name, np.full(shape, array) if array.ndim == 0 else array, shape,
                        infinite=True)
 
-    low, high = side("lower", lower), side("upper", upper)
+    low, high = side("lower", lower, -np.inf), side("upper", upper, np.inf)
     crossed = np.flatnonzero((low > high) | (low == np.inf) | (high == -np.inf))
     if crossed.size > 0:
         raise ValueError(f"lower and upper leave no room in entry {crossed[0]}")
@@ -98,6 +112,12 @@ def entries(name: str, listed: Sequence[int], size: int, axis: Optional[int] = N
     return found
 
 
+def model_size(states: int, inputs: int, precision: str) -> None:
+    if max(states, inputs) > MOST_ENTRIES[precision]:
+        raise ValueError(f"in {precision} a model may have at most {MOST_ENTRIES[precision]} "
+                         f"states and as many inputs, but A and B have {states} and {inputs}")
+
+
 def dynamics(a: ArrayLike, b: ArrayLike, precision: str = "double") -> tuple[Floats, Floats]:
     """A and B, of any sizes that fit each other. A flat B is one input's."""
     first, second = np.atleast_2d(real_array("A", a)), np.atleast_1d(real_array("B", b))
@@ -105,6 +125,7 @@ def dynamics(a: ArrayLike, b: ArrayLike, precision: str = "double") -> tuple[Flo
     inputs = second.shape[1] if second.ndim > 1 else (second.size if states == 1 else 1)
     if first.size == 0 or inputs == 0:
         raise ValueError("A and B must not be empty")
+    model_size(states, inputs, precision)
     if second.ndim > 1 and second.shape[0] != states:
         raise ValueError(f"B must have {states} rows, as A has, but has shape {second.shape}")
     return (numbers("A", first, (states, states), precision),
@@ -118,11 +139,18 @@ def identifier(name: str, text: str) -> str:
     return text
 
 
-def identifiers(name: str, texts: Optional[Sequence[str]], count: int, stem: str) -> list[str]:
+def labels(name: str, texts: Optional[Sequence[str]], count: int, stem: str) -> list[str]:
+    """One string holds them between spaces."""
     if texts is None:
         return [f"{stem}{index}" for index in range(count)]
-    listed = texts.split() if isinstance(texts, str) else texts
-    found = [identifier(name, text) for text in listed]
-    if len(found) != count or len({text.upper() for text in found}) < count:
+    listed = texts.split() if isinstance(texts, str) else list(texts)
+    if len(listed) != count:
+        raise ValueError(f"{name} must be {count} names, but holds {len(listed)}")
+    return listed
+
+
+def identifiers(name: str, texts: Optional[Sequence[str]], count: int, stem: str) -> list[str]:
+    found = [identifier(name, text) for text in labels(name, texts, count, stem)]
+    if len({text.upper() for text in found}) < count:
         raise ValueError(f"{name} must be {count} names that differ by more than their case")
     return found

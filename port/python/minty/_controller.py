@@ -1,47 +1,35 @@
 """Linear model predictive control, for one player or several, by the C++ minty::Controller."""
-from typing import Any, Callable, Optional, Sequence
+import threading
+import warnings
+from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
+from . import _unsolved
 from ._calls import ControllerType, Setting
 from ._checks import Floats
 from ._description import Description
-from ._instance import PRICES, Instance, Move
+from ._instance import PRICES, Instance, Move, PlanCopy
+from ._model import discrete_model
 from ._progress import Progress
 from ._scenario import ANY_STEPS, Scenario, Tick
 from ._status import Status
-from ._design import discretise
 from ._run import Run
 
 Plant = Callable[[Floats, Floats, int], ArrayLike]
-
-
-def _discrete_model(model: Any, period: Optional[float],
-                    precision: str) -> tuple[Floats, Floats, Optional[float]]:
-    if isinstance(model, (tuple, list)) and len(model) == 2:
-        (a, b), own_period = model, None
-    elif all(hasattr(model, name) for name in ("A", "B", "dt")):
-        a, b, own_period = model.A, model.B, model.dt
-        if not own_period and period is None:
-            raise ValueError("model is continuous, so period is needed")
-    else:
-        raise TypeError(f"model must be (A, B) or a state-space object, not {type(model).__name__}")
-    if period is not None and not own_period:
-        return (*discretise(a, b, period), float(period))
-    if own_period is True:  # scipy's mark for a period that is not known
-        own_period = None if period is None else check.positive("period", period)
-    if period is not None and period != own_period:
-        raise ValueError(f"period is {period}, but model is discrete with a period of {own_period}")
-    return (*check.dynamics(a, b, precision), own_period)
+BeforeTick = Callable[[int, Floats], object]
+_RUNNING_STATE = ("_kind", "_settings", "_instance", "_changes", "_planned", "_applied")
 
 
 class Controller(Description):
-    """`model` is (A, B), which is continuous if `period` is given, or a scipy state-space object.
+    """`model` is (A, B) or (A, B, C, D), continuous if `period` is given, or a state-space object.
 
     `players` has each player's count of inputs. The C++ is compiled at the first tick, with the
     features that the calls so far have used, and again if a later call needs more.
+
+    Calls from several threads take turns. A copy is independent, and its first tick starts cold.
     """
 
     def __init__(self, model: Any, horizon: int, *, period: Optional[float] = None,
@@ -51,7 +39,7 @@ class Controller(Description):
         free = horizon if control_horizon is None else control_horizon
         sizes = (horizon, check.integer("control_horizon", free, 1, horizon),
                  check.integer("max_active", max_active, 1))
-        a, b, self.period = _discrete_model(model, period, check.precision_of(precision))
+        a, b, self.period = discrete_model(model, period, check.precision_of(precision))
         if players is not None and np.ndim(players) != 1:
             raise TypeError("players must list each player's count of inputs")
         counts = tuple(check.integer("players", count, 1)
@@ -59,14 +47,27 @@ class Controller(Description):
         if sum(counts) != b.shape[1]:
             raise ValueError(f"players must add up to the {b.shape[1]} columns of B")
         super().__init__(ControllerType(a.shape[0], counts, *sizes), precision)
+        self._lock = threading.RLock()
         self._instance: Optional[Instance] = None
         self._changes: Optional[list[Setting]] = None  # since the last tick of a simulation
-        self._planned: Optional[Instance] = None
+        self._planned: Union[Instance, PlanCopy, None] = None
+        # No part of the description, so that a trial tick reaches no simulation and no export.
+        self._applied: Optional[Floats] = None  # by the last tick, unless set_last_inputs followed
         self.set_dynamics(a, b)
         # So that these calls, which most loops make, compile nothing new.
         for player in range(len(counts)):
             self.set_reference(np.zeros(self.states), player=player)
         self.set_last_inputs(np.zeros(self.inputs))
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            planned = self._planned
+            return {**vars(self), "_lock": None, "_instance": None, "_changes": None,
+                    "_settings": dict(self._settings),
+                    "_planned": PlanCopy(planned) if isinstance(planned, Instance) else planned}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_applied": None, **state, "_lock": threading.RLock()})
 
     @property
     def A(self) -> Floats:
@@ -81,94 +82,111 @@ class Controller(Description):
         """Plans from the measured state. A bad description raises; any other end is a status."""
         measured = self._numbers("state", state, self.states)
         max_steps = check.integer("max_steps", max_steps, 0)
-        self._planned = self._prepared()
-        move = self._planned.tick(measured, max_steps)
-        self._keep_last_inputs(move.inputs)
+        with self._lock:
+            self._planned = self._prepared()
+            move = self._planned.tick(measured, max_steps)
+            self._applied = move.inputs.copy()
         return move
 
     def reset(self) -> None:
         """Forgets the plan and the last inputs, and keeps the description."""
-        if self._changes is not None:
-            raise RuntimeError("reset cannot be called during a simulation")
-        self._instance = self._planned = None
-        self.set_last_inputs(np.zeros(self.inputs))
+        with self._lock:
+            if self._changes is not None:
+                raise RuntimeError("reset cannot be called during a simulation")
+            self._instance = self._planned = None
+            self.set_last_inputs(np.zeros(self.inputs))
 
     def predicted_states(self) -> Floats:
         """Row k is x[k+1] in the last tick's plan."""
-        return self._last_plan().plan()[:, :self.states]
+        with self._lock:
+            return self._last_plan().plan()[:, :self.states]
 
     def predicted_inputs(self) -> Floats:
         """Row k is u[k]."""
-        return self._last_plan().plan()[:, self.states:]
+        with self._lock:
+            return self._last_plan().plan()[:, self.states:]
 
     def prices(self, of: str) -> Floats:
         """A row for each step, of "input", "state", "rate", "limit" or "cone"."""
         if of not in PRICES:
             raise ValueError(f"of must be one of {PRICES}, not {of!r}")
-        counts = [self.inputs, self.states, self.inputs, self._kind.limits, self._kind.cones]
-        return self._last_plan().prices(of, counts[PRICES.index(of)])
+        with self._lock:
+            return self._last_plan().prices(of)
 
     def active_limits(self) -> int:
         """How much of max_active the last plan takes up."""
-        return self._last_plan().active_limits()
+        with self._lock:
+            return self._last_plan().active_limits()
 
     def simulate(self, start: ArrayLike, ticks: int, *, plant: Optional[Plant] = None,
-                 before_tick: Optional[Callable[[int, Floats], object]] = None,
-                 max_steps: int = ANY_STEPS) -> Run:
+                 before_tick: Optional[BeforeTick] = None, max_steps: int = ANY_STEPS) -> Run:
         """Runs a closed loop from a cold start, and leaves the description as it was.
 
         plant(x, u, tick) returns the next state, and is the model by default. before_tick(tick, x)
-        may make any setting call on this controller.
+        may make any setting call on this controller. It warns of ticks that are not solved.
         """
         state = self._numbers("start", start, self.states)
         ticks = check.integer("ticks", ticks, 1)
         for name, callback in (("plant", plant), ("before_tick", before_tick)):
             if callback is not None and not callable(callback):
                 raise TypeError(f"{name} must be callable")
-        saved = (self._kind, dict(self._settings), self._instance, self._planned, self._changes)
-        self._instance = None
+        with self._lock:
+            saved = {name: getattr(self, name) for name in _RUNNING_STATE}
+            self._settings = dict(self._settings)
+            self._instance = self._applied = None
+            try:
+                run = self._close_loop(state, ticks, plant or self._model, before_tick, max_steps)
+            finally:
+                vars(self).update(saved)
+        if run.unsolved:
+            warnings.warn("\n".join(_unsolved.advice(run.statuses)), _unsolved.UnsolvedWarning, 2)
+        return run
+
+    def _close_loop(self, state: Floats, ticks: int, plant: Plant,
+                    before_tick: Optional[BeforeTick], max_steps: int) -> Run:
+        at_start = list(self._settings.values())
         history: list[Tick] = []
         progress = Progress("simulated tick", ticks)
         self._changes = []
-        try:
-            for tick in range(ticks):
-                if before_tick is not None:
-                    before_tick(tick, state.copy())
-                move = self.tick(state, max_steps)
-                history.append(Tick(self._changes, state, move, self.active_limits(),
-                                    self._bounds()))
-                self._changes = []
-                after = (plant or self._model)(state.copy(), move.inputs.copy(), tick)
-                state = self._numbers(f"the plant's state after tick {tick}", after, self.states)
-                progress.reach(tick + 1)
-            scenario = Scenario(self._kind, self.precision, list(saved[1].values()), history,
-                                int(max_steps))
-        finally:
-            self._kind, self._settings, self._instance, self._planned, self._changes = saved
-        return Run(scenario, state, self.period)
+        for tick in range(ticks):
+            if before_tick is not None:
+                before_tick(tick, state.copy())
+            move = self.tick(state, max_steps)
+            history.append(Tick(self._changes, state, move, self.active_limits(), self._bounds()))
+            self._changes = []
+            after = plant(state.copy(), move.inputs.copy(), tick)
+            state = self._numbers(f"the plant's state after tick {tick}", after, self.states)
+            progress.reach(tick + 1)
+        return Run(Scenario(self._kind, self.precision, at_start, history, int(max_steps),
+                            self.period), state)
 
     def _record(self, setting: Setting) -> None:
-        super()._record(setting)
-        if self._changes is not None:
-            self._changes.append(setting)
-        if self._instance is not None and self._instance.kind != self._kind:
-            self._instance = None
-        if self._instance is not None:
-            self._instance.apply(setting)
+        with self._lock:
+            super()._record(setting)
+            if setting.call.method == "set_last_inputs":
+                self._applied = None
+            if self._changes is not None:
+                self._changes.append(setting)
+            if self._instance is not None and self._instance.kind != self._kind:
+                self._instance = None
+            if self._instance is not None:
+                self._instance.apply(setting)
 
-    def _keep_last_inputs(self, inputs: Floats) -> None:
-        """The instance knows them. This is for one that takes its place."""
-        call = next(call for call in self._kind.calls if call.method == "set_last_inputs")
-        super()._record(Setting(call, (inputs.copy(),)))
-
-    def _prepared(self) -> Instance:
-        for player in range(len(self._kind.inputs) if self._instance is None else 0):
+    def _new_instance(self) -> Instance:
+        for player in range(len(self._kind.inputs)):
             if self._now("set_weights", player) is None:
                 raise ValueError(f"set_weights has not been called for player {player}")
+        instance = Instance(self._kind, self.precision, self._settings.values())
+        if self._applied is not None:
+            call = next(call for call in self._kind.calls if call.method == "set_last_inputs")
+            instance.apply(Setting(call, (self._applied,)))
+        return instance
+
+    def _prepared(self) -> Instance:
         if self._instance is None:
-            self._instance = Instance(self._kind, self.precision, self._settings.values())
+            self._instance = self._new_instance()
         status = self._instance.prepare()
-        if status != Status.solved:
+        if status not in (Status.solved, Status.ill_conditioned):  # which the tick reports
             raise ValueError(self._explain(status))
         return self._instance
 
@@ -193,13 +211,14 @@ class Controller(Description):
                     return f"{one.name.upper()} of player {player} is not positive"
         return f"R is lost in the rounding of {self.precision}"
 
-    def _last_plan(self) -> Instance:
+    def _last_plan(self) -> Union[Instance, PlanCopy]:
         if self._planned is None:
             raise RuntimeError("there is no plan before the first tick")
         return self._planned
 
     def _dynamics(self) -> tuple[Floats, ...]:
-        dynamics = self._now("set_dynamics")
+        with self._lock:
+            dynamics = self._now("set_dynamics")
         assert dynamics is not None
         return dynamics
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._calls import Call, ControllerType, Parameter, Setting
-from ._checks import Floats
+from ._checks import Bound, Floats
 
 Argument = Union[int, float, list[int], Floats]
 
@@ -29,20 +29,19 @@ class Description:
 
     def set_weights(self, Q: ArrayLike, R: ArrayLike, *, player: int = 0,
                     step: Optional[int] = None) -> None:
-        """R is on the player's own inputs."""
+        """R is on the player's own inputs. A vector or a number stands for a diagonal weight."""
         own = self._inputs_of(player)
-        self._set("set_weights", step, player, q=self._numbers("Q", Q, self.states, self.states),
-                  r=self._numbers("R", R, own, own))
+        self._set("set_weights", step, player, q=self._weight("Q", Q, self.states),
+                  r=self._weight("R", R, own))
 
     def set_terminal_weight(self, P: ArrayLike, *, player: int = 0) -> None:
         """Takes the place of Q at the last step. See riccati_weight."""
-        self._set("set_terminal_weight", None, player,
-                  p=self._numbers("P", P, self.states, self.states))
+        self._set("set_terminal_weight", None, player, p=self._weight("P", P, self.states))
 
     def set_rate_weight(self, W: ArrayLike, *, player: int = 0, step: Optional[int] = None) -> None:
         """On u[k] - u[k-1]."""
         own = self._inputs_of(player)
-        self._set("set_rate_weight", step, player, w=self._numbers("W", W, own, own))
+        self._set("set_rate_weight", step, player, w=self._weight("W", W, own))
 
     def set_reference(self, state: ArrayLike, *, player: int = 0,
                       step: Optional[int] = None) -> None:
@@ -58,21 +57,21 @@ class Description:
         """The u[-1] of the next tick, if it is not what the last tick returned."""
         self._set("set_last_inputs", None, inputs=self._numbers("inputs", inputs, self.inputs))
 
-    def set_input_bounds(self, lower: ArrayLike, upper: ArrayLike, *,
+    def set_input_bounds(self, lower: Bound, upper: Bound, *,
                          step: Optional[int] = None) -> None:
-        """One number stands for every input, and a side may be infinite."""
+        """One number stands for every input, and a side may be infinite or None."""
         self._set_bounds("set_input_bounds", lower, upper, self.inputs, step)
 
-    def set_state_bounds(self, lower: ArrayLike, upper: ArrayLike, *,
+    def set_state_bounds(self, lower: Bound, upper: Bound, *,
                          step: Optional[int] = None) -> None:
         self._set_bounds("set_state_bounds", lower, upper, self.states, step)
 
-    def set_rate_bounds(self, lower: ArrayLike, upper: ArrayLike, *,
+    def set_rate_bounds(self, lower: Bound, upper: Bound, *,
                         step: Optional[int] = None) -> None:
         self._set_bounds("set_rate_bounds", lower, upper, self.inputs, step)
 
-    def set_limit(self, limit: int, on_state: ArrayLike, on_input: ArrayLike, lower: float,
-                  upper: float, *, step: Optional[int] = None) -> None:
+    def set_limit(self, limit: int, on_state: ArrayLike, on_input: ArrayLike, lower: Bound,
+                  upper: Bound, *, step: Optional[int] = None) -> None:
         """lower <= on_state . x[k+1] + on_input . u[k] <= upper. Number new limits in order."""
         index = check.integer("limit", limit, 0, self._kind.limits)
         low, high = check.sides(lower, upper, ())
@@ -80,7 +79,7 @@ class Description:
                   on_state=self._numbers("on_state", on_state, self.states),
                   on_input=self._numbers("on_input", on_input, self.inputs), lower=low, upper=high)
 
-    def set_limit_bounds(self, limit: int, lower: float, upper: float, *,
+    def set_limit_bounds(self, limit: int, lower: Bound, upper: Bound, *,
                          step: Optional[int] = None) -> None:
         low, high = check.sides(lower, upper, ())
         self._set("set_limit_bounds", step, index=self._known_limit(limit), lower=low, upper=high)
@@ -124,6 +123,9 @@ class Description:
     def _numbers(self, name: str, value: ArrayLike, *shape: int) -> Floats:
         return check.numbers(name, value, shape, self.precision)
 
+    def _weight(self, name: str, value: ArrayLike, size: int) -> Floats:
+        return check.weight(name, value, size, self.precision)
+
     def _inputs_of(self, player: int) -> int:
         return self._kind.inputs[check.integer("player", player, 0, len(self._kind.inputs) - 1)]
 
@@ -143,7 +145,7 @@ class Description:
             raise ValueError("scales must be positive")
         return found
 
-    def _set_bounds(self, method: str, lower: ArrayLike, upper: ArrayLike, size: int,
+    def _set_bounds(self, method: str, lower: Bound, upper: Bound, size: int,
                     step: Optional[int]) -> None:
         low, high = check.sides(lower, upper, (size,))
         self._set(method, step, lower=low, upper=high)

@@ -26,8 +26,8 @@ def discretise(A: ArrayLike, B: ArrayLike, period: float) -> tuple[Floats, Float
 def riccati_weight(A: ArrayLike, B: ArrayLike, Q: ArrayLike, R: ArrayLike) -> Floats:
     """The terminal weight that stands for all the steps beyond the horizon."""
     a, b = check.dynamics(A, B)
-    q = check.numbers("Q", Q, a.shape)
-    r = check.numbers("R", R, (b.shape[1], b.shape[1]))
+    q = check.weight("Q", Q, len(a))
+    r = check.weight("R", R, b.shape[1])
     weight = np.empty_like(a)
     status = _library(b).riccati_weight(*(address(array) for array in (a, b, q, r, weight)))
     if status == Status.not_convex:

@@ -1,11 +1,11 @@
 """A folder that builds alone, with a controller behind a C99 header."""
 import re
-import shutil
 from pathlib import Path
 from typing import Optional, Sequence
 
 from . import _checks as check
 from . import _firmware
+from ._folder import write_export
 from ._scenario import Scenario
 from ._self_test import self_test
 from ._tools import BRIDGE, LIBRARY
@@ -31,9 +31,9 @@ class Export:
             raise ValueError("name must not be minty, whose own names it would hide")
         kind = scenario.kind
         self.name = name
-        self.folder = folder.resolve()
+        self.folder = folder.expanduser().resolve()
         self._scenario = scenario
-        self._texts = {
+        texts = {
             f"{name}_controller.h": _firmware.header(
                 name, scenario, check.identifiers("states", states, kind.states, "x"),
                 check.identifiers("inputs", inputs, sum(kind.inputs), "u")),
@@ -41,19 +41,13 @@ class Export:
             f"{name}_self_test.c": self_test(name, scenario),
             "CMakeLists.txt": _firmware.fill("CMakeLists.txt.in", name, scenario),
         }
-        cmake = self.folder / "CMakeLists.txt"
-        if cmake.exists() and not cmake.read_text().startswith(f"# The controller {name}, from"):
-            raise FileExistsError(f"folder holds another project's {cmake}")
-
         copies = {f"include/{header}": LIBRARY / "include" / header for header in _needed_headers()}
         copies["include/from_rows.hpp"] = BRIDGE / "from_rows.hpp"
         copies["find_eigen.cmake"] = LIBRARY / "cmake/find_eigen.cmake"
-        for file, original in copies.items():
-            (self.folder / file).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(original, self.folder / file)
-        for file, text in self._texts.items():
-            (self.folder / file).write_text(text)
+        files = {file: original.read_bytes() for file, original in copies.items()}
+        files.update({file: text.encode() for file, text in texts.items()})
+        write_export(self.folder, name, files)
 
     def report(self, board: str = "cortex-m4f") -> Report:
-        """Builds the export for an emulated board, and measures its self-test there."""
-        return measure(self.name, self._texts, self._scenario, board)
+        """Builds the folder, as it is now, for an emulated board, and measures it there."""
+        return measure(self.name, self.folder, self._scenario, board)

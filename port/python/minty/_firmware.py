@@ -1,6 +1,8 @@
 """The text of an exported controller: its C header, its C++ source and its CMake file."""
 from string import Template
 
+import numpy as np
+
 from ._c_text import braces, literal
 from ._calls import MODEL_METHODS, Call, Setting, in_order
 from ._instance import Instance
@@ -27,8 +29,12 @@ def header(name: str, scenario: Scenario, states: list[str], inputs: list[str]) 
     def enumerators(names: list[str]) -> str:
         return ",\n".join(f"  {name}_{one}".upper() for one in names)
 
+    period = ("/* The model came in discrete time with no period. Tick at the one that it has. */"
+              if scenario.period is None else
+              "/* The time from one tick to the next, in the model's unit of time. */\n"
+              f"#define {name.upper()}_PERIOD {literal(scenario.period, scenario.precision)}")
     return fill(
-        "controller.h.in", name, scenario, horizon=scenario.kind.horizon,
+        "controller.h.in", name, scenario, horizon=scenario.kind.horizon, period=period,
         states=enumerators([f"state_{one}" for one in states] + ["states"]),
         inputs=enumerators([f"input_{one}" for one in inputs] + ["inputs"]),
         statuses=enumerators([f"{status.name} = {status.value}" for status in Status]),
@@ -65,11 +71,18 @@ def _tables(scenario: Scenario) -> str:
     return f"using minty::detail::Table;\n\n{text}}};\n\n"
 
 
+def _resting_inputs(scenario: Scenario) -> str:
+    """The nearest to zero within the first tick's bounds."""
+    lower, upper = scenario.ticks[0].bounds[:, scenario.kind.states:]
+    return braces(np.clip(0, lower, upper), scenario.precision, 4)
+
+
 def source(name: str, scenario: Scenario) -> str:
     real, calls = scenario.precision, exported_calls(scenario)
     ahead = scenario.can_be_precomputed
     return fill(
         "controller.cpp.in", name, scenario, tables=_tables(scenario) if ahead else "",
+        resting_inputs=_resting_inputs(scenario),
         type=scenario.kind.cpp(real, ["detail::Precomputed<Tables>"] if ahead else []),
         calls="\n".join(f"{_signature(name, call, real)} {{\n{call.body()}}}\n" for call in calls),
         description="".join(_statement(name, setting, real) for setting in scenario.settings

@@ -6,6 +6,7 @@ from typing import Iterable
 
 import numpy as np
 
+from . import _checks as check
 from ._calls import ControllerType, Setting, in_order
 from ._checks import DTYPES, Floats
 from ._status import Status
@@ -28,6 +29,7 @@ class Move:
 
 class Instance:
     def __init__(self, kind: ControllerType, precision: str, settings: Iterable[Setting]) -> None:
+        check.model_size(kind.states, sum(kind.inputs), precision)
         self.kind = kind
         self._dtype = DTYPES[precision]
         self._real = ctypes.c_float if precision == "float" else ctypes.c_double
@@ -55,6 +57,10 @@ class Instance:
     def prepare(self) -> Status:
         return Status(self._library.prepare(self._handle))
 
+    def is_well_conditioned(self) -> bool:
+        """Whether its ticks need no checks on rounding."""
+        return self.prepare() == Status.solved and not self._library.are_passes_coarse(self._handle)
+
     def tick(self, state: Floats, max_steps: int) -> Move:
         inputs = np.empty(sum(self.kind.inputs), self._dtype)
         residual, iterations = ctypes.c_double(), ctypes.c_int()
@@ -73,9 +79,11 @@ class Instance:
         self._library.plan(self._handle, address(stages))
         return stages.astype(np.float64)
 
-    def prices(self, of: str, count: int) -> Floats:
-        return np.array([[self._library.price(self._handle, PRICES.index(of), index, step)
-                          for index in range(count)] for step in range(self.kind.horizon)])
+    def prices(self, of: str) -> Floats:
+        kind, which = self.kind, PRICES.index(of)
+        count = [sum(kind.inputs), kind.states, sum(kind.inputs), kind.limits, kind.cones][which]
+        return np.array([[self._library.price(self._handle, which, index, step)
+                          for index in range(count)] for step in range(kind.horizon)])
 
     def tables(self) -> dict[str, Floats]:
         """The dynamics, weights and gains of a prepared controller, as they are stored."""
@@ -89,3 +97,21 @@ class Instance:
 
     def has_cross_weights(self) -> bool:
         return bool(self._library.has_cross_weights(self._handle))
+
+
+class PlanCopy:
+    """An instance's last plan, as data that can be copied and pickled."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._plan = instance.plan()
+        self._prices = {of: instance.prices(of) for of in PRICES}
+        self._active_limits = instance.active_limits()
+
+    def plan(self) -> Floats:
+        return self._plan.copy()
+
+    def prices(self, of: str) -> Floats:
+        return self._prices[of].copy()
+
+    def active_limits(self) -> int:
+        return self._active_limits

@@ -5,17 +5,31 @@ from typing import Any, Optional, Sequence, Union
 import numpy as np
 
 from . import _checks as check
+from . import _unsolved
 from ._checks import Floats
 from ._scenario import Scenario
 from ._export import Export
+from ._status import Status
 
 Names = Optional[Sequence[str]]
+
+
+def _is_math(label: str) -> bool:
+    """Whether matplotlib can read what lies between dollar signs."""
+    from matplotlib import mathtext  # type: ignore[import]
+
+    try:
+        mathtext.MathTextParser("path").parse(label)
+    except ValueError:
+        return False
+    return True
 
 
 class Run:
     """Row k of `states` and of `inputs` belongs to tick k. `states` has one row more."""
 
-    def __init__(self, scenario: Scenario, end: Floats, period: Optional[float]) -> None:
+    def __init__(self, scenario: Scenario, end: Floats) -> None:
+        period = scenario.period
         self._scenario = scenario
         self._has_period = period is not None
         self.times = np.arange(len(scenario.ticks) + 1) * (period or 1.0)
@@ -24,25 +38,31 @@ class Run:
         self.statuses = [tick.move.status for tick in scenario.ticks]
         self.active_limits = np.array([tick.active_limits for tick in scenario.ticks])
 
+    @property
+    def unsolved(self) -> dict[Status, int]:
+        """How many ticks ended with each other status."""
+        return _unsolved.count(self.statuses)
+
     def plot(self, file: Union[str, Path, None] = None, *, states: Names = None,
              inputs: Names = None) -> Any:
         """Draws each state and input with its bounds, and marks the ticks that were not solved.
 
         Returns the matplotlib figure. It is saved to `file`, or else left for pyplot to show.
         """
-        from matplotlib import figure, pyplot  # type: ignore[import]
+        from matplotlib import figure, pyplot
 
         count = self.states.shape[1]
-        names = (check.identifiers("states", states, count, "x")
-                 + check.identifiers("inputs", inputs, self.inputs.shape[1], "u"))
+        names = (check.labels("states", states, count, "x")
+                 + check.labels("inputs", inputs, self.inputs.shape[1], "u"))
         columns = min(4, int(np.ceil(np.sqrt(len(names)))))
         rows = -(-len(names) // columns)
         drawn = (pyplot.figure if file is None else figure.Figure)(
             figsize=(2.6 * columns, 1.6 * rows + 0.4), layout="constrained")
         bounds = np.array([tick.bounds for tick in self._scenario.ticks])
         unsolved = np.flatnonzero(self.statuses)
-        for index, name in enumerate(names):
-            axes = drawn.add_subplot(rows, columns, index + 1, title=name)
+        for index, name in enumerate(map(str, names)):
+            axes = drawn.add_subplot(rows, columns, index + 1)
+            axes.set_title(name if _is_math(name) else name.replace("$", r"\$"))
             if index < count:
                 signal = self.states[:, index]
                 axes.plot(self.times, signal, color="#0072b2")
@@ -59,7 +79,7 @@ class Run:
             axes.use_sticky_edges = False
         drawn.supxlabel("time" if self._has_period else "tick")
         if file is not None:
-            drawn.savefig(file)
+            drawn.savefig(Path(file).expanduser() if isinstance(file, (str, Path)) else file)
         return drawn
 
     def export(self, folder: Union[str, Path], name: str, *, states: Names = None,

@@ -1,5 +1,7 @@
 """All that a simulation told its controller and got back, so that it can be replayed."""
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Optional
 
 import numpy as np
 
@@ -26,12 +28,15 @@ class Scenario:
     settings: list[Setting]  # at the start
     ticks: list[Tick]
     max_steps: int
+    period: Optional[float] = None
 
-    @property
+    @cached_property
     def can_be_precomputed(self) -> bool:
-        """Cones run the recursion as they are solved, and a new model needs it too."""
+        """Cones need the recursion on the board, as do a new model and an ill-conditioned one."""
         methods = {change.call.method for tick in self.ticks for change in tick.changes}
-        return self.kind.cones == 0 and not methods & MODEL_METHODS
+        if self.kind.cones > 0 or methods & MODEL_METHODS:
+            return False
+        return Instance(self.kind, self.precision, self.settings).is_well_conditioned()
 
     @property
     def inputs(self) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._checks import Floats
+from ._checks import Bound, Floats
+
+MOST_ROWS = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,17 +28,17 @@ class Set:
         self._rows: list[Floats] = []  # the normal, and then both sides
         self._shapes: list[Shape] = []
 
-    def set_bounds(self, lower: ArrayLike, upper: ArrayLike) -> None:
-        """One number stands for every variable, and a side may be infinite."""
+    def set_bounds(self, lower: Bound, upper: Bound) -> None:
+        """One number stands for every variable, and a side may be infinite or None."""
         self._bounds = check.sides(lower, upper, (self.variables,))
 
-    def add_range(self, a: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+    def add_range(self, a: ArrayLike, lower: Bound, upper: Bound) -> None:
         """lower <= a x <= upper, where a is one row or a matrix of them."""
         given = check.real_array("a", a)
         count = given.shape[0] if given.ndim == 2 and given.shape[1] == self.variables else 1
         normals = check.numbers("a", given, (count, self.variables))
-        if len(self._rows) + count > 1024:
-            raise ValueError("a would take the set past 1,024 rows")
+        if len(self._rows) + count > MOST_ROWS:
+            raise ValueError(f"a would take the set past {MOST_ROWS:,} rows")
         self._rows.extend(np.column_stack([normals, *check.sides(lower, upper, (count,))]))
 
     def add_inequality(self, a: ArrayLike, b: ArrayLike) -> None:

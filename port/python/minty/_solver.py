@@ -7,17 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
+from ._callbacks import ASK, JACOBIAN, OPERATOR, Callbacks
 from ._checks import Floats
-from ._progress import Progress
 from ._status import Status
 from ._tools import address, load
-from ._sets import Set
+from ._sets import MOST_ROWS, Set
 
 Function = Callable[[Floats], ArrayLike]
-_DOUBLES = ctypes.POINTER(ctypes.c_double)
-_ASK = ctypes.CFUNCTYPE(None, ctypes.c_int, _DOUBLES, _DOUBLES)
 _SHAPES = ["ball", "ellipsoid", "cone", "given"]  # as in the bridge
-_OPERATOR, _JACOBIAN = -1, -2  # what is asked for, if not the projection of a numbered shape
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,31 +29,6 @@ class Result:
     evaluations: int
     bound_prices: Floats
     row_prices: Floats
-
-
-class _Callbacks:
-    """Answers the solver. After an exception it answers NaN, and has the solver stop."""
-
-    def __init__(self, size: int, functions: dict[int, tuple[str, Any]], most: int) -> None:
-        self._size = size
-        self._functions = functions
-        self._progress = Progress("evaluation", most)
-        self._evaluations = 0
-        self.error: Optional[BaseException] = None
-        self.has_failed = ctypes.c_int(0)
-
-    def __call__(self, which: int, point: Any, answer: Any) -> None:
-        shape = (self._size, self._size) if which == _JACOBIAN else (self._size,)
-        try:
-            if self.error is None:
-                name, function = self._functions[which]
-                value = function(np.ctypeslib.as_array(point, (self._size,)).copy())
-                np.ctypeslib.as_array(answer, shape)[:] = check.shaped(f"{name}(x)", value, shape)
-                self._evaluations += which == _OPERATOR
-                self._progress.reach(self._evaluations)
-        except BaseException as error:  # an interrupt too
-            self.error = error
-            self.has_failed.value = 1
 
 
 def solve(T: Union[Function, tuple[ArrayLike, ArrayLike]], C: Optional[Set] = None,
@@ -92,25 +64,24 @@ def solve(T: Union[Function, tuple[ArrayLike, ArrayLike]], C: Optional[Set] = No
         relative_tolerance, check.integer("max_iterations", max_iterations, 0),
         check.integer("max_evaluations", max_evaluations, 1)], dtype=np.float64)
 
-    limits = np.concatenate([*C._bounds, *rows] + [
+    limits = np.concatenate([*C._bounds, np.array([len(rows)], dtype=np.float64), *rows] + [
         [_SHAPES.index(one.kind), len(one.coordinates), *one.coordinates, *one.numbers]
         for one in shapes])
-    functions: dict[int, tuple[str, Any]] = {_OPERATOR: ("T", T), _JACOBIAN: ("jacobian", jacobian)}
+    functions: dict[int, tuple[str, Any]] = {OPERATOR: ("T", T), JACOBIAN: ("jacobian", jacobian)}
     functions.update({index: ("projection", one.projection) for index, one in enumerate(shapes)})
-    callbacks = _Callbacks(size, functions, max_evaluations)
+    callbacks = Callbacks(size, functions, max_evaluations)
     lengths = sorted({len(one.coordinates) for one in shapes} - {0}) or [1]
     library = load(f"a solver of {size} variables", "solver.cpp", {
-        "REAL": precision, "VARIABLES": size, "ROWS": len(rows), "SHAPES": len(shapes),
+        "REAL": precision, "VARIABLES": size, "ROWS": MOST_ROWS, "SHAPES": len(shapes),
         "SHAPE_LENGTHS": ", ".join(map(str, lengths)), "IS_AFFINE": int(is_affine),
         "HAS_JACOBIAN": int(jacobian is not None)})
-    found = np.zeros(3 + 3 * size + len(rows))
-    status = Status(library.solve(address(limits), address(affine), address(x), address(options),
-                                  _ASK(callbacks), ctypes.byref(callbacks.has_failed),
-                                  address(found)))
-    if callbacks.error is not None:
-        raise callbacks.error
+    found = np.zeros(3 + 3 * size + MOST_ROWS)
+    with callbacks.raising():
+        status = Status(library.solve(address(limits), address(affine), address(x),
+                                      address(options), ASK(callbacks),
+                                      ctypes.byref(callbacks.has_failed), address(found)))
     if status in (Status.invalid_set, Status.crossed_bounds):
         raise ValueError(f"C holds numbers that are out of the range of {precision}")
     x, u, bound_prices, row_prices = np.split(found[3:], [size, 2 * size, 3 * size])
     return Result(status, x, u, float(found[0]), int(found[1]), int(found[2]), bound_prices,
-                  row_prices)
+                  row_prices[:len(rows)])

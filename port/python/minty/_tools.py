@@ -20,6 +20,7 @@ BRIDGE = PACKAGE / "bridge"
 # Installed, or in a checkout.
 LIBRARY = PACKAGE / "library" if (PACKAGE / "library").is_dir() else PACKAGE.parents[2]
 CXX_FLAGS = ["-std=c++17", "-O2", "-DNDEBUG", "-fno-exceptions", "-fno-rtti"]
+_HOST_FLAGS = [*CXX_FLAGS, "-shared", "-fPIC", "-fvisibility=hidden"]
 
 
 class ToolError(RuntimeError):
@@ -45,7 +46,7 @@ def run_tool(command: Sequence[Union[str, Path]], source: str = "") -> str:
 
 
 def find_eigen() -> Path:
-    named = os.environ.get("MINTY_EIGEN")
+    named = os.path.expanduser(os.environ.get("MINTY_EIGEN", ""))
     usual = [f"{prefix}/include/eigen3" for prefix in ("/usr/local", "/usr", "/opt/homebrew")]
     for folder in [named] if named else usual:
         if (Path(folder) / "Eigen/Core").is_file():
@@ -67,26 +68,32 @@ def _fingerprint(compiler: tuple[str, ...], eigen: Path) -> bytes:
 
 def _cache() -> Path:
     shared = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    folder = Path(os.environ.get("MINTY_CACHE") or shared / "minty").resolve()
+    folder = Path(os.environ.get("MINTY_CACHE") or shared / "minty").expanduser().resolve()
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     return folder
 
 
-def build(what: str, compiler: Sequence[str], flags: Sequence[str], source: str,
-          suffix: str) -> Path:
-    """Compiles C++ text, unless the same has been compiled before."""
+def _digest(file: Path) -> bytes:
+    return hashlib.sha256(file.read_bytes()).digest()
+
+
+def _build(what: str, compiler: Sequence[str], source: str) -> Path:
+    """Compiles C++ text as a shared library, unless a sound one is in the cache."""
     eigen = find_eigen()
-    recipe = "\0".join([*compiler, *CXX_FLAGS, *flags, source]).encode()
+    recipe = "\0".join([*compiler, *_HOST_FLAGS, source]).encode()
     key = hashlib.sha256(_fingerprint(tuple(compiler), eigen) + recipe).hexdigest()[:32]
-    built = _cache() / (key + suffix)
-    if not built.exists():
+    built = _cache() / f"{key}.so"
+    checksum = built.with_suffix(".sha256")  # loading a truncated library can end the process
+    if not (built.is_file() and checksum.is_file() and checksum.read_bytes() == _digest(built)):
         announce(f"compiling {what}, once")
-        # The file appears whole or not at all, whoever else is building it.
+        # Each file appears whole or not at all, whoever else is building it.
         with tempfile.TemporaryDirectory(dir=built.parent) as folder:
-            partial = Path(folder) / built.name
-            run_tool([*compiler, *CXX_FLAGS, *flags, "-I", LIBRARY / "include", "-I", BRIDGE,
-                      "-isystem", eigen, "-x", "c++", "-", "-o", partial], source)
-            partial.replace(built)
+            library, digest = Path(folder, built.name), Path(folder, checksum.name)
+            run_tool([*compiler, *_HOST_FLAGS, "-I", LIBRARY / "include", "-I", BRIDGE,
+                      "-isystem", eigen, "-x", "c++", "-", "-o", library], source)
+            digest.write_bytes(_digest(library))
+            library.replace(built)
+            digest.replace(checksum)
     return built
 
 
@@ -95,9 +102,8 @@ def load(what: str, bridge: str, settings: dict[str, object], more: str = "") ->
     compiler = shlex.split(os.environ.get("CXX", "")) or ["c++"]
     require(compiler[0], "install a C++17 compiler, such as g++, or name one in CXX")
     macros = "".join(f"#define MINTY_BRIDGE_{name} {value}\n" for name, value in settings.items())
-    source = f'{macros}#include "{bridge}"\n{more}'
-    flags = ["-shared", "-fPIC", "-fvisibility=hidden"]
-    return ctypes.CDLL(str(build(what, compiler, flags, source, ".so")))
+    # Between quotes, a file of that name in the working folder would come first.
+    return ctypes.CDLL(str(_build(what, compiler, f"{macros}#include <{bridge}>\n{more}")))
 
 
 def address(array: NDArray[Any]) -> ctypes.c_void_p:

@@ -8,6 +8,9 @@ using Mpc = MINTY_BRIDGE_CONTROLLER;
 
 struct minty::detail::TableReader {
   static const auto& problem(const Mpc& controller) { return controller.engine_.problem(); }
+  static bool are_passes_coarse(const Mpc& controller) {
+    return controller.engine_.conditioning_.are_passes_coarse();
+  }
 
   /// Copies a table unless `numbers` is null, and returns its length.
   template <class Any>
@@ -72,4 +75,8 @@ MINTY_BRIDGE_CALL int read_table(const Mpc& controller, int which, Real* numbers
 
 MINTY_BRIDGE_CALL int has_cross_weights(const Mpc& controller) {
   return minty::detail::TableReader::problem(controller).model.has_cross_weights ? 1 : 0;
+}
+
+MINTY_BRIDGE_CALL int are_passes_coarse(const Mpc& controller) {
+  return minty::detail::TableReader::are_passes_coarse(controller) ? 1 : 0;
 }

@@ -1,6 +1,6 @@
 /* Put before an export's self-test, it makes a program for a board. For each measured call that
-   prints a line of hexadecimal words: the instructions, the stack, and the bytes of the inputs.
-   The last line is the self-test's result. */
+   prints a line of hexadecimal words: the instructions, the stack, the status, and the bytes of
+   the inputs. The last line is the self-test's result. */
 #include <stddef.h>
 #include <string.h>
 
@@ -22,6 +22,7 @@ static void print_word(uint32_t word) {
 static void print_call(const void* inputs, size_t size) {
   print_word(measured_instructions);
   print_word(measured_stack);
+  print_word((uint32_t)measured_result);
   for (size_t done = 0; done < size; done += sizeof(uint32_t)) {
     uint32_t word = 0;
     memcpy(&word, (const char*)inputs + done, sizeof word);

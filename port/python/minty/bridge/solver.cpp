@@ -10,10 +10,10 @@ namespace {
 
 using Real = MINTY_BRIDGE_REAL;
 constexpr int variables = MINTY_BRIDGE_VARIABLES;
-constexpr int rows = MINTY_BRIDGE_ROWS;
+constexpr int most_rows = MINTY_BRIDGE_ROWS;
 constexpr int shapes = MINTY_BRIDGE_SHAPES;
-using Set = std::conditional_t<(shapes > 0), minty::ConvexSet<Real, variables, rows, shapes>,
-                               minty::Polyhedron<Real, variables, rows>>;
+using Set = std::conditional_t<(shapes > 0), minty::ConvexSet<Real, variables, most_rows, shapes>,
+                               minty::Polyhedron<Real, variables, most_rows>>;
 using Point = minty::Vector<Real, variables>;
 
 enum class Shape { ball, ellipsoid, cone, given };
@@ -70,7 +70,7 @@ void describe(AnySet& set, Reader reader, [[maybe_unused]] Ask ask,
               [[maybe_unused]] std::array<Callback<1>, shapes>& projections) {
   const Point lower = reader.matrix<variables>();
   set.set_bounds(lower, reader.matrix<variables>());
-  for (int row = 0; row < rows; ++row) {
+  for (int rows = reader.integer(); rows > 0; --rows) {
     const Point normal = reader.matrix<variables>();
     const Real least = reader.number();
     set.add_range(normal, least, reader.number());

@@ -1,0 +1,32 @@
+"""Counts the ticks that were not solved, and says what to do about them."""
+from collections import Counter
+from typing import Sequence
+
+from ._status import Status
+
+_REMEDIES = {
+    Status.empty_set: "no plan met the hard limits; widen or soften those on states",
+    Status.too_many_active: "more limits bound than there was room for; raise max_active",
+    Status.iteration_limit: "the tick ran out of steps; raise max_steps",
+    Status.stalled: "rounding, or a game that is not monotone, was in the way; soften the limits "
+                    "on states, or try precision='double'",
+    Status.ill_conditioned: "the precision was too low; shorten the horizon, lengthen "
+                            "control_horizon, bring the weights closer, or try precision='double'",
+    Status.diverged: "the plan overflowed; check the model and the size of the states",
+}
+
+
+class UnsolvedWarning(RuntimeWarning):
+    """Some ticks of a simulation were not solved."""
+
+
+def count(statuses: Sequence[Status]) -> dict[Status, int]:
+    """The commonest first."""
+    return dict(Counter(one for one in statuses if one != Status.solved).most_common())
+
+
+def advice(statuses: Sequence[Status]) -> list[str]:
+    """A line for each status."""
+    return [f"{ticks} of {len(statuses)} ticks {status!s}, first at tick {statuses.index(status)}: "
+            + _REMEDIES.get(status, "see 'When it is not solved' in docs/control.md")
+            for status, ticks in count(statuses).items()]
