@@ -39,9 +39,13 @@ endif()
 target_include_directories(minty PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                         $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(minty PUBLIC Eigen3::Eigen)
+# A C++ compiler links the maths library unasked, but a C compiler does not.
+if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang" AND NOT MSVC)
+  target_link_libraries(minty INTERFACE m)
+endif()
 minty_strict(minty)
 # With these a C program needs no C++ runtime, and no assert drags in printf and the heap.
-target_compile_options(minty PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-fno-exceptions -fno-rtti>)
+target_compile_options(minty PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-fno-exceptions -fno-rtti>)
 target_compile_definitions(minty PRIVATE EIGEN_NO_DEBUG)
 set(minty_capacity_flags "")
 foreach(capacity MINTY_C_MAX_VARIABLES MINTY_C_MAX_ROWS)

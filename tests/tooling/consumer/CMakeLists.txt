@@ -15,7 +15,7 @@ else()
 endif()
 
 add_executable(from_c main.c)
-target_link_libraries(from_c PRIVATE minty::minty m)
+target_link_libraries(from_c PRIVATE minty::minty)
 if(CXX IN_LIST CONSUMER_LANGUAGES)
   set(CMAKE_CXX_STANDARD 14) # which minty must raise
   add_executable(from_cpp main.cpp)
