@@ -2,6 +2,7 @@
 function(minty_example source)
   cmake_path(GET source STEM name)
   minty_program(${name} ${source})
+  set_property(GLOBAL APPEND PROPERTY minty_examples ${name})
   add_test(NAME example_${name} COMMAND ${name})
 endfunction()
 

@@ -1,12 +1,12 @@
 option(MINTY_TEST_TOOLING "Also test compiler messages, compiler flags and packaging" ON)
-option(MINTY_TEST_DOUBLE "Also run in double the unit tests that take either precision" ON)
 option(MINTY_TEST_LOOPS "Also follow the published loops on the host, which takes minutes" ON)
+set(MINTY_TEST_CROSSINGS 200 CACHE STRING "How many crossings of each size the cars drive")
 
 if(NOT CMAKE_CROSSCOMPILING AND (MINTY_BUILD_TESTS OR MINTY_BUILD_BENCHMARKS))
   add_library(minty_reference STATIC support/reference.cpp support/dense_control.cpp
-                                     support/plan_checks.cpp)
+                                     support/plan_checks.cpp support/quad_control.cpp)
   # They are not under test, and would take many minutes with the sanitizers.
-  set_source_files_properties(support/dense_control.cpp support/plan_checks.cpp
+  set_source_files_properties(support/dense_control.cpp support/plan_checks.cpp support/quad_control.cpp
                               PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
   target_include_directories(minty_reference PUBLIC .)
   target_link_libraries(minty_reference PUBLIC minty)

@@ -26,6 +26,16 @@ add_test(NAME hang_fails_the_run COMMAND ${here}/must_fail 124 ${run_port_check}
 add_test(NAME no_heap COMMAND ${here}/check_symbols heap $<TARGET_FILE:known_answers>
                               $<TARGET_FILE:c_interface>)
 
+# All that the tests need but for those labelled `footprint`, whose images take minutes to build.
+add_custom_target(board_programs DEPENDS known_answers c_interface port_check)
+get_property(program_tests DIRECTORY PROPERTY TESTS)
+get_property(examples GLOBAL PROPERTY minty_examples)
+foreach(program c_soft_rows ${examples})
+  if(TARGET ${program})
+    add_dependencies(board_programs ${program})
+  endif()
+endforeach()
+
 function(minty_flash_image name)
   minty_program(${name} flash_image.cpp EXCLUDE_FROM_ALL)
   target_compile_definitions(${name} PRIVATE ${ARGN})
@@ -77,4 +87,8 @@ if(MINTY_BOARD STREQUAL mps2-an386)
   add_test(NAME statics_need_no_flash COMMAND ${here}/check_statics $<TARGET_OBJECTS:statics>)
   add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
   include(controllers.cmake)
+
+  get_property(footprint_tests DIRECTORY PROPERTY TESTS)
+  list(REMOVE_ITEM footprint_tests ${program_tests})
+  set_tests_properties(${footprint_tests} PROPERTIES LABELS footprint)
 endif()

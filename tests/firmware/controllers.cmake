@@ -19,7 +19,7 @@ endfunction()
 
 foreach(pair cart_pole=CartPole quadrotor=Quadrotor<10> quadrotor_20=Quadrotor<20> aircraft=Aircraft
              masses=Masses<10> masses_30=Masses<30> pendulum_60=Pendulum<60> rocket_no_cone=Rocket<0>
-             rocket=Rocket<1> platoon_20=Platoon<20>)
+             rocket=Rocket<1> held_cart=HeldCart<100> platoon_20=Platoon<20>)
   string(REPLACE = ";" pair ${pair})
   list(GET pair 0 name)
   list(GET pair 1 loop)

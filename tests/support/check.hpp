@@ -8,7 +8,7 @@
 #include "minty/minty.hpp"
 #include "support/reference.hpp"
 
-// The sanitizers and the linter take float alone. Double is the same code, and as slow to compile.
+// The linter takes float alone. Double is the same code, and as slow to compile.
 #ifndef PRECISIONS
 #define PRECISIONS float, double
 #endif

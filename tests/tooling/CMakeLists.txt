@@ -19,6 +19,9 @@ add_test(NAME package_plain COMMAND ${here}/check_packaging plain)
 
 add_test(NAME doc_blocks COMMAND /usr/bin/python3 ${here}/check_doc_blocks.py ${includes})
 
+get_property(tooling_tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${tooling_tests} PROPERTIES LABELS tooling)
+
 add_test(NAME python COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
                              ${PROJECT_SOURCE_DIR}/tests/python)
-set_tests_properties(python PROPERTIES COST 1000) # the longest, so it starts first
+set_tests_properties(python PROPERTIES LABELS python COST 1000) # the longest, so it starts first

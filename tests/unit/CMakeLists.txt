@@ -1,42 +1,55 @@
 find_package(doctest REQUIRED)
 find_package(Threads REQUIRED)
 
+add_library(unit_main OBJECT ../support/main.cpp)
+target_include_directories(unit_main PUBLIC ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(unit_main PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_link_libraries(unit_main PUBLIC minty_reference doctest::doctest)
+minty_strict(unit_main)
+# Compiling is most of the tests' time. These passes take a fifth of it, and change no arithmetic.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  target_compile_options(unit_main PUBLIC -fno-schedule-insns2 -fno-gcse -fno-tree-pre -fno-ipa-icf
+                                          --param=ggc-min-heapsize=1572864)
+endif()
+
+foreach(support control_checks game_controllers one_player_controllers)
+  add_library(${support} OBJECT ../support/${support}.cpp)
+  target_link_libraries(${support} PRIVATE unit_main)
+  minty_strict(${support})
+endforeach()
+
+# The program unit_AREA, whose tests have that label. The slowest suite comes first.
+function(minty_area area)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" SUPPORT)
+  list(TRANSFORM arg_UNPARSED_ARGUMENTS APPEND _test.cpp OUTPUT_VARIABLE sources)
+  add_executable(unit_${area} ${sources})
+  target_link_libraries(unit_${area} PRIVATE unit_main ${arg_SUPPORT})
+  minty_strict(unit_${area})
+  foreach(suite IN LISTS arg_UNPARSED_ARGUMENTS)
+    add_test(NAME ${suite} COMMAND unit_${area} --source-file=*/${suite}_test.cpp)
+    set_tests_properties(${suite} PROPERTIES LABELS ${area} FAIL_REGULAR_EXPRESSION "test cases: +0 ")
+  endforeach()
+endfunction()
+
+if(MINTY_TEST_LOOPS)
+  set(controller_loops controller_loops)
+  set(lq_game_loops lq_game_loops)
+endif()
+
 # These use the same solvers, so they are compiled together and share their instantiations. The
 # last has names of its own that the others would shadow.
-set(suites_together solver_families curved_solver bad_input many_rows deadline point_to_set
-                    control_loop)
-# The slowest start first.
-set(suites controller_property ${suites_together} nonlinear constrained soft_rows least_violation allocation algorithm_f control_design controller
-           curved_projection game lq_game lq_game_random paper_tables projection solver_equations
-           solver_hard)
-if(MINTY_TEST_LOOPS)
-  list(PREPEND suites controller_loops lq_game_loops)
-endif()
-list(TRANSFORM suites APPEND _test.cpp OUTPUT_VARIABLE sources)
+set(together solver_families curved_solver bad_input many_rows deadline point_to_set control_loop)
+minty_area(solver ${together} solver_hard solver_equations allocation)
+list(TRANSFORM together APPEND _test.cpp)
+set_source_files_properties(${together} PROPERTIES UNITY_GROUP together)
+set_target_properties(unit_solver PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_link_libraries(unit_solver PRIVATE Threads::Threads)
+target_link_options(unit_solver PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)
 
-set(support main control_checks game_controllers one_player_controllers)
-list(TRANSFORM support REPLACE .+ ../support/\\0.cpp)
-
-add_executable(unit_tests ${support} ${sources})
-target_include_directories(unit_tests PRIVATE ${PROJECT_SOURCE_DIR}/examples)
-target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
-if(NOT MINTY_TEST_DOUBLE)
-  target_compile_definitions(unit_tests PRIVATE PRECISIONS=float CROSSINGS=4)
-endif()
-target_link_libraries(unit_tests PRIVATE minty_reference doctest::doctest Threads::Threads)
-target_link_options(unit_tests PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)
-minty_strict(unit_tests)
-# Compiling is most of CI's time. These passes take a fifth of it, and change no arithmetic.
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  target_compile_options(unit_tests PRIVATE -fno-schedule-insns2 -fno-gcse -fno-tree-pre -fno-ipa-icf
-                                            --param=ggc-min-heapsize=1572864)
-endif()
-
-list(TRANSFORM suites_together APPEND _test.cpp)
-set_source_files_properties(${suites_together} PROPERTIES UNITY_GROUP together)
-set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-
-foreach(suite IN LISTS suites)
-  add_test(NAME ${suite} COMMAND unit_tests --source-file=*/${suite}_test.cpp)
-  set_tests_properties(${suite} PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 ")
-endforeach()
+minty_area(controllers ${controller_loops} controller_property ill_conditioned controller control_design
+           SUPPORT control_checks game_controllers one_player_controllers)
+minty_area(nonlinear nonlinear nonlinear_plants)
+target_compile_definitions(unit_nonlinear PRIVATE CROSSINGS=${MINTY_TEST_CROSSINGS})
+minty_area(games ${lq_game_loops} lq_game_random game lq_game SUPPORT control_checks game_controllers)
+minty_area(constraints constrained soft_rows least_violation)
+minty_area(cutting algorithm_f curved_projection projection paper_tables)

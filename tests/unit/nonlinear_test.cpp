@@ -4,7 +4,7 @@
 #include "support/check.hpp"
 #include "support/plan_checks.hpp"
 
-// The sanitizers take the first of each kind of crossing.
+// Builds that are not optimised take fewer.
 #ifndef CROSSINGS
 #define CROSSINGS 200
 #endif
