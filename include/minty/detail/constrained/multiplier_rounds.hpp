@@ -119,7 +119,8 @@ class MultiplierRounds {
 
  private:
   static constexpr Scalar first_stiffness = 16;
-  static constexpr Scalar most_breach = Scalar{1} / 2;
+  // Shares of a constraint's terms.
+  static constexpr Scalar most_breach = Scalar{1} / 2;  // within which its linearisation is a guide
   static constexpr Scalar negligible = Scalar{1} / 1024;
   static constexpr Scalar growth = 8;
   static constexpr Scalar rounding = 256 * epsilon<Scalar>;

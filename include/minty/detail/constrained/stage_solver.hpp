@@ -36,24 +36,25 @@ class StageSolver {
   }
 
   /// With `decides`, the result replaces the best point even if it is worse. One that fails a
-  /// safeguard never does, and is not `solved`. A cost's `start` is null for other operators.
+  /// safeguard is not `solved`, and one above a feasible `start` is never the best. That is null
+  /// but for a cost.
   Outcome solve_conditions(Job<Set, P>& job, const Point& from, bool decides, const Vec* start) {
     Outcome outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, from);
     // The model's stiffness goes with the prices. One from far higher ones excuses any force.
-    if (outcome.status == Status::solved && outcome.residual > job.options.tolerance &&
-        !is_confirming_ && job.check_budget() == ok && !has_prices_of(to_array(outcome.x), from)) {
+    if (is_only_relatively_solved(job, outcome) && !is_confirming_ && job.check_budget() == ok &&
+        !has_prices_of(to_array(outcome.x), from)) {
       begin_stage(iterations_to_confirm);
       is_confirming_ = true;
       outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, to_array(outcome.x));
     }
     const Point point = to_array(outcome.x);
-    const bool solved = outcome.status == Status::solved;
-    was_refused_ = outcome.residual < unmeasured<Scalar> &&
-                   ((solved && outcome.residual > job.options.tolerance &&
-                     !are_violations_slight(job, Problem::variables_of(point))) ||
-                    (start != nullptr && is_above_feasible(job, point, *start)));
-    if (was_refused_ && solved) outcome.status = Status::stalled;
-    holds_best_ = !was_refused_ && (decides || solved || outcome.residual <= best.residual);
+    const bool is_uphill = start != nullptr && outcome.residual < unmeasured<Scalar> &&
+                           is_above_feasible(job, point, *start);
+    was_refused_ = is_uphill || (is_only_relatively_solved(job, outcome) &&
+                                 !are_violations_slight(job, Problem::variables_of(point)));
+    if (was_refused_ && outcome.status == Status::solved) outcome.status = Status::stalled;
+    holds_best_ = !is_uphill && (decides || outcome.status == Status::solved ||
+                                 outcome.residual <= best.residual);
     if (holds_best_) best = {point, to_array(outcome.u), outcome.residual};
     return outcome;
   }
@@ -123,6 +124,10 @@ class StageSolver {
 
  private:
   static constexpr int iterations_to_confirm = 8;
+
+  static bool is_only_relatively_solved(const Job<Set, P>& job, const Outcome& outcome) {
+    return outcome.status == Status::solved && outcome.residual > job.options.tolerance;
+  }
 
   /// Whether no price has fallen to under half of what it was.
   static bool has_prices_of(const Point& point, const Point& before) {

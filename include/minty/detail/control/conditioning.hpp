@@ -27,7 +27,7 @@ class Conditioning {
     if constexpr (is_tested) {
       if (plain == ok) test_by_passes(problem, search);
       if constexpr (has_square_root) {
-        if (plain != ok || error_ > flawless) return take_square_root(problem, search);
+        if (plain != ok || error_ > flawless) return take_square_root(problem, search, plain);
       } else if (plain == Status::not_convex && has_convex_weights(problem)) {
         return Status::ill_conditioned;
       }
@@ -39,7 +39,7 @@ class Conditioning {
   template <class Search>
   Status refactorise(Problem& problem, Search& search) const {
     if constexpr (has_square_root) {
-      if (uses_square_root_) return SquareRootRiccati<L>::run(problem);
+      if (root_scale_ > 0) return SquareRootRiccati<L>::run(problem, root_scale_);
     }
     return search.factorise(problem);
   }
@@ -52,7 +52,7 @@ class Conditioning {
   /// Sets the goal with no pass, if the form in use can.
   void find_goal([[maybe_unused]] Problem& problem) const {
     if constexpr (has_square_root) {
-      if (uses_square_root_) SquareRootRiccati<L>::run(problem);
+      if (root_scale_ > 0) SquareRootRiccati<L>::run(problem, root_scale_);
     }
   }
 
@@ -88,16 +88,19 @@ class Conditioning {
   }
 
   template <class Search>
-  MINTY_DETAIL_OUTLINE Status take_square_root(Problem& problem, Search& search) {
+  MINTY_DETAIL_OUTLINE Status take_square_root(Problem& problem, Search& search, Status plain) {
     Status status = SquareRootRiccati<L>::run(problem);
-    if (status == SquareRootRiccati<L>::indefinite) return search.factorise(problem);
-    if (status != ok) return status;
-    uses_square_root_ = true;
+    if (status != ok) {
+      const bool plain_will_do = plain == ok && !are_factors_wrong();
+      return plain_will_do || status == SquareRootRiccati<L>::indefinite ? search.factorise(problem)
+                                                                         : status;
+    }
+    root_scale_ = 1;
     test_by_passes(problem, search);
     if (!are_factors_wrong()) return ok;
     Probe<L> probe(problem, search.input_compliance(problem), 1);
     const auto inputs = probe.inputs();
-    status = SquareRootRiccati<L>::run(problem, other_rounding);
+    status = SquareRootRiccati<L>::run(problem, root_scale_ = other_rounding);
     error_ = probe.gap_from(inputs);
     return status;
   }
@@ -120,9 +123,9 @@ class Conditioning {
     return convex;
   }
 
-  bool uses_square_root_{};
   bool are_passes_coarse_{};
-  Scalar error_{};  // of the factors, as a share of the inputs
+  Scalar root_scale_{};  // that gives the square-root form's factors again; 0 for the plain form
+  Scalar error_{};       // of the factors, as a share of the inputs
 };
 
 }  // namespace minty::detail

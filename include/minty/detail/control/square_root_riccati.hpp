@@ -16,7 +16,7 @@ class SquareRootRiccati {
  public:
   using Scalar = typename L::Scalar;
 
-  /// What `run` returns if a weight is.
+  /// What `run` returns for a weight that is indefinite.
   static constexpr Status indefinite = Status::invalid_model;
 
   /// Sets the feedback and the goal. Every square is multiplied by `scale`, which changes only the
