@@ -14,8 +14,8 @@
 // u_{i,k}^T R_i u_{i,k} for k = 0 to Horizon - 1, all halved.
 #pragma once
 
-#include "minty/detail/control/condensed_game.hpp"
-#include "minty/detail/control/stagewise_game.hpp"
+#include "minty/detail/lq_game/condensed_game.hpp"
+#include "minty/detail/lq_game/stagewise_game.hpp"
 
 namespace minty {
 

@@ -19,6 +19,8 @@ add_test(NAME package_plain COMMAND ${here}/check_packaging plain)
 
 add_test(NAME doc_blocks COMMAND /usr/bin/python3 ${here}/check_doc_blocks.py ${includes})
 
+add_test(NAME floors COMMAND /usr/bin/python3 ${here}/check_floors.py)
+
 get_property(tooling_tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tooling_tests} PROPERTIES LABELS tooling)
 

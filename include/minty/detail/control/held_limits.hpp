@@ -23,7 +23,7 @@ class HeldLimits {
     std::int16_t stretch;  // a spring's coordinate
     Scalar length;         // of the normal, which the face holds scaled to 1
   };
-  using Basis = Face<Scalar, coordinates, L::capacity, Member>;
+  using Basis = Face<Scalar, coordinates, L::capacity, Member, true>;
   using Split = typename Basis::Split;
   using Shares = typename Basis::Shares;
   using Vec = typename Basis::Vec;

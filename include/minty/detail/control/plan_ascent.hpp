@@ -1,5 +1,5 @@
-// One player's plan is the projection of the goal onto the limits, in the moves. It is found as
-// every projection here is: the force on a broken limit rises until that limit holds.
+// One player's plan is the projection of the goal onto the limits, in the moves. It is found by
+// Goldfarb and Idnani's dual active-set method: a violated limit's multiplier rises until it holds.
 //
 // No row is stored. A forward pass shows what is broken, and a backward pass gives one normal.
 #pragma once

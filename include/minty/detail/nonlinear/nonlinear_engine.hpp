@@ -1,4 +1,5 @@
-// A nonlinear controller's tick: shift the last plan, and then linearise, solve and step in turn.
+// A nonlinear controller's tick, by sequential quadratic programming: shift the last plan, and then
+// linearise, solve and step in turn. With one iteration it is the real-time iteration.
 #pragma once
 
 #include "minty/detail/nonlinear/plan_keeper.hpp"

@@ -1,6 +1,7 @@
-// Projection onto a box and halfspaces. The box is a Dykstra clamp. Then, as in Hildreth's method,
-// the multiplier of the most violated row rises until that row holds; but the multipliers of the
-// active face move with it, so rows that hold stay tight and each step is exact.
+// Projection onto a box and halfspaces, by Goldfarb and Idnani's dual active-set method. The box is
+// first a clamp, as in Dykstra's method. Then the multiplier of the most violated row rises until
+// that row holds, as in Hildreth's; but those of the working set move with it, so its rows stay
+// tight and each step is exact.
 #pragma once
 
 #include "minty/detail/core/deadline.hpp"

@@ -16,7 +16,8 @@ struct FaceMember {
   bool permanent;  // an equality, whose multiplier may take either sign
 };
 
-template <class Scalar, int N, int Capacity = N, class Member = FaceMember>
+/// With `UsedInPart` the vectors are long, in whole chunks, and zero beyond their leading entries.
+template <class Scalar, int N, int Capacity = N, class Member = FaceMember, bool UsedInPart = false>
 class Face {
  public:
   using Vec = Array<Scalar, N>;
@@ -165,16 +166,13 @@ class Face {
   }
 
  private:
-  /// A controller's face has members of its own kind, and long vectors that are used in part.
-  static constexpr bool is_long = !std::is_same_v<Member, FaceMember>;
-
   /// As a ratio of squares.
   static constexpr Scalar most_cancelled = sizeof(Scalar) == sizeof(float) ? 4 : 32;
 
   /// Moves a split's share of the direction that has left the face beyond it.
   EIGEN_ALWAYS_INLINE void spill(Split& parts, [[maybe_unused]] int used) const {
     const Scalar share = std::exchange(parts.along[size_], Scalar{0});
-    if constexpr (is_long) {
+    if constexpr (UsedInPart) {
       const Scalar weight = -share;
       if (share != 0) subtract_leading(parts.beyond, &basis_[size_], 1, &weight, used);
     } else {
@@ -186,7 +184,7 @@ class Face {
     MINTY_DETAIL_KERNEL void operator()(Scalar& a, Scalar& b) const { turn(a, b); }
     MINTY_DETAIL_KERNEL void operator()(Vec& a, Vec& b, int used) const {
       const Rotation local = *this;  // cannot alias, so it stays in registers
-      if constexpr (favour_speed && !is_long) {
+      if constexpr (favour_speed && !UsedInPart) {
         const Vec first = a;
         a = scaled(local.cosine, a);
         add_scaled(a, local.sine, b);
@@ -194,7 +192,7 @@ class Face {
         add_scaled(b, -local.sine, first);
         return;
       }
-      constexpr int chunk = is_long ? half_chunk_for(N) : 1;
+      constexpr int chunk = UsedInPart ? half_chunk_for(N) : 1;
       for (int first = 0; first < used; first += chunk) {
         MINTY_DETAIL_UNROLL
         for (int i = 0; i < chunk; ++i) local.turn(a[first + i], b[first + i]);

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "minty/controller.hpp"
-#include "minty/detail/control/lq_model.hpp"
+#include "minty/detail/lq_game/lq_model.hpp"
 #include "minty/options.hpp"
 
 namespace minty::detail {

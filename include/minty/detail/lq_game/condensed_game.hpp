@@ -2,7 +2,7 @@
 // digits on unstable plants, but it needs neither convexity nor monotonicity.
 #pragma once
 
-#include "minty/detail/control/lq_model.hpp"
+#include "minty/detail/lq_game/lq_model.hpp"
 #include "minty/solver.hpp"
 
 namespace minty::detail {
