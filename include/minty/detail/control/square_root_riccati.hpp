@@ -65,19 +65,12 @@ class SquareRootRiccati {
 
   template <int N>
   bool add_cost(Lines<Scalar, N, N>& weight, Scalar* gradient, int column) {
-    return visit_squares(weight, gradient, Adder{*this, column, N});
+    return visit_squares(weight, gradient, [&](const Scalar* entries, Scalar constant) {
+      Row& row = squares_.add();
+      loop_add_scaled(&row[column], scale_, entries, N);
+      row[unknowns] = scale_ * constant;
+    });
   }
-
-  struct Adder {
-    void operator()(const Scalar* entries, Scalar constant) const {
-      Row& row = self.squares_.add();
-      loop_add_scaled(&row[column], self.scale_, entries, count);
-      row[unknowns] = self.scale_ * constant;
-    }
-    SquareRootRiccati& self;
-    int column;
-    int count;
-  };
 
   MINTY_DETAIL_OUTLINE bool add_state_cost(int step) {
     typename L::StateSquare weight{};
