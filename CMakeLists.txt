@@ -24,7 +24,8 @@ if(NOT TARGET Eigen3::Eigen)
 endif()
 include(cmake/helpers.cmake)
 
-add_library(minty STATIC lib/status.cpp lib/c_float.cpp lib/c_double.cpp)
+add_library(minty STATIC lib/status.cpp lib/c_float.cpp lib/c_double.cpp lib/c_qp_float.cpp
+                         lib/c_qp_double.cpp)
 if(MINTY_C_SOFT_ROWS)
   target_sources(minty PRIVATE lib/c_soft_float.cpp lib/c_soft_double.cpp)
 endif()

@@ -1,10 +1,7 @@
-// The C interface in either precision: one Solver of the full capacity, whose spare variables are
-// fixed at zero.
+// The calls of minty.h and soft.h, in either precision.
 #pragma once
 
-#include <new>
-
-#include "minty/minty.h"
+#include "c_arguments.hpp"
 #include "minty/solver.hpp"
 
 namespace minty::detail {
@@ -14,7 +11,14 @@ enum class CEntry { cold, warm, resume };
 /// With soft rows in `Set`, a Problem holds the plain one and the weights.
 template <class Scalar, class Problem, class COptions, class CResult,
           class Set = Polyhedron<Scalar, MINTY_C_MAX_VARIABLES, MINTY_C_MAX_ROWS>>
-class CSolver {
+class CSolver : CObject<Scalar, has_soft_rows<Set> ? 1 : 0> {
+  using Base = CObject<Scalar, has_soft_rows<Set> ? 1 : 0>;
+  using Base::check;
+  using Base::padded;
+  using Base::unpack;
+  using typename Base::Mat;
+  using typename Base::Vec;
+
  public:
   static COptions default_options() {
     const Options<Scalar> d;
@@ -31,17 +35,14 @@ class CSolver {
 
     const Result<Scalar, size> outcome =
         self->run(entry, *problem, options != nullptr ? *options : default_options(), x);
-    for (int j = 0; j < plain(*problem).variables; ++j) x[j] = outcome.x[j];
+    self->write(outcome.x, x);
     if (result != nullptr) *result = {outcome.residual, outcome.iterations, outcome.evaluations};
     return static_cast<minty_status>(outcome.status);
   }
 
   static minty_status multipliers(CSolver* self, Scalar* bounds, Scalar* rows) {
     if (const minty_status status = check(self); status != MINTY_OK) return status;
-    const auto prices = self->solver_.multipliers(self->set_);
-    for (int j = 0; bounds != nullptr && j < self->variables_; ++j) bounds[j] = prices.bounds[j];
-    for (int i = 0; rows != nullptr && i < self->set_.rows(); ++i) rows[i] = prices.rows.data()[i];
-    return static_cast<minty_status>(prices.status);
+    return self->write(self->solver_.multipliers(self->set_), self->set_.rows(), bounds, rows);
   }
 
   static minty_status violations(const CSolver* self, const Scalar* x, Scalar* rows) {
@@ -55,18 +56,7 @@ class CSolver {
   }
 
  private:
-  static constexpr int size = MINTY_C_MAX_VARIABLES;
-  static constexpr std::uint32_t live =
-      0x6D696E00U + sizeof(Scalar) + (has_soft_rows<Set> ? 16 : 0);
-  using Vec = Vector<Scalar, size>;
-  using Mat = Matrix<Scalar, size>;
-
-  static minty_status check(const CSolver* self) {
-    if (self == nullptr) return MINTY_NULL_POINTER;
-    if (reinterpret_cast<std::uintptr_t>(self) % alignof(double) != 0)
-      return MINTY_STORAGE_MISALIGNED;
-    return self->signature_ == live ? MINTY_OK : MINTY_NOT_INITIALISED;
-  }
+  static constexpr int size = c_variables;
 
   static const auto& plain(const Problem& problem) {
     if constexpr (has_soft_rows<Set>) {
@@ -82,47 +72,19 @@ class CSolver {
     if constexpr (has_soft_rows<Set>) {
       if (problem->rows > 0 && given->linear == nullptr) return MINTY_NULL_POINTER;
     }
-    if (problem->variables < 1 || problem->variables > size || problem->rows < 0 ||
-        problem->rows > MINTY_C_MAX_ROWS) {
-      return MINTY_INVALID_SIZE;
-    }
-    const bool has_rows = problem->rows == 0 || (problem->a != nullptr && problem->b != nullptr);
+    if (const minty_status status = Base::check_rows(*problem); status != MINTY_OK) return status;
     const bool has_operator =
         problem->evaluate != nullptr || (problem->m != nullptr && problem->q != nullptr);
-    return has_rows && has_operator ? MINTY_OK : MINTY_NULL_POINTER;
-  }
-
-  Vec padded(const Scalar* values, Scalar if_null = 0) const {
-    Vec v = Vec::Zero();
-    for (int j = 0; j < variables_; ++j) v[j] = values != nullptr ? values[j] : if_null;
-    return v;
-  }
-
-  void unpack(const Scalar* by_rows, Mat& matrix) const {
-    matrix.setZero();
-    for (int i = 0; i < variables_; ++i) {
-      for (int j = 0; j < variables_; ++j) matrix(i, j) = *by_rows++;
-    }
-  }
-
-  void load_set(const Problem& given) {
-    const auto& problem = plain(given);
-    variables_ = problem.variables;
-    set_.clear();
-    set_.set_bounds(padded(problem.lower, -huge<Scalar>), padded(problem.upper, huge<Scalar>));
-    const Scalar* row = problem.a;
-    for (int i = 0; i < problem.rows; ++i, row += variables_) {
-      const bool equality = problem.is_equality != nullptr && problem.is_equality[i] != 0;
-      const Scalar lower = problem.b_lower != nullptr ? problem.b_lower[i] : -huge<Scalar>;
-      set_.add_range(padded(row), equality ? problem.b[i] : lower, problem.b[i]);
-      if constexpr (has_soft_rows<Set>)
-        set_.soften(i, given.linear[i], given.quadratic != nullptr ? given.quadratic[i] : 0);
-    }
+    return has_operator ? MINTY_OK : MINTY_NULL_POINTER;
   }
 
   Result<Scalar, size> run(CEntry entry, const Problem& whole, COptions given, const Scalar* x) {
     const auto& problem = plain(whole);
-    load_set(whole);
+    this->load_set(problem, problem.is_equality, set_);
+    if constexpr (has_soft_rows<Set>) {
+      for (int i = 0; i < problem.rows; ++i)
+        set_.soften(i, whole.linear[i], whole.quadratic != nullptr ? whole.quadratic[i] : 0);
+    }
     Options<Scalar> options{given.tolerance, given.max_iterations, given.max_evaluations,
                             given.beta,      given.delta,          given.theta};
     options.relative_tolerance = given.relative_tolerance;
@@ -159,23 +121,8 @@ class CSolver {
     }));
   }
 
-  std::uint32_t signature_ = live;
-  int variables_ = 0;
   SolverFor<Set> solver_;
   Set set_;
 };
-
-template <class Object>
-minty_status construct(void* storage, std::size_t bytes, Object** object) {
-  static_assert(alignof(Object) <= alignof(double));
-  if (object == nullptr) return MINTY_NULL_POINTER;
-  *object = nullptr;
-  if (storage == nullptr) return MINTY_NULL_POINTER;
-  if (reinterpret_cast<std::uintptr_t>(storage) % alignof(double) != 0)
-    return MINTY_STORAGE_MISALIGNED;
-  if (bytes < sizeof(Object)) return MINTY_STORAGE_TOO_SMALL;
-  *object = new (storage) Object;
-  return MINTY_OK;
-}
 
 }  // namespace minty::detail

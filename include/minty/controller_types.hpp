@@ -1,6 +1,7 @@
 // The names in a Controller's type, and the small types of its calls.
 #pragma once
 
+#include "minty/budget.hpp"
 #include "minty/status.hpp"
 #include "minty/types.hpp"
 
@@ -52,15 +53,6 @@ struct Step {
 
 /// What a cone or a ball limits.
 enum class On : std::uint8_t { inputs, states };
-
-/// Bounds the work of one tick.
-struct Budget {
-  /// A step takes up one limit, or one round of the cones. At least 0.
-  int max_steps = 1000000;
-  /// If set, it is asked before every step; true ends the tick.
-  bool (*stop)(void* context) = nullptr;
-  void* stop_context = nullptr;
-};
 
 template <class Scalar, int InputCount>
 struct ControlMove {

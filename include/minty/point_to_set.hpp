@@ -7,7 +7,7 @@
 // Each picks the element nearest to zero, which varies continuously wherever the set does.
 #pragma once
 
-#include "minty/detail/projection/dual_ascent.hpp"
+#include "minty/detail/projection/region_projection.hpp"
 
 namespace minty {
 
@@ -105,13 +105,13 @@ struct Hull {
       normal[i][N] = -1;
       region.add(normal[i], -1);
     }
-    detail::DualAscent<Scalar, N + 1, false> ascent{};
+    detail::RegionProjection<Scalar, N + 1, false> projection{};
     Lifted nearest;
-    if (ascent.project(region, origin, nearest) != detail::ok) return generators.col(0);
+    if (projection.project(region, origin, nearest) != detail::ok) return generators.col(0);
     Vec sum = Vec::Zero();
     Scalar total = 0;
     for (int i = 0; i < Count; ++i) {
-      const Scalar weight = detail::larger(ascent.row_multiplier(i), Scalar{0});
+      const Scalar weight = detail::larger(projection.row_multiplier(i), Scalar{0});
       sum += weight * generators.col(i);
       total += weight;
     }

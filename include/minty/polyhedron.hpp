@@ -55,7 +55,7 @@ class PolyhedronData {
   Array<Scalar, MaxRows> floor{};
   Array<Scalar, MaxRows> offset{};
   Array<Scalar, MaxRows> factor{};  // that scaled the row as it was given
-  Array<Vec, MaxRows> normal{};     // of length 1, or 0
+  Array<Vec, MaxRows> normal{};     // of length 1, or 0; in a SoftPolyhedron about 1
 
  private:
   static constexpr auto no_fault = static_cast<std::uint8_t>(ok);
@@ -120,24 +120,8 @@ class Polyhedron {
   bool add_equality(const Vector<Scalar, N>& a, Scalar b) { return add_range(a, b, b); }
 
   /// Adds lower <= a . x <= upper as row number rows(). Either side may be infinite.
-  MINTY_DETAIL_OUTLINE bool add_range(const Vector<Scalar, N>& a, Scalar lower, Scalar upper) {
-    const int row = polyhedron_.rows;
-    if (MaxRows == 0 || row >= MaxRows) return polyhedron_.refuse(Status::over_capacity);
-    detail::Array<Scalar, N>& normal = polyhedron_.normal[row];
-    Scalar& factor = polyhedron_.factor[row];
-    // A shortcut for the usual row, where flash does not count.
-    const Scalar squares = detail::favour_speed ? detail::dot<N>(a.data(), a.data()) : 0;
-    if (detail::favour_speed && detail::is_finite(squares) && squares > 1 / detail::huge<Scalar>) {
-      const Scalar inverse = factor = 1 / detail::root(squares);
-      detail::set_scaled<N>(normal.data, inverse, a.data());
-    } else {
-      std::memcpy(normal.data, a.data(), sizeof normal);
-      if (!detail::all_finite(normal)) return polyhedron_.refuse(Status::invalid_set);
-      factor = detail::normalise(normal);
-      if (!detail::is_finite(factor) && detail::largest_magnitude(normal) == 0) factor = 1;
-    }
-    ++polyhedron_.rows;
-    return place(row, lower, upper);
+  bool add_range(const Vector<Scalar, N>& a, Scalar lower, Scalar upper) {
+    return add_row<false>(a, lower, upper);
   }
 
   /// Replaces the b of a row: its upper side, or both if they are equal. A warm start keeps its
@@ -171,6 +155,29 @@ class Polyhedron {
   friend class ConvexSet;
   template <class, int, int, int>
   friend class SoftPolyhedron;
+
+  /// `Exactly` scales it by a power of two, so that rows that are dependent stay so.
+  template <bool Exactly>
+  MINTY_DETAIL_OUTLINE bool add_row(const Vector<Scalar, N>& a, Scalar lower, Scalar upper) {
+    const int row = polyhedron_.rows;
+    if (MaxRows == 0 || row >= MaxRows) return polyhedron_.refuse(Status::over_capacity);
+    detail::Array<Scalar, N>& normal = polyhedron_.normal[row];
+    Scalar& factor = polyhedron_.factor[row];
+    // A shortcut for the usual row, where flash does not count.
+    constexpr bool is_quick = detail::favour_speed && !Exactly;
+    const Scalar squares = is_quick ? detail::dot<N>(a.data(), a.data()) : 0;
+    if (is_quick && detail::is_finite(squares) && squares > 1 / detail::huge<Scalar>) {
+      const Scalar inverse = factor = 1 / detail::root(squares);
+      detail::set_scaled<N>(normal.data, inverse, a.data());
+    } else {
+      std::memcpy(normal.data, a.data(), sizeof normal);
+      if (!detail::all_finite(normal)) return polyhedron_.refuse(Status::invalid_set);
+      factor = Exactly ? detail::normalise_exactly(normal) : detail::normalise(normal);
+      if (!detail::is_finite(factor) && detail::largest_magnitude(normal) == 0) factor = 1;
+    }
+    ++polyhedron_.rows;
+    return place(row, lower, upper);
+  }
 
   /// A side as the row is stored.
   MINTY_DETAIL_SHARED Scalar in_row(int row, Scalar side) const {

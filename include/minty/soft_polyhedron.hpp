@@ -37,7 +37,7 @@ class SoftPolyhedron : private Polyhedron<ScalarType, N, MaxRows> {
 
   MINTY_DETAIL_OUTLINE bool add_range(const Vector<Scalar, N>& a, Scalar lower, Scalar upper) {
     const int row = rows();
-    const bool accepted = Base::add_range(a, lower, upper);
+    const bool accepted = Base::template add_row<true>(a, lower, upper);
     if (rows() > row) soft_.add(this->polyhedron_, row);
     return accepted;
   }

@@ -1,3 +1,20 @@
+# A peer takes part if an installed copy is found. The project builds none of them.
+minty_program(minty_allocation_bench allocation.cpp)
+target_include_directories(minty_allocation_bench PRIVATE ..)
+find_path(MINTY_ALLOCATOR_INCLUDE_DIR solveActiveSet.h)
+find_library(MINTY_ALLOCATOR_LIBRARY as)
+if(MINTY_ALLOCATOR_INCLUDE_DIR AND MINTY_ALLOCATOR_LIBRARY)
+  target_compile_definitions(minty_allocation_bench PRIVATE MINTY_BENCH_ALLOCATOR AS_N_U=8 AS_N_V=4
+                                                            AS_SINGLE_FLOAT)
+  target_include_directories(minty_allocation_bench SYSTEM PRIVATE ${MINTY_ALLOCATOR_INCLUDE_DIR})
+  target_link_libraries(minty_allocation_bench PRIVATE ${MINTY_ALLOCATOR_LIBRARY} m)
+else()
+  message(STATUS "ActiveSetCtlAlloc was not found; the benchmark runs without it")
+endif()
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
 add_executable(minty_bench main.cpp race.cpp report.cpp named_problems.cpp small_families.cpp
                            large_families.cpp random_programmes.cpp published_programmes.cpp
                            contacts.cpp siconos.cpp daqp.cpp)
@@ -27,7 +44,6 @@ target_include_directories(minty_nonlinear_bench PRIVATE .. ${PROJECT_SOURCE_DIR
 target_link_libraries(minty_nonlinear_bench PRIVATE minty::minty ipopt)
 minty_strict(minty_nonlinear_bench)
 
-# A peer takes part if an installed copy is found. The project builds none of them.
 find_path(MINTY_SICONOS_INCLUDE_DIR NonSmoothDrivers.h PATH_SUFFIXES siconos/numerics)
 find_library(MINTY_SICONOS_LIBRARY siconos_numerics)
 if(MINTY_SICONOS_INCLUDE_DIR AND MINTY_SICONOS_LIBRARY)

@@ -56,7 +56,7 @@ using Contenders = std::vector<Contender>;
 void add_siconos(Case& problem, Contenders& contenders);
 void add_daqp(Case& problem, bool warm_sequence, Contenders& contenders);
 
-enum class Table { families, named, programmes, contacts };
+enum class Table { families, named, programmes, qp_solver, contacts };
 
 struct Group {
   std::string family;

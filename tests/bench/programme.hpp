@@ -1,7 +1,9 @@
-// A quadratic programme, or another affine problem, as a Case, with minty as the first contender.
+// A quadratic programme, or another affine problem, as a Case, with Solver as the first contender.
+// If it is strictly convex, QpSolver runs a race of its own.
 #pragma once
 
 #include "bench/entry.hpp"
+#include "minty/qp_solver.hpp"
 
 namespace bench {
 
@@ -34,6 +36,22 @@ void enter_programme(const Group& group, const minty::AffineOperator<double, N>&
     Vec::Map(x) = result.status == minty::Status::solved ? result.x : Vec::Constant(NAN);
   };
   race(group, problem, {{"minty", solve}});
+  if (!problem.symmetric) return;
+
+  static minty::QpSolver<double, N, MaxRows> qp;
+  if (!qp.set_hessian(gradient.M)) return;  // it is not strictly convex
+  const auto minimise = [&](bool warm, double* x) {
+    if (!warm) {
+      build(set, polytope, bounded);
+      qp.reset();
+      qp.set_hessian(gradient.M);
+    }
+    const auto result = qp.solve(gradient.q + Vec::Map(problem.drift.data()), set);
+    Vec::Map(x) = result.status == minty::Status::solved ? result.x : Vec::Constant(NAN);
+  };
+  Group own = group;
+  own.table = Table::qp_solver;
+  race(own, problem, {{"minty", minimise}});
 }
 
 }  // namespace bench

@@ -97,7 +97,7 @@ bool has_raced() { return !heats().empty(); }
 void race(const Group& group, Case& problem, Contenders contenders) {
   // Past these sizes Siconos alone would take most of the run.
   const bool small = problem.size() <= (group.warm ? 8 : 32);
-  if (group.table == Table::contacts || (group.table != Table::programmes && small))
+  if (group.table == Table::contacts || (group.table <= Table::named && small))
     add_siconos(problem, contenders);
   add_daqp(problem, group.warm, contenders);
   Heat heat{group, problem.size(), problem.rhs.size(), {}};

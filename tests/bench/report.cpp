@@ -138,6 +138,8 @@ void print_programmes() {
   };
   print_ratios("Quadratic programmes, each", in(Table::programmes, by_case));
   print_ratios("Quadratic programmes", in(Table::programmes, by_family));
+  print_ratios("QpSolver, each", in(Table::qp_solver, by_case));
+  print_ratios("QpSolver", in(Table::qp_solver, by_family));
   print_ratios("Frictional contacts", in(Table::contacts, by_case));
 }
 

@@ -13,6 +13,7 @@
 #include "minty/lq_game.hpp"
 #include "minty/nonlinear_controller.hpp"
 #include "minty/point_to_set.hpp"
+#include "minty/qp_solver.hpp"
 #include "minty/soft_polyhedron.hpp"
 #endif
 

@@ -2,6 +2,7 @@
 #include "minty/constrained_solver.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/minty.hpp"
+#include "minty/qp_solver.hpp"
 #include "minty/soft_polyhedron.hpp"
 
 using Flat = minty::Polyhedron<float, 8, 200>;
@@ -15,6 +16,8 @@ minty::SolverFor<Flat> flat_solver;
 minty::SolverFor<Curved> curved_solver;
 minty::SolverFor<Soft> soft_solver;
 minty::ConstrainedSolverFor<Soft, 4> constrained_solver;
+minty::QpSolverFor<Flat> flat_qp;
+minty::QpSolverFor<Soft> soft_qp;
 minty::ProjectorFor<Curved> projector;
 minty::AlgorithmF<float, 8, 200> algorithm_f;
 minty::YeHe<float, 8, 200> ye_he;

@@ -2,6 +2,7 @@
 #include "minty/soft_polyhedron.hpp"
 #include "problems/soft.hpp"
 #include "support/check.hpp"
+#include "support/qp_reference.hpp"
 
 namespace {
 
@@ -212,6 +213,57 @@ TEST_CASE_TEMPLATE("weights may dwarf T, or stand in for it", Scalar, PRECISIONS
       CHECK(cost(x) - least <= rounding);
     }
   }
+}
+
+TEST_CASE_TEMPLATE("stiff rows that conflict leave the free variables to T", Scalar, PRECISIONS) {
+  using S = Soft<Scalar>;
+  using Vec = typename S::Vec;
+  const auto expect = [](const problems::Allocation<Scalar, 8, 4>& p, const Vec& answer) {
+    typename S::Set set;
+    p.fill(set);
+    for (const auto& result : {S::solver.solve(S::pull(Vec::Zero()), set, Vec::Zero()),
+                               S::solver.solve([](const Vec& x) { return x; }, set, Vec::Zero())}) {
+      CHECK(result.status == Status::solved);
+      CHECK(result.iterations <= 10);
+      CHECK((result.x - answer).norm() < Scalar{2} / 10000);
+    }
+  };
+  for (const double weight : {1e4, 1e5, 1e6})
+    expect(problems::parallel_demands<Scalar, 8, 4>(weight), S::vec(1336, -1336) / 10000);
+  Vec trimmed = S::vec(2, 540, -543) / 10000;
+  trimmed[3] = Scalar{-2} / 5;
+  expect(problems::admire<Scalar, 8, 4>(), trimmed);
+}
+
+TEST_CASE("allocations in float are solved at weight 1e6, and far beyond it Solver soon stops") {
+  using S = Soft<float>;
+  int stalls = 0;
+  for (const float weight : {1e6F, 1e9F}) {
+    for (int seed = 0; seed < 40; ++seed) {
+      CAPTURE(weight);
+      CAPTURE(seed);
+      problems::Flight<float> p(problems::vehicles[seed % 4], seed);
+      p.weight = weight;
+      S::Set set;
+      p.fill(set);
+      // Half of them are games, whose answer is the allocation nearest to x - T(x).
+      S::Affine op{p.effort.asDiagonal(), S::Vec::Zero()};
+      if (seed % 8 >= 4) op.M += problems::Random(seed).skew<8>().cast<float>() / 2;
+      p.effort.setOnes();
+      for (int tick = 0; tick < 100; tick += 5) {
+        p.update(set);
+        const auto result = S::solver.solve_warm(op, set);
+        p.preferred = result.x - op(result.x);
+        const auto residual = (reference::minimum(p) - reference::widen(result.x)).norm();
+        const bool solved = result.status == Status::solved;
+        CHECK((solved ? residual < 1.1e-4L : weight > 1e6F && result.status == Status::stalled));
+        CHECK(result.iterations <= 200);
+        stalls += solved ? 0 : 1;
+        p.advance(tick + 5, result.x);
+      }
+    }
+  }
+  CHECK(stalls > 0);
 }
 
 TEST_CASE("soft rows among many join only as they are broken") {

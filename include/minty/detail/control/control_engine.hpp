@@ -4,8 +4,8 @@
 #include "minty/detail/control/conditioning.hpp"
 #include "minty/detail/control/cone_rounds.hpp"
 #include "minty/detail/control/goal.hpp"
-#include "minty/detail/control/plan_ascent.hpp"
 #include "minty/detail/control/plan_pivoting.hpp"
+#include "minty/detail/control/plan_projection.hpp"
 
 namespace minty::detail {
 
@@ -91,7 +91,7 @@ class ControlEngine {
  private:
   friend struct TableReader;
 
-  using Search = std::conditional_t<L::players == 1, PlanAscent<L>, PlanPivoting<L>>;
+  using Search = std::conditional_t<L::players == 1, PlanProjection<L>, PlanPivoting<L>>;
   using Rounding = Allowance<Scalar>;
   /// Far more steps than any problem has been seen to need.
   static constexpr int patience = smaller(L::rows * L::horizon, 1 << 24) * 16 + 256;
@@ -199,22 +199,22 @@ class ControlEngine {
       rounds_ = {};
     }
     problem_.plan[0] = start;
-    Clock clock(budget, patience, spent_);
+    StepCounter counter(budget, patience, spent_);
     Scalar share = 1;
-    Status status = search_.solve(problem_, ledger_, clock, share);
+    Status status = search_.solve(problem_, ledger_, counter, share);
     if constexpr (Problem::has_cones) {
-      if (status == ok) status = follow_cones(clock, share);
+      if (status == ok) status = follow_cones(counter, share);
     }
-    spent_ += clock.steps();
+    spent_ += counter.steps();
     interrupted_ = status == Status::iteration_limit || status == Status::stopped;
     if (status == ok) status = verdict(share);
     if (!interrupted_ && is_in_doubt(status)) status = Status::ill_conditioned;
     if (status == Status::solved) {
       snap_inputs();
-      return {status, larger(larger(share, ledger_.excused), epsilon<Scalar>), clock.steps()};
+      return {status, larger(larger(share, ledger_.excused), epsilon<Scalar>), counter.steps()};
     }
     make_do(status);
-    return {status, unmeasured<Scalar>, clock.steps()};
+    return {status, unmeasured<Scalar>, counter.steps()};
   }
 
   /// Keeps the plan as far as the search got, with each step's inputs confined as it unfolds.
@@ -247,7 +247,7 @@ class ControlEngine {
   }
 
   /// Newton's rounds on the cones, until the plan balances on them or rounding ends the gain.
-  MINTY_DETAIL_OUTLINE Status follow_cones(Clock& clock, Scalar& share) {
+  MINTY_DETAIL_OUTLINE Status follow_cones(StepCounter& counter, Scalar& share) {
     const typename L::Stage start = problem_.plan[0];
     while (!rounds_.are_spent()) {
       const Scalar error = turn_cones(problem_, ledger_, search_, false, 0);
@@ -258,7 +258,7 @@ class ControlEngine {
         share = larger(share, error);
         return ok;
       }
-      if (const Status status = clock.spend(); status != ok) return status;
+      if (const Status status = counter.spend(); status != ok) return status;
       turn_cones(problem_, ledger_, search_, true, rounds_.begin_next(error));
       // Forces that grow without end, or never settle, are how cones conflict with other limits.
       const bool hopeless = refactor() != ok || rounds_.are_half_spent();
@@ -271,7 +271,7 @@ class ControlEngine {
       if (hopeless && !ledger_.in_conflict()) {
         ledger_.declare_conflict(problem_, depth_of_goal(problem_, ledger_, search_));
       }
-      if (const Status status = search_.solve(problem_, ledger_, clock, share); status != ok)
+      if (const Status status = search_.solve(problem_, ledger_, counter, share); status != ok)
         return status;
     }
     share = 1;

@@ -1,9 +1,9 @@
 // Several players' plan: solve the working set, admit what the new plan breaks, and repeat.
 #pragma once
 
-#include "minty/detail/control/clock.hpp"
 #include "minty/detail/control/search_queries.hpp"
 #include "minty/detail/control/working_set.hpp"
+#include "minty/detail/core/step_counter.hpp"
 
 namespace minty::detail {
 
@@ -70,14 +70,15 @@ class PlanPivoting {
   }
 
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off it is.
-  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, Clock& clock, Scalar& share) {
+  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, StepCounter& counter,
+                                    Scalar& share) {
     // The forces of a conflict are of no use once it is tried anew.
     if (std::exchange(yielded_, false) && !ledger.in_conflict()) forget();
     fresh_ = fresh_ || size() == 0;
     if (!factored_) refactor(problem, ledger);
     if (!fresh_) set_.drop_idle(ledger);
     for (;;) {  // at most three attempts: as it was, afresh, and giving way
-      const Status status = attempt(problem, ledger, clock, share);
+      const Status status = attempt(problem, ledger, counter, share);
       yielded_ = ledger.in_conflict();
       if (status == ok) fresh_ = false;
       if (status != failed) return status;
@@ -134,11 +135,12 @@ class PlanPivoting {
     moves_current_ = false;
   }
 
-  MINTY_DETAIL_OUTLINE Status attempt(Problem& problem, Book& ledger, Clock& clock, Scalar& share) {
+  MINTY_DETAIL_OUTLINE Status attempt(Problem& problem, Book& ledger, StepCounter& counter,
+                                      Scalar& share) {
     if (!std::exchange(moves_current_, true)) restart_moves(problem);
     int refinements = 0;
     int corrections = 0;
-    for (bool first = true;; first = false) {  // the clock and the two counts bound it
+    for (bool first = true;; first = false) {  // the counter and the two counts bound it
       problem.roll_out(moves());
       Column excess;
       set_.measure(problem, ledger, excess);
@@ -147,7 +149,7 @@ class PlanPivoting {
       bool changed = false;
       const bool settled = !first || share <= unchanged;
       if (settled) {
-        const Status status = admit_breaches(problem, ledger, clock, changed);
+        const Status status = admit_breaches(problem, ledger, counter, changed);
         if (status != ok) return status;
       }
       if (changed) {
@@ -220,12 +222,12 @@ class PlanPivoting {
     return gaps;
   }
 
-  MINTY_DETAIL_OUTLINE Status admit_breaches(Problem& problem, Book& ledger, Clock& clock,
+  MINTY_DETAIL_OUTLINE Status admit_breaches(Problem& problem, Book& ledger, StepCounter& counter,
                                              bool& changed) {
-    for (;;) {  // the clock bounds it
+    for (;;) {  // the counter bounds it
       const Survey<L> breaches(problem, ledger);
       for (int i = 0; i < breaches.size(); ++i) {
-        if (const Status status = clock.spend(); status != ok) return status;
+        if (const Status status = counter.spend(); status != ok) return status;
         const auto& [limit, excess, depth] = breaches[i];
         Moves normal{};
         Scalar terms = problem.find_normal(limit, moves(), normal.data);

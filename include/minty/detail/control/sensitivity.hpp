@@ -6,22 +6,23 @@
 // limits kept tight, to errors of the size of rounding and of random sign.
 #pragma once
 
-#include "minty/detail/control/held_limits.hpp"
+#include "minty/detail/control/riccati_rows.hpp"
 
 namespace minty::detail {
 
 template <class L>
 class Sensitivity {
   using Scalar = typename L::Scalar;
-  using Held = HeldLimits<L>;
-  using Vec = typename Held::Vec;
+  using ActiveSet = PlanActiveSet<L>;
+  using Vec = typename ActiveSet::Vec;
+  using Shares = typename ActiveSet::Shares;
 
  public:
   /// As a share of that input's peak in the plan, which must be rolled out.
-  MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(const ControlProblem<L>& problem,
-                                                     const Ledger<L>& ledger, Held& held) {
-    Sensitivity estimate{problem, ledger, held};
-    for (int seed = 0; held.size() > 0 && seed < samples; ++seed) estimate.add_rounding(seed);
+  MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(ControlProblem<L>& problem, Ledger<L>& ledger,
+                                                     ActiveSet& active, Vec& moves) {
+    Sensitivity estimate{problem, ledger, active, moves};
+    for (int seed = 0; active.size() > 0 && seed < samples; ++seed) estimate.add_rounding(seed);
     for (int k = 0; ledger.any_give() && k < L::horizon; ++k) {
       for (int row = 0; row < L::first_cone_row; ++row) {
         if (ledger.give(k, row) > 0 && ledger.mark(k, row) == 0) estimate.add_accepted(k, row);
@@ -33,8 +34,18 @@ class Sensitivity {
  private:
   static constexpr int samples = 2;
 
-  Sensitivity(const ControlProblem<L>& problem, const Ledger<L>& ledger, Held& held)
-      : problem_(problem), ledger_(ledger), held_(held) {}
+  Sensitivity(ControlProblem<L>& problem, Ledger<L>& ledger, ActiveSet& active, Vec& moves)
+      : problem_(problem), active_(active), rows_(problem, ledger, active, moves) {}
+
+  /// Projects a change in the moves onto those that close these gaps of the members.
+  MINTY_DETAIL_OUTLINE void close_gaps(Vec& change, Shares& gaps) const {
+    const auto& qr = active_.qr();
+    Shares along{};
+    for (int pass = 0; pass < 2; ++pass) qr.orthogonalise(change, along);
+    for (int i = 0; i < qr.size(); ++i) gaps[i] /= active_[i].length;
+    qr.solve_transposed(gaps, along);
+    qr.subtract(change, along);
+  }
 
   void add_rounding(int seed) {
     Vec change{};
@@ -47,18 +58,18 @@ class Sensitivity {
       problem_.feedback.find_move(k, error, &of_inputs[k * L::inputs]);
     }
     auto gaps = scattered<Scalar, L::capacity>(seed);
-    for (int i = 0; i < held_.size(); ++i) {
-      gaps[i] = gaps[i] * epsilon<Scalar> * problem_.own_terms(held_[i].limit) +
-                held_.gap(problem_, ledger_, i);
+    for (int i = 0; i < active_.size(); ++i) {
+      gaps[i] =
+          gaps[i] * epsilon<Scalar> * problem_.own_terms(rows_.limit(i)) + rows_.gap(active_[i]);
     }
     loop_add_scaled(change.data, Scalar{1}, of_inputs.data, L::variables);
-    held_.close_gaps(change, gaps);
+    close_gaps(change, gaps);
     loop_add_scaled(change.data, Scalar{-1}, of_inputs.data, L::inputs);
     note(change);
   }
 
   /// The errors in the cost's gradient, in the moves, that come of the factors' last digits.
-  void add_gradient_errors(int seed, Vec& in_moves) const {
+  void add_gradient_errors(int seed, Vec& in_moves) {
     typename L::Stage gradient{};
     typename L::Stage before{};
     for (int k = L::free_steps - 1; k >= 0; --k) {
@@ -66,7 +77,7 @@ class Sensitivity {
       const auto shares = scattered<Scalar, L::inputs + L::memory>(seed * L::free_steps + k);
       typename L::Input pull{};  // of the cost on the step's inputs: S^-1 (v - goal)
       for (int i = 0; i < L::inputs; ++i) {
-        const Scalar off_goal = held_.moves()[k * L::inputs + i] - problem_.goal[k * L::inputs + i];
+        const Scalar off_goal = rows_.point()[k * L::inputs + i] - problem_.goal[k * L::inputs + i];
         pull[i] = (off_goal - loop_dot(gain.shaping[i].data, pull.data, i)) / gain.shaping[i][i];
         gradient[L::states + i] += epsilon<Scalar> * shares[i] * pull[i];
       }
@@ -85,7 +96,27 @@ class Sensitivity {
     Limit limit = limit_at(step, row);
     limit.lower = problem_.excess_of(limit) <= 0;
     const Scalar excess = problem_.excess_of(limit);
-    if (excess > 0) note(held_.change_to_meet(problem_, ledger_, limit, excess));
+    if (excess <= 0) return;
+    // The first part of the step that would meet it.
+    typename ActiveSet::Entering entering;
+    ActiveSet::begin(entering);
+    entering.constraint = {limit, 0};
+    rows_.load_normal(entering);
+    active_.split(entering);
+    typename ActiveSet::Rates rates;
+    active_.find_rates(entering.normal.along, rates);
+    const Scalar depth = excess / entering.length;
+    Scalar rise = rates.is_independent(entering.room) ? depth / entering.room : huge<Scalar>;
+    const int blocker = active_.ratio_test(rows_, rates, rise);
+    Vec change{};
+    Shares gaps{};
+    if (blocker >= 0) {
+      gaps[blocker] = depth / rates.of[blocker] * active_[blocker].length;
+    } else if (is_finite(rise)) {
+      active_.qr().subtract(change, rise, entering.normal.beyond);
+    }
+    close_gaps(change, gaps);
+    note(change);
   }
 
   MINTY_DETAIL_OUTLINE void note(const Vec& change) {
@@ -101,8 +132,8 @@ class Sensitivity {
   }
 
   const ControlProblem<L>& problem_;
-  const Ledger<L>& ledger_;
-  Held& held_;
+  ActiveSet& active_;
+  RiccatiRows<L> rows_;
   Scalar share_ = 0;
 };
 

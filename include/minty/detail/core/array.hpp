@@ -222,6 +222,14 @@ MINTY_DETAIL_KERNEL bool same(const Array<Scalar, N>& a, const Array<Scalar, N>&
   return true;
 }
 
+/// Without a branch for each entry.
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL bool same_bits(const Array<Scalar, N>& a, const Array<Scalar, N>& b) {
+  typename Precision<Scalar>::Bits changed = 0;
+  for (int i = 0; i < N; ++i) changed |= bits_of(a[i]) ^ bits_of(b[i]);
+  return changed == 0;
+}
+
 /// Whether a matrix has the very bits of these entries. A small C library's memcmp is slow.
 template <class Scalar, int N>
 MINTY_DETAIL_KERNEL bool same_bits(const Columns<Scalar, N>& matrix, const Scalar* entries) {
@@ -255,6 +263,15 @@ template <class Scalar, int N>
 MINTY_DETAIL_KERNEL Scalar normalise(Array<Scalar, N>& a) {
   const Scalar factor = 1 / larger(norm(a), 1 / huge<Scalar>);
   for (int i = 0; i < N; ++i) a[i] *= factor;
+  return factor;
+}
+
+/// The same to within a factor of the root of 2, by a power of two, which rounds nothing.
+template <class Scalar, int N>
+Scalar normalise_exactly(Array<Scalar, N>& a) {
+  const Scalar length = larger(norm(a) * static_cast<Scalar>(1.4142), 1 / huge<Scalar>);
+  const Scalar factor = 1 / power_of_two_below(length);
+  set_scaled<N>(a.data, factor, a.data);
   return factor;
 }
 

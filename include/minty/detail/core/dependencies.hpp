@@ -50,12 +50,14 @@
 //   OUTLINE   one copy      one copy, compiled for size
 //   ONCE      as it suits   inlined into its only caller, which saves the call
 //   HOT       one copy      one copy, compiled for speed
+//   ENTRY     all inlined   one copy, compiled for size
 //   FLAT      one copy, compiled for speed, with all that it calls inlined
 #if defined(__GNUC__) && defined(EIGEN_VECTORIZE)
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline))
 #define MINTY_DETAIL_ONCE inline
+#define MINTY_DETAIL_ENTRY __attribute__((noinline, flatten))
 #define MINTY_DETAIL_HOT __attribute__((noinline, flatten))
 #define MINTY_DETAIL_UNROLL_FOR_SPEED _Pragma("GCC unroll 16")
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
@@ -64,6 +66,7 @@
 #define MINTY_DETAIL_SHARED __attribute__((noinline, cold))
 #define MINTY_DETAIL_OUTLINE __attribute__((noinline, cold))
 #define MINTY_DETAIL_ONCE __attribute__((always_inline)) inline
+#define MINTY_DETAIL_ENTRY __attribute__((noinline, cold))
 #define MINTY_DETAIL_HOT __attribute__((noinline))
 #define MINTY_DETAIL_UNROLL_FOR_SPEED
 #define MINTY_DETAIL_UNROLL _Pragma("GCC unroll 16")
@@ -72,6 +75,7 @@
 #define MINTY_DETAIL_SHARED inline
 #define MINTY_DETAIL_OUTLINE
 #define MINTY_DETAIL_ONCE
+#define MINTY_DETAIL_ENTRY
 #define MINTY_DETAIL_HOT
 #define MINTY_DETAIL_UNROLL_FOR_SPEED
 #define MINTY_DETAIL_UNROLL
@@ -79,9 +83,11 @@
 
 #ifdef __GNUC__
 #define MINTY_DETAIL_FLAT __attribute__((noinline, flatten))
+#define MINTY_DETAIL_INLINED __attribute__((always_inline))  // of a lambda
 #define MINTY_DETAIL_RARELY(condition) __builtin_expect(condition, false)
 #else
 #define MINTY_DETAIL_FLAT
+#define MINTY_DETAIL_INLINED
 #define MINTY_DETAIL_RARELY(condition) (condition)
 #endif
 

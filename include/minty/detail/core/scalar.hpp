@@ -43,6 +43,9 @@ template <class Scalar>
 inline constexpr Scalar epsilon = Precision<Scalar>::epsilon;
 template <class Scalar>
 inline constexpr Scalar huge = Precision<Scalar>::huge;
+/// The rounding of a sum of a few terms, as a share of their magnitudes.
+template <class Scalar>
+inline constexpr Scalar short_sum_rounding = 4 * epsilon<Scalar>;
 /// The residual of a point that could not be measured.
 template <class Scalar>
 inline constexpr Scalar unmeasured = (std::numeric_limits<Scalar>::max)();

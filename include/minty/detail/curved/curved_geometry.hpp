@@ -20,7 +20,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
   using Constraints = Region<Scalar, N>;
   using Outer = OuterApproximation<Scalar, N, MaxShapes>;
   using SetShapes = Shapes<Scalar, N, MaxShapes>;
-  using Ascent = DualAscent<Scalar, N, false>;
+  using Polyhedral = RegionProjection<Scalar, N, true>;
 
  public:
   static constexpr bool is_curved = true;
@@ -59,21 +59,21 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
   void reset() {}
   void forget_row(int /*row*/) {}
 
-  Scalar row_multiplier(int row) const { return ascent_.row_multiplier(row) * per_unit_; }
+  Scalar row_multiplier(int row) const { return projection_.row_multiplier(row) * per_unit_; }
   Scalar bound_multiplier(int variable, Scalar /*unexplained*/, Scalar length) const {
     return row_multiplier(variable - N) / length;
   }
   /// Supports are nearly parallel by design, so their angles say nothing of the set's.
   Scalar rounding(Scalar shift) const {
     const Scalar error = direct_error_ >= 0 ? direct_error_ : outer_.error();
-    return shift + (ascent_.rounding(0) + error) * per_unit_;
+    return shift + (projection_.rounding(0) + error) * per_unit_;
   }
-  Scalar cancellation() const { return ascent_.cancellation() * per_unit_; }
+  Scalar cancellation() const { return projection_.cancellation() * per_unit_; }
   Scalar cancellation(const Constraints& /*region*/, const Vec& /*target*/,
                       const Vec& /*step*/) const {
     return cancellation();
   }
-  Scalar gap() const { return ascent_.gap(); }
+  Scalar gap() const { return projection_.gap(); }
 
  private:
   struct Nearest {
@@ -81,7 +81,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     static constexpr Scalar stiffness() { return 1; }
     static constexpr Scalar error() { return 0; }
     static constexpr bool is_late() { return false; }
-    Scalar multiplier(int row) const { return ascent.row_multiplier(row); }
+    Scalar multiplier(int row) const { return projection.row_multiplier(row); }
 
     Status solve(const Constraints& region, const Curvature<Scalar, N>& curvature, Vec& step) {
       Cholesky<Scalar, N> metric;  // of I + curvature
@@ -89,15 +89,15 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
         Vec column = curvature.matrix[j];
         column[j] += 1;
         // No true pivot is under 1. Any metric leads to the same point, only more slowly.
-        metric.extend(j, column, Scalar{1} / 2);
+        metric.extend(j, column.data, Scalar{1} / 2);
       }
       Vec pull = difference(difference(target, step), curvature.bias);
       metric.add_image(step, pull);
-      ascent.reset();
-      return ascent.project_in_metric(region, metric, pull, step);
+      projection.reset();
+      return projection.project_in_metric(region, metric, pull, step);
     }
 
-    Ascent& ascent;
+    Polyhedral& projection;
     const Vec& target;
   };
 
@@ -116,7 +116,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     direct_error_ = project_apart(shapes, region, target, step);
     if (direct_error_ < 0) direct_error_ = project_directly(shapes, region, target, step);
     if (direct_error_ >= 0) return ok;
-    Nearest nearest{ascent_, target};
+    Nearest nearest{projection_, target};
     const Status status =
         outer_.refine(shapes, region, nearest, largest_magnitude(target), 40 + 8 * N, step);
     step = clamped(step, region.lower, region.upper);
@@ -135,8 +135,8 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     Scalar rounding = 0;
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s)
       rounding += project_round(shapes.shape[s].quadric, *region.origin, wanted, outward, slope);
-    ascent_.reset();
-    if (!all_finite(wanted) || ascent_.project(region, wanted, step) != ok) return -1;
+    projection_.reset();
+    if (!all_finite(wanted) || projection_.project(region, wanted, step) != ok) return -1;
     for (int j = 0; j < N; ++j) {
       if (shaped[j] && step[j] != wanted[j]) return -1;
     }
@@ -158,8 +158,8 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
       const Vec pushed_back = difference(probe, nearest);
       const Vec wanted = difference(target, pushed_back);
       Scalar rounding = largest_magnitude(pushed_back) > 0 ? epsilon<Scalar> * norm(probe) : 0;
-      ascent_.reset();
-      if (ascent_.project(region, wanted, step) == ok && same(step, wanted) &&
+      projection_.reset();
+      if (projection_.project(region, wanted, step) == ok && same(step, wanted) &&
           admits(shapes, nearest, rounding)) {
         return rounding;
       }
@@ -180,7 +180,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
 
   Scalar per_unit_ = 0;      // where one unit serves all variables, nothing is rescaled
   Scalar direct_error_ = 0;  // negative after rounds
-  Ascent ascent_{};
+  Polyhedral projection_{};
   Outer outer_;
 };
 

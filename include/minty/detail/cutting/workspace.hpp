@@ -2,10 +2,10 @@
 // residuals, and project onto the cuts.
 #pragma once
 
+#include "minty/detail/core/units.hpp"
 #include "minty/detail/cutting/cuts.hpp"
 #include "minty/detail/cutting/oracle.hpp"
 #include "minty/detail/projection/geometry.hpp"
-#include "minty/detail/projection/units.hpp"
 #include "minty/options.hpp"
 
 namespace minty::detail {
@@ -95,7 +95,7 @@ struct Workspace {
                                           Constraints& region, const Vec* lengths) {
     SetGeometry::describe(call.set, current.x, region);
     if (!region.outside) return ok;
-    const Vec origin{};
+    const Vec origin = zeros<Scalar, variables>();
     SetGeometry::describe(call.set, origin, region);
     Status status = geometry.project(call.set, region, start, current.x, lengths);
     if (status == ok) status = settle(call.set, geometry, current.x, region, units.lengths());

@@ -27,7 +27,7 @@ class NonlinearEngine {
     const Budget first{budget.max_steps};
     while (status == ok) {
       const Budget& own = progress.iterations == 0 ? first : budget;
-      status = Clock(own, patience, progress.iterations).spend();
+      status = StepCounter(own, patience, progress.iterations).spend();
       if (progress.iterations >= budget.max_steps) status = Status::iteration_limit;
       if (status == ok) status = iterate<Iterates>(functions, own, progress);
     }

@@ -51,7 +51,7 @@ class AffineSolver {
   /// Looks for symmetry in an M that has no factors. Only a program that calls this links its use.
   void look_for_symmetry([[maybe_unused]] const Mat& matrix) {
     if constexpr (symmetry_pays) {
-      if (has_factors() || !is_symmetric(matrix)) return;
+      if (has_factors() || !is_symmetric<N>(matrix[0].data, asymmetry)) return;
       (new (&symmetric_) Symmetric)->begin();
       solve_symmetric_ = [](Symmetric& method, const Problem& problem, bool goes_on, Vec& step) {
         if (is_lazy && !goes_on) method.drop_idle(problem);
@@ -148,6 +148,9 @@ class AffineSolver {
 
   /// A small tableau is quicker than factors, with or without symmetry.
   static constexpr bool symmetry_pays = Supports + Soft == 0 && (N > 12 || is_lazy);
+
+  /// Of M, as a share of its diagonal: what is taken for rounding.
+  static constexpr Scalar asymmetry = 8 * epsilon<Scalar>;
 
   /// Each row in the tableau costs in every pivot, and the deepest often mends the others.
   static constexpr int pivoting_batch = 4;

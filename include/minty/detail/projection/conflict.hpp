@@ -1,8 +1,8 @@
 // Why a projection found its region empty. By Farkas's lemma, some limit's normal is a combination
-// of the face's, with weights that make their sides contradict each other.
+// of the working set's, with weights that make their sides contradict each other.
 #pragma once
 
-#include "minty/detail/projection/face_forces.hpp"
+#include "minty/detail/projection/projection_error.hpp"
 
 namespace minty::detail {
 
@@ -23,43 +23,43 @@ struct Conflict {
   Array<Scalar, N + 1> weight;
 };
 
-/// The conflict of one limit with the face. It has no gap if there is none.
+/// The conflict of one constraint with the working set. It has no gap if there is none.
 template <class Scalar, int N>
-Conflict<Scalar, N> conflict_with(const Face<Scalar, N>& face, const Region<Scalar, N>& region,
-                                  FaceMember limit) {
+Conflict<Scalar, N> conflict_with(const DenseActiveSet<Scalar, N>& active,
+                                  const Region<Scalar, N>& region, DenseConstraint other) {
   Conflict<Scalar, N> conflict{};
-  if (is_absent(side_of(region, limit)) || face.find(limit.constraint) >= 0) return conflict;
-  typename Face<Scalar, N>::Split normal{};
-  load_normal(region, limit, normal.beyond);
-  face.split(normal);
-  face.solve(normal.along);
-  Scalar total = 1;
-  for (int i = 0; i < face.size(); ++i) total += magnitude(normal.along[i]);
-  const Scalar doubt = 16 * epsilon<Scalar> * total;
-  if (face.size() < N && norm(normal.beyond) > doubt) return conflict;
+  if (is_absent(side_of(region, other)) || position_of(active, other.index) >= 0) return conflict;
+  typename DenseActiveSet<Scalar, N>::Qr::Split normal{};
+  load_normal(region, other, normal.beyond);
+  const Scalar room = active.qr().split(normal);
+  typename DenseActiveSet<Scalar, N>::Rates rates;
+  active.find_rates(normal.along, rates);
+  const Scalar doubt = 16 * epsilon<Scalar> * rates.leverage;
+  if (active.size() < N && room > doubt * doubt) return conflict;
 
-  const auto include = [&](FaceMember member, Scalar weight) {
-    conflict.gap -= weight / total * side_of(region, member);
+  const auto include = [&](DenseConstraint member, Scalar weight) {
+    conflict.gap -= weight / rates.leverage * side_of(region, member);
     if (magnitude(weight) <= doubt) return;
-    conflict.constraint[conflict.size] = member.constraint;
-    conflict.weight[conflict.size++] = magnitude(weight) / total;
+    conflict.constraint[conflict.size] = member.index;
+    conflict.weight[conflict.size++] = magnitude(weight) / rates.leverage;
   };
-  include(limit, 1);
-  for (int i = 0; i < face.size(); ++i) {
-    if (!face[i].permanent && normal.along[i] > doubt) return {};
-    include(face[i], -normal.along[i]);
+  include(other, 1);
+  for (int i = 0; i < active.size(); ++i) {
+    if (!active[i].constraint.equality && rates.of[i] > doubt) return {};
+    include(active[i].constraint, -rates.of[i] / active[i].length);
   }
   return conflict;
 }
 
-/// The one with the widest gap, on the face at which the projection gave up.
+/// The one with the widest gap, on the working set with which the projection gave up.
 template <class Scalar, int N>
-MINTY_DETAIL_OUTLINE Conflict<Scalar, N> find_conflict(const Face<Scalar, N>& face,
+MINTY_DETAIL_OUTLINE Conflict<Scalar, N> find_conflict(const DenseActiveSet<Scalar, N>& active,
                                                        const Region<Scalar, N>& region) {
   Conflict<Scalar, N> widest{};
   for (int side = 0; side < 2 * (N + region.rows); ++side) {
-    const auto found =
-        conflict_with(face, region, {static_cast<std::int16_t>(side / 2), side % 2 == 1, false});
+    const DenseConstraint other{static_cast<std::int16_t>(side / 2), side % 2 == 1, false, false,
+                                0};
+    const auto found = conflict_with<Scalar, N>(active, region, other);
     if (found.gap > widest.gap) widest = found;
   }
   return widest;

@@ -3,17 +3,17 @@
 #pragma once
 
 #include "minty/detail/core/softness.hpp"
-#include "minty/detail/projection/dual_ascent.hpp"
+#include "minty/detail/projection/region_projection.hpp"
 #include "minty/result.hpp"
 
 namespace minty::detail {
 
 /// A region may have `ExtraRows` besides the set's own.
 template <class Set, bool WithUnits = false, int ExtraRows = 0>
-class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUnits> {
+class Geometry : public RegionProjection<typename Set::Scalar, Set::variables, WithUnits> {
   using Scalar = typename Set::Scalar;
   using Vec = Array<Scalar, Set::variables>;
-  using Ascent = DualAscent<Scalar, Set::variables, WithUnits>;
+  using Polyhedral = RegionProjection<Scalar, Set::variables, WithUnits>;
   using Constraints = Region<Scalar, Set::variables>;
 
  public:
@@ -42,7 +42,7 @@ class Geometry : public DualAscent<typename Set::Scalar, Set::variables, WithUni
 
   Status project(const Set& /*set*/, const Constraints& region, const Vec& target, Vec& step,
                  const Vec* units = nullptr) {
-    return Ascent::project(region, target, step, units);
+    return Polyhedral::project(region, target, step, units);
   }
 };
 
@@ -84,7 +84,7 @@ MINTY_DETAIL_OUTLINE Status settle(const Set& set, SetGeometry& geometry, Array<
     SetGeometry::describe(set, x, region);
     if (!region.outside || pass == passes) return ok;
     Array<Scalar, N> step;
-    const Status status = geometry.project(set, region, {}, step, units);
+    const Status status = geometry.project(set, region, zeros<Scalar, N>(), step, units);
     if (status != ok) return status;
     step_to(Access::polyhedron(set), x, step, x);
   }
@@ -104,13 +104,10 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
   force = difference(scaled(Scalar{-1}, u), force);
   if constexpr (Set::max_rows > 0) {
     for (int i = 0; i < set.rows(); ++i) {
-      Scalar multiplier = 0;
-      if constexpr (has_soft_rows<Set>) {
-        multiplier = geometry.multiplier(i);
-      } else {
-        multiplier = geometry.row_multiplier(i);
-        if (units != nullptr) multiplier *= normal_factor(polyhedron.normal[i], *units);
-      }
+      Scalar multiplier = geometry.row_multiplier(i);
+      if (SetGeometry::is_curved &&
+          units != nullptr)  // which has scaled its rows to length 1 in them
+        multiplier /= larger(norm(product(polyhedron.normal[i], *units)), 1 / huge<Scalar>);
       add_scaled(force, -multiplier, polyhedron.normal[i]);
       if (!has_soft_rows<Set> &&
           is_absent(multiplier > 0 ? polyhedron.offset[i] : polyhedron.floor[i]))

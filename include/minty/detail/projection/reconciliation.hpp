@@ -24,8 +24,8 @@ class Reconciliation {
         region.row[i].floor -= conflicts(i) ? give_[i] : level_;
         region.row[i].offset += conflicts(i) ? give_[i] : level_;
       }
-      ascent_.reset();
-      const Status status = ascent_.project(region, target, x);
+      projection_.reset();
+      const Status status = projection_.project(region, target, x);
       if (status == ok && level_ == 0) return ok;
       if (status == ok) {
         last.visit_rows(
@@ -43,7 +43,7 @@ class Reconciliation {
  private:
   /// Closes the gap of a conflict, and leaves room for rounding. False if none shows.
   bool widen(const Region<Scalar, N>& region, Conflict<Scalar, N>& last) {
-    const Conflict<Scalar, N> conflict = find_conflict(ascent_.face(), region);
+    const Conflict<Scalar, N> conflict = find_conflict<Scalar, N>(projection_.active(), region);
     Scalar open = 0;
     Scalar settled = 0;
     Scalar terms = 0;
@@ -67,7 +67,7 @@ class Reconciliation {
 
   Scalar level_ = 0;  // by which the rows that are in no conflict yet are widened
   Array<Scalar, MaxRows> give_{};
-  DualAscent<Scalar, N, false> ascent_{};
+  RegionProjection<Scalar, N, false> projection_{};
 };
 
 }  // namespace minty::detail

@@ -1,8 +1,9 @@
 // All that Solver needs from a SoftPolyhedron. Its projection is onto the hard limits. Where a
-// force pushes a point, the soft rows push back too: that is the proximal step, which is the
-// linearised problem with a diagonal matrix.
+// force pushes a point, the soft rows push back too: that is the proximal step, a quadratic
+// programme with a diagonal Hessian.
 #pragma once
 
+#include "minty/detail/active_set/dense_qp.hpp"
 #include "minty/detail/projection/geometry.hpp"
 #include "minty/detail/soft/soft_newton_step.hpp"
 
@@ -35,42 +36,47 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
     return Hard::project(Access::hard(set), region, target, step, units);
   }
 
-  /// The set may have changed. The proximal step keeps its basis if the rows are the same.
+  /// The set may have changed.
   void reset() {
     Hard::reset();
-    checked_ = known_ = false;
-  }
-
-  /// A step well beyond these is no solution's, whatever its rounding.
-  void note_tolerances(Scalar absolute, Scalar relative) {
-    absolute_ = 4 * absolute;
-    relative_ = 256 * relative + 64 * trace;
+    known_ = false;
   }
 
   /// For a cold solve.
-  void forget() {
-    proximal_.reset();
-    proximal_.forget_rows();
-    pressed_ = false;
-  }
+  void forget() { proximal_.reset(); }
 
   /// step = the move within the region that minimises its distance from `target`, squared and
-  /// halved, plus `weight` times the soft rows' cost. It is audited if it may pass for a
-  /// solution's, or if it `must` be.
+  /// halved, plus `weight` times the soft rows' cost.
   MINTY_DETAIL_OUTLINE Status push(const Set& set, const Constraints& region, const Vec& target,
-                                   Vec& step, const Vec* units, Scalar weight, bool must = false) {
+                                   Vec& step, const Vec* units, Scalar weight) {
     known_ = false;
-    audited_ = true;
-    if (pressed_ || !is_clamp(set, region, target, step)) {
-      if (const Status status = pivot(set, region, target, step, units, weight, must); status != ok)
-        return status;
+    const Vec lengths = units != nullptr ? *units : filled<Scalar, N>(1);
+    if (!same(std::exchange(lengths_, lengths), lengths)) proximal_.reset();
+    const Diagonal metric{units};
+    Vec gradient = scaled(Scalar{-1}, target);
+    if (units != nullptr) gradient = quotient(quotient(gradient, lengths), lengths);
+    Array<RegionRow<Scalar, N>, MaxRows> seen;
+    for (int i = 0; i < set.rows(); ++i)
+      seen[i] = SoftRows<Set>::given_row(set, i).seen_from(*region.origin);
+    const StepView rows{set, region, seen.data, weight};
+    const Scalar extent = extent_in(units, *region.origin);
+    const QuadraticCost<Scalar, N, Diagonal> cost{metric, gradient, nullptr};
+    for (const Scalar share : {exact_share, lenient_share}) {
+      const auto outcome = proximal_.solve(cost, rows, {}, step, share * extent);
+      if (outcome.status != ok && outcome.status != Status::ill_conditioned) {
+        proximal_.reset();
+        continue;
+      }
+      for (int i = 0; i < set.rows(); ++i) multipliers_[i] = proximal_.multiplier(rows, i);
+      noise_ = weight == 1 ? outcome.error + response_to_rounding(rows, *region.origin) : 0;
+      if (units == nullptr && weight == 1) note_element(set, *region.origin, gradient, step);
+      return ok;
     }
-    if (audited_ && units == nullptr && weight == 1) remember(*region.origin, target, soft_force_);
-    return ok;
+    return Status::stalled;
   }
 
   /// Of the last push.
-  Scalar multiplier(int row) const { return multipliers_[row]; }
+  Scalar row_multiplier(int row) const { return multipliers_[row]; }
   static constexpr Scalar rounding(Scalar /*shift*/) { return 0; }
   Scalar cancellation() const { return noise_; }
   Scalar cancellation(const Constraints& /*region*/, const Vec& /*target*/,
@@ -78,25 +84,20 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
     return noise_;
   }
 
-  /// Notes the soft rows' force where `target` pushes x, in the user's units.
-  void remember(const Vec& x, const Vec& target, const Vec& soft_force) {
+  /// Notes the element of T plus the soft rows' subdifferential that certifies x, where T is u.
+  void remember(const Vec& x, const Vec& u, const Vec& element) {
     copy(known_at_, x);
-    copy(known_for_, target);
-    copy(soft_force_, soft_force);
+    copy(known_for_, u);
+    copy(element_, element);
     known_ = true;
   }
 
-  /// u and the soft rows' force at x.
-  MINTY_DETAIL_OUTLINE Vec element(const Set& set, const Vec& x, Vec u) {
-    const Vec target = scaled(Scalar{-1}, u);
-    if (!known_ || !same(known_at_, x) || !same(known_for_, target)) {
-      Constraints bounds;
-      bounds.describe_bounds(Access::polyhedron(set), x);
-      Vec step;
-      if (push(set, bounds, target, step, nullptr, 1, true) != ok) return u;
-    }
-    add_scaled(u, Scalar{1}, soft_force_);
-    return u;
+  MINTY_DETAIL_OUTLINE Vec element(const Set& set, const Vec& x, const Vec& u) {
+    if (known_ && same(known_at_, x) && same(known_for_, u)) return element_;
+    Constraints bounds;
+    bounds.describe_bounds(Access::polyhedron(set), x);
+    Vec step;
+    return push(set, bounds, scaled(Scalar{-1}, u), step, nullptr, 1) == ok ? element_ : u;
   }
 
   /// Notes how far the soft rows may draw each variable from the start, whatever T is there.
@@ -112,106 +113,75 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
   const Vec& draw() const { return draw_; }
 
  private:
-  static constexpr int most_passes = 3;
-  /// Noise under this share of the point needs no closer look.
-  static constexpr Scalar trace = 16 * epsilon<Scalar>;
+  /// The step is found to the rounding of this share of the point. Rows that meet only to the
+  /// point's own rounding need the second.
+  static constexpr Scalar exact_share = Scalar{1} / 16;
+  static constexpr Scalar lenient_share = 4;
 
-  bool may_pass(const Vec& x, const Vec& step, const Vec* units) const {
-    return units != nullptr ||
-           largest_magnitude(step) <= absolute_ + relative_ * largest_magnitude(x);
+  struct Diagonal {
+    void whiten(Vec& v) const {
+      if (lengths != nullptr) copy(v, product(v, *lengths));
+    }
+    void restore(Vec& v) const { whiten(v); }
+    const Vec* units() const { return lengths; }
+
+    const Vec* lengths;
+  };
+
+  /// The set in step coordinates, with its soft rows' costs weighted.
+  struct StepView {
+    int rows() const { return set.rows(); }
+    const RegionRow<Scalar, N>& row(int i) const { return seen[i]; }
+    Softness<Scalar> softness(int i) const { return Access::soft(set).weighted(i, weight); }
+    void rest_on_kink(int i, bool is_lower, Vec& step) const {
+      visit_kink(set, i, is_lower,
+                 [&](int j, Scalar kink) { step[j] = kink - (*bounds.origin)[j]; });
+    }
+
+    const Set& set;
+    const Constraints& bounds;
+    const RegionRow<Scalar, N>* seen;
+    Scalar weight;
+    const Vec& lower = bounds.lower;
+    const Vec& upper = bounds.upper;
+  };
+
+  /// How far the rounding of the active rows' values at x may move the step, in the units.
+  Scalar response_to_rounding(const StepView& rows, const Vec& x) const {
+    const auto& active = proximal_.active();
+    Scalar terms = 0;
+    for (int i = 0; i < active.size(); ++i) {
+      if (const int row = active[i].constraint.index - N; row >= 0)
+        terms = larger(terms, dot_magnitude(*rows.row(row).normal, x));
+    }
+    if (terms == 0) return 0;
+    return epsilon<Scalar> * terms * response_to_rows<Scalar, N>(active, Diagonal{nullptr});
   }
 
-  /// Whether the step is only a clamp, since it ends well within every row.
-  MINTY_DETAIL_HOT bool is_clamp(const Set& set, const Constraints& region, const Vec& target,
-                                 Vec& step) {
-    copy(step, clamped(target, region.lower, region.upper));
-    Vec end = *region.origin;
-    add_scaled(end, Scalar{1}, step);
-    const Scalar margin = N * trace * (largest_magnitude(end) + largest_magnitude(step));
-    for (int i = 0; i < set.rows(); ++i) {
-      if (SoftRows<Set>::given_row(set, i).seen_from(end).excess() >= -margin) return false;
-      multipliers_[i] = 0;
-    }
-    set_zero(soft_force_);
-    noise_ = 0;
-    return true;
-  }
-
-  MINTY_DETAIL_ONCE Status pivot(const Set& set, const Constraints& region, const Vec& target,
-                                 Vec& step, const Vec* units, Scalar weight, bool must) {
-    if (!std::exchange(checked_, true)) proximal_.check_rows(set);
-    Columns<Scalar, N> metric;
-    Vec force;
-    for (int j = 0; j < N; ++j) {
-      const Scalar stiffness = units != nullptr ? 1 / ((*units)[j] * (*units)[j]) : 1;
-      if (std::exchange(stiffness_[j], stiffness) != stiffness) proximal_.reset();
-      set_zero(metric[j]);
-      metric[j][j] = stiffness;
-      force[j] = -stiffness * target[j];
-    }
-    Array<Softness<Scalar>, MaxRows> softness;
-    for (int i = 0; i < set.rows(); ++i) softness[i] = Access::soft(set).weighted(i, weight);
-
-    // Each pass refines the multipliers of the last, and the last has fresh factors.
-    for (int pass = 0; pass < most_passes; ++pass) {
-      if (pass == most_passes - 1) proximal_.invalidate();
-      if (proximal_.find(set, region, softness.data, metric, force, step, Outset::cold, {}) != ok) {
-        proximal_.reset();
-        if (pass > 0) return Status::stalled;
-        continue;
+  /// It balances the step and the hard limits, whose sum does not cancel as the soft rows' may.
+  void note_element(const Set& set, const Vec& x, const Vec& u, const Vec& step) {
+    Vec element = scaled(Scalar{-1}, step);
+    const auto& active = proximal_.active();
+    for (int i = 0; i < active.size(); ++i) {
+      const int j = active[i].constraint.index;
+      if (j < N) {
+        element[j] -= signed_multiplier(active, i);
+      } else if (!Access::soft(set).is_soft(j - N)) {
+        add_scaled(element, -signed_multiplier(active, i), Access::polyhedron(set).normal[j - N]);
       }
-      proximal_.read_multipliers(set, multipliers_);
-      noise_ = 0;
-      audited_ = must || (weight == 1 && may_pass(*region.origin, step, units));
-      if (!audited_ || is_precise(set, region, softness.data, force, step)) break;
     }
-    pressed_ = false;
-    for (int slot = 0; slot < proximal_.members().size(); ++slot)
-      pressed_ = pressed_ || !proximal_.members()[slot].idle;
-    return ok;
+    remember(x, u, element);
   }
 
-  /// Sets the soft rows' force and the noise, in the metric.
-  MINTY_DETAIL_HOT bool is_precise(const Set& set, const Constraints& region,
-                                   const Softness<Scalar>* softness, Vec force, const Vec& step) {
-    for (int j = 0; j < N; ++j) force[j] += stiffness_[j] * step[j];
-    const Audit<Set> audit(set, softness, multipliers_, *region.origin, &step, force);
-    copy(soft_force_, audit.soft_force);
-    Vec errors;
-    Scalar size = 0;
-    Scalar forces = 0;
-    Scalar unexplained = 0;
-    for (int j = 0; j < N; ++j) {
-      const Scalar push = audit.excess[j];
-      const bool held = step[j] == (push > 0 ? region.lower[j] : region.upper[j]);
-      const Scalar scale = 1 / root(stiffness_[j]);
-      errors[j] = epsilon<Scalar> * audit.terms[j] + (held ? 0 : magnitude(push));
-      size += stiffness_[j] * scale * (magnitude((*region.origin)[j]) + magnitude(step[j]));
-      forces += audit.terms[j] * scale;
-      unexplained += errors[j] * scale;
-    }
-    noise_ = unexplained +
-             proximal_.magnified(audit.largest_shift) * root(largest_magnitude(stiffness_));
-    if (noise_ <= trace * size) return true;
-    const bool precise = audit.tight && unexplained <= trace * (size + forces);
-    if (proximal_.is_trusty()) noise_ = proximal_.leak(errors, audit.shift, stiffness_);
-    return precise || proximal_.is_damped();
-  }
-
-  bool checked_ = false;  // the rows are those that the basis was built for
-  bool known_ = false;    // soft_force_ is that at known_at_, for the target known_for_
-  bool pressed_ = false;  // a row pushed in the last step
-  bool audited_ = false;
-  Scalar absolute_ = 0;
-  Scalar relative_ = 0;
+  bool known_ = false;  // element_ is that at known_at_, where T is known_for_
   Scalar noise_ = 0;
-  Vec stiffness_{};
+  Vec lengths_{};  // of the proximal step's factors
   Vec known_at_{};
   Vec known_for_{};
-  Vec soft_force_{};
+  Vec element_{};
   Vec draw_{};
   Array<Scalar, MaxRows> multipliers_{};
-  NewtonStep<Set> proximal_;
+  DenseQp<Scalar, N, MaxRows, MaxSoft> proximal_;
 };
 
 }  // namespace minty::detail

@@ -10,7 +10,7 @@ namespace minty::detail {
 template <class Scalar>
 struct SoftRise;
 
-/// For rows as they are stored, with normals of length 1. All zero bits while there are none.
+/// For rows as they are stored, with normals of about length 1. All zero bits while there are none.
 template <class Scalar, int MaxRows>
 struct SoftData {
   bool is_soft(int row) const { return is_finite(softness[row].linear); }
@@ -93,6 +93,14 @@ class SoftRows {
   const Region<Scalar, size>& bounds_;
   Vec end_;
 };
+
+/// Calls visit(j, value) if variable j is the only one in a row, with its value on that side.
+template <class Set, class Visit>
+void visit_kink(const Set& set, int row, bool lower, const Visit& visit) {
+  const int j = Access::soft(set).axis[row];  // NOLINT(bugprone-signed-char-misuse): a number
+  const auto given = SoftRows<Set>::given_row(set, row);
+  if (j >= 0) visit(j, (lower ? given.floor : given.offset) / (*given.normal)[j]);
+}
 
 /// How far a point is above a row's upper side, or minus how far below its lower. Rounding counts
 /// as nothing, since a large weight would make much of it.

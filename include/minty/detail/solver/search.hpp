@@ -186,8 +186,10 @@ class Search {
   template <bool Exact>
   MINTY_DETAIL_OUTLINE Status after_failure(const Call<Set>& call, Space& space) {
     const bool is_close = space.is_within(call, space.current, close);
-    if (is_close && space.is_within(call, space.current, floor) && ++floor_hits_ > 1)
-      return Status::stalled;
+    // Stiff soft rows raise the floor, which their proximal step measures.
+    const bool is_noise = has_soft_rows<Set> && space.imbalance.length <= space.imbalance.noise;
+    const bool at_floor = is_noise || (is_close && space.is_within(call, space.current, floor));
+    if (at_floor && ++floor_hits_ > 1) return Status::stalled;
     const bool hopeless =
         cut_steps_.contradicted() || pause_ == longest_pause || has_equations(call);
     if (!is_close && !restarts_.spent() && (cuts_ended_ || (hopeless && restarts_due_ > 0))) {

@@ -42,8 +42,6 @@ class SolverSpace : public Base {
     is_best_new = true;
     unit_changes_ = 0;
     units.template suit<typename Base::SetGeometry>(call.set);
-    if constexpr (has_soft_rows<Set>)
-      geometry.note_tolerances(call.options.tolerance, call.options.relative_tolerance);
     const Status status = Base::prepare(call, from);
     copy(start.x, current.x);
     return status;
@@ -91,8 +89,7 @@ class SolverSpace : public Base {
       answer_residual_ = trial.residual;
       best.assign(trial);
       current.assign(trial);
-      if constexpr (has_soft_rows<Set>)
-        geometry.remember(trial.x, scaled(Scalar{-1}, trial.u), model.step().soft_force());
+      if constexpr (has_soft_rows<Set>) geometry.remember(trial.x, trial.u, model.step().element());
       return Status::solved;
     }
     if constexpr (has_soft_rows<Set>) geometry.note_start(call.set, start.x);

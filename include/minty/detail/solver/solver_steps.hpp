@@ -53,8 +53,6 @@ class SolverSteps {
                         space.holds(call, space.current.x) && space.holds(call, space.anchor.x);
     if (!usable) return begin_warm<Kind>(call, start);
     space.model.step().check_rows(call.set);
-    if constexpr (has_soft_rows<Set>)
-      space.geometry.note_tolerances(call.options.tolerance, call.options.relative_tolerance);
     space.is_best_new = false;
     if (!std::exchange(unconfirmed_, false)) return ok;
     const Status status = confirm_answer(call);

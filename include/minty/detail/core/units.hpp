@@ -9,16 +9,22 @@ namespace minty::detail {
 template <class Scalar, int N>
 MINTY_DETAIL_KERNEL Scalar extent_in(const Array<Scalar, N>* lengths, const Array<Scalar, N>& v) {
   if (lengths == nullptr) return largest_magnitude(v);
+#ifdef EIGEN_VECTORIZE
+  return view(v).cwiseAbs().cwiseQuotient(view(*lengths)).maxCoeff();
+#else
   Scalar largest = 0;
   for (int j = 0; j < N; ++j) largest = larger(largest, magnitude(v[j]) / (*lengths)[j]);
   return largest;
+#endif
 }
 
-/// What makes a normal a unit long in these lengths.
+/// The most that a row's value changes within a unit of each of `lengths`. With none, its normal is
+/// taken to have length 1.
 template <class Scalar, int N>
-MINTY_DETAIL_SHARED Scalar normal_factor(const Array<Scalar, N>& normal,
-                                         const Array<Scalar, N>& lengths) {
-  return 1 / larger(norm(product(normal, lengths)), 1 / huge<Scalar>);
+MINTY_DETAIL_SHARED Scalar length_in(const Array<Scalar, N>* lengths,
+                                     const Array<Scalar, N>& normal) {
+  const Scalar length = lengths != nullptr ? dot_magnitude(normal, *lengths) : 1;
+  return length > 0 ? length : 1;
 }
 
 /// A step of x / length[j] balances a force of about u * length[j], so the two compare.

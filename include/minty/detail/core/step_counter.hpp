@@ -1,15 +1,16 @@
 // Counts a tick's steps against its budget.
 #pragma once
 
-#include "minty/controller_types.hpp"
+#include "minty/budget.hpp"
+#include "minty/status.hpp"
 
 namespace minty::detail {
 
-class Clock {
+class StepCounter {
  public:
   /// After `patience` steps, rounding is taken to be leading in circles. Ticks that were cut short
   /// have `spent` some on the same problem.
-  Clock(const Budget& budget, int patience, int spent)
+  StepCounter(const Budget& budget, int patience, int spent)
       : budget_(budget), patience_(patience), spent_(spent) {}
 
   Status spend() {

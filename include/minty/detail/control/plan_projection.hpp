@@ -1,0 +1,119 @@
+// One player's plan is the projection of the goal onto the limits, in the moves. The dual
+// active-set method finds it. This says what follows when the limits conflict, or outnumber their
+// room.
+#pragma once
+
+#include "minty/detail/control/riccati.hpp"
+#include "minty/detail/control/sensitivity.hpp"
+
+namespace minty::detail {
+
+template <class L>
+class PlanProjection {
+ public:
+  using Scalar = typename L::Scalar;
+  using Problem = ControlProblem<L>;
+  using Book = Ledger<L>;
+
+  static Status factorise(Problem& problem) { return Riccati<L>::run(problem, 0); }
+  static void find_newton_step(const Problem& problem, typename Problem::Moves& step) {
+    Riccati<L>::find_newton_step(problem, step.data);
+  }
+  /// The most that a unit of cost moves each input.
+  MINTY_DETAIL_OUTLINE static typename L::Input input_compliance(const Problem& problem) {
+    typename L::Input largest{};
+    for (int k = 0; k < L::free_steps; ++k) {
+      for (int i = 0; i < L::inputs; ++i) {
+        for (int j = 0; j <= i; ++j)
+          largest[j] = larger(largest[j], magnitude(problem.feedback.gain[k].shaping[i][j]));
+      }
+    }
+    return largest;
+  }
+  static Scalar length_of(const Problem& /*problem*/, const typename Problem::Moves& normal) {
+    return root(loop_dot(normal.data, normal.data, L::variables));
+  }
+
+  /// Must be called when the feedback or a normal changes.
+  void invalidate() { factored_ = false; }
+  void forget() { active_.clear(); }
+
+  const Scalar* moves() const { return moves_.data; }
+  int size() const { return active_.size(); }
+  Limit limit(int position) const { return active_[position].constraint.limit; }
+  Scalar price(int position) const { return active_.multiplier(position); }
+
+  Scalar sensitivity(Problem& problem, Book& ledger) {
+    return Sensitivity<L>::of_first_inputs(problem, ledger, active_, moves_);
+  }
+
+  /// Here limits give way only after they have contradicted each other.
+  static bool proves_conflict(const Problem& /*problem*/, const Book& /*ledger*/) { return true; }
+
+  /// Leaves the plan rolled out if it returns ok. `share` becomes how far off the active limits
+  /// are.
+  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, StepCounter& counter,
+                                    Scalar& share) {
+    Rows rows(problem, ledger, active_, moves_, &counter);
+    for (bool anew = !counter.is_resuming();;) {  // the counter bounds it
+      if (std::exchange(anew, false)) begin(problem, ledger, rows);
+      const Status status = active_.solve(rows);
+      if (status == Status::too_many_active) {
+        ledger.overlook_from(last_step(*this, rows.newest().step));
+        active_.unsettle();
+      } else if (status == Status::empty_set) {
+        // Only rounding can make input bounds alone contradict each other.
+        if (!Book::may_yield || ledger.in_conflict()) return Status::stalled;
+        ledger.declare_conflict(problem, depth_of_goal(problem, ledger, *this));
+        anew = true;
+      } else if (status != ok || !ledger.watch_again()) {
+        share = rows.share();
+        return status;
+      }
+    }
+  }
+
+ private:
+  using Rows = RiccatiRows<L>;
+  using Vec = typename Rows::Vec;
+
+  /// Each rotation of the factors adds a rounding error, and these add up like a random walk.
+  static constexpr int most_removals = 1024;
+
+  /// Puts the plan at the goal.
+  MINTY_DETAIL_ONCE void begin(const Problem& problem, Book& ledger, Rows& rows) {
+    if constexpr (plan_coordinates < L >> L::variables) set_zero(moves_);
+    std::memcpy(moves_.data, problem.goal.data, sizeof problem.goal);
+    if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals))
+      active_.refactorise(rows);
+    if (size() == 0) active_.clear();
+    factored_ = true;
+    active_.restart();
+    if (ledger.has_ceilings()) add_capped_forces(problem, ledger, moves_);
+  }
+
+  MINTY_DETAIL_OUTLINE static void add_capped_forces(const Problem& problem, Book& ledger,
+                                                     Vec& moves) {
+    typename L::Stage gradient{};
+    typename L::Stage before{};
+    typename Problem::Moves push{};
+    bool any = !Book::has_soft;  // a conflict nearly always has some
+    for (int k = L::horizon - 1; k >= 0; --k) {
+      for (int row = 0; row < L::rows; ++row) {
+        const std::uint8_t marks = ledger.mark(k, row);
+        if ((marks & Book::capped) == 0) continue;
+        any = true;
+        const Limit limit = limit_at(k, row, (marks & Book::capped_low) != 0);
+        problem.add_force(limit, ledger.ceiling_of(problem, limit), gradient, before);
+      }
+      if (any) problem.step_back(k, gradient, before, push.data);
+    }
+    loop_add_scaled(moves.data, Scalar{-1}, push.data, L::variables);
+  }
+
+  bool factored_{};
+  Vec moves_{};
+  PlanActiveSet<L> active_{};
+};
+
+}  // namespace minty::detail
