@@ -233,7 +233,7 @@ class Controller {
 
   Scalar price(int first_row, int end_row, int index, int step) const {
     return index >= 0 && index < end_row - first_row
-               ? engine_.price(inside(step), first_row + index)
+               ? engine_.multiplier(inside(step), first_row + index)
                : 0;
   }
 

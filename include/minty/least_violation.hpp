@@ -43,7 +43,7 @@ LeastViolation<Scalar, N, MaxRows> least_violation(
       status == detail::ok ? Status::solved : status, detail::to_vector(x), {}, {}};
   for (int i = 0; i < MaxRows; ++i) {
     const bool conflicts = i < set.rows() && reconciliation.conflicts(i);
-    const Scalar excess = conflicts ? detail::row_from(polyhedron, i, x).excess() : 0;
+    const Scalar excess = conflicts ? detail::row_from(polyhedron, i, x).violation() : 0;
     least.conflicts.data()[i] = conflicts;
     least.violations.data()[i] = excess > 0 ? excess / polyhedron.factor[i] : 0;
   }

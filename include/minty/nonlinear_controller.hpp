@@ -107,7 +107,9 @@ class NonlinearController {
     return engine_.keeper.current().plan[inside(step) + 1];
   }
 
-  Scalar price(int step, int row) const { return engine_.keeper.step.prices[inside(step)][row]; }
+  Scalar price(int step, int row) const {
+    return engine_.keeper.step.multipliers[inside(step)][row];
+  }
 
   template <bool Iterates, class Model>
   Move run(const Model& model, const State& state, const Budget& budget) {

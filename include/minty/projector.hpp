@@ -19,7 +19,7 @@ struct Projection {
 template <class Scalar, int N, int MaxRows = 0, class Set = Polyhedron<Scalar, N, MaxRows>>
 class Projector {
  public:
-  /// Starts from the last call's active face while the rows keep their directions. That changes
+  /// Starts from the last call's working set while the rows keep their directions. That changes
   /// the time taken, and the answer only by rounding.
   Projection<Scalar, N> project(const Set& set, const Vector<Scalar, N>& point) {
     const auto& polyhedron = detail::Access::polyhedron(set);
@@ -53,7 +53,7 @@ class Projector {
   }
 
   Geometry geometry_{};
-  detail::Array<Vec, MaxRows> normal_{};  // the rows that the face was built from
+  detail::Array<Vec, MaxRows> normal_{};  // the rows that the working set was built from
 };
 
 template <class Set>

@@ -104,9 +104,9 @@ class SoftPolyhedron : private Polyhedron<ScalarType, N, MaxRows> {
     const auto point = detail::to_array(x);
     detail::Snapping<Scalar, N> snapping(point);
     for (int i = 0; i < rows(); ++i) {
-      const auto row = detail::SoftRows<SoftPolyhedron>::given_row(*this, i).seen_from(point);
+      const auto row = detail::given_row(*this, i).seen_from(point);
       amounts[i] =
-          detail::magnitude(detail::breach_of(row, snapping)) / this->polyhedron_.factor[i];
+          detail::magnitude(detail::violation_of(row, snapping)) / this->polyhedron_.factor[i];
     }
     return detail::to_vector(amounts);
   }

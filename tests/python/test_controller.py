@@ -113,6 +113,7 @@ def test_what_people_type_is_understood():
     typed.set_input_bounds(None, [0.1, None, None])
     plain.set_input_bounds(-np.inf, [0.1, np.inf, np.inf])
     typed.set_limit_bounds(0, 0, None)
+    typed.set_input_bounds(np.array(None), np.array([0.1, None, None]))
     plain.set_limit_bounds(0, 0, np.inf)
     move = typed.tick(START)
     assert (move.inputs == plain.tick(START).inputs).all()

@@ -1,6 +1,7 @@
 /* What the manual's C blocks take for granted. */
 #include <math.h>
 
+#include "minty/qp.h"
 #include "minty/soft.h"
 
 extern const float lower[2], upper[2], a[2], b[1];

@@ -37,6 +37,8 @@
 #include "minty/minty.hpp"
 #include "minty/nonlinear_controller.hpp"
 #include "minty/point_to_set.hpp"
+#include "minty/qp.h"
+#include "minty/qp_solver.hpp"
 #include "minty/soft.h"
 #include "minty/soft_polyhedron.hpp"
 
@@ -108,6 +110,22 @@ bool controller_keeps_its_head(float infinity, float nan) {
          refuses_state && mpc.tick(Vec(0, 0)).status == Status::invalid_model;
 }
 
+/// The sums that this needs in twice the precision must outlast -ffast-math.
+bool allocates(float nan) {
+  using Set = minty::SoftPolyhedron<float, 3, 3>;
+  using Vec3 = minty::Vector<float, 3>;
+  static Set set;
+  static minty::QpSolverFor<Set> qp;
+  set.add_soft_equality(Vec3(1, 2, 3), 1, 0, 1e6F);
+  set.add_soft_equality(Vec3(4, 5, 6), 1, 0, 1e6F);
+  set.add_soft_equality(Vec3(5, 7, 9), 5, 0, 1e6F);
+  const bool refuses = !qp.set_hessian(minty::Matrix<float, 3>{{1, nan, 0}, {0, 1, 0}, {0, 0, 1}});
+  qp.set_hessian(minty::Matrix<float, 3>::Identity());
+  const auto result = qp.project(set, Vec3::Zero());
+  return refuses && result.status == Status::solved && (result.x - Vec3(-1, 0, 1)).norm() < 1e-4F &&
+         qp.solve(Vec3(nan, 0, 0), set).status == Status::operator_not_finite;
+}
+
 }  // namespace
 
 int main() {
@@ -131,6 +149,7 @@ int main() {
   });
   const Vec start(-5, 1);
   const bool checks[] = {
+      allocates(nan),
       is_at(solver.solve(pull, set, start), 0.5F, 1.5F),
       solver.multipliers(set).rows[0] > 4.99F,
       is_at(algorithm_f.solve(pull, set, start), 0.5F, 1.5F),

@@ -141,3 +141,17 @@ TEST_CASE("a full store evicts the cut that has been inactive longest") {
   cuts.add({{1}}, 7);
   CHECK(cuts.newest() == 2);
 }
+
+// Near a solution its cuts are all but parallel, and far shallower than the start is distant.
+TEST_CASE("float carries Algorithm F to its default tolerance") {
+  using problems::Family;
+  static minty::AlgorithmF<float, 8, 4> method;
+  for (const Family family : {Family::affine, Family::steep, Family::minty}) {
+    for (int seed = 0; seed < 30; ++seed) {
+      CAPTURE(static_cast<int>(family));
+      CAPTURE(seed);
+      const problems::Instance<float, 8> p(family, seed);
+      CHECK(check::solved(p, p.polytope, method.solve(p, p.polytope.set(), p.start)));
+    }
+  }
+}

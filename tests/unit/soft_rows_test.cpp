@@ -235,10 +235,32 @@ TEST_CASE_TEMPLATE("stiff rows that conflict leave the free variables to T", Sca
   expect(problems::admire<Scalar, 8, 4>(), trimmed);
 }
 
+TEST_CASE("a game that only rotates is solved beside stiff rows that conflict, in float") {
+  using S = Soft<float>;
+  for (int seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    const S::Affine op{random.skew<8>().cast<float>(), random.gaussian_vector<8>().cast<float>()};
+    problems::Allocation<float, 8, 4> p;
+    p.weight = seed % 2 == 0 ? 1e6F : 1e8F;
+    p.polytope.box(-1, 1);
+    for (int i = 0; i < 4; ++i) {
+      const S::Vec effects = random.gaussian_vector<8>().cast<float>();
+      p.polytope.add(effects, static_cast<float>(random.uniform(-6, 6)), true);
+    }
+    S::Set set;
+    p.fill(set);
+    const auto result = S::solver.solve(op, set, S::Vec::Zero());
+    CHECK(result.status == Status::solved);
+    p.preferred = result.x - op(result.x);
+    CHECK((reference::minimum(p) - reference::widen(result.x)).norm() < 1.1e-4L);
+  }
+}
+
 TEST_CASE("allocations in float are solved at weight 1e6, and far beyond it Solver soon stops") {
   using S = Soft<float>;
   int stalls = 0;
-  for (const float weight : {1e6F, 1e9F}) {
+  for (const float weight : {1e6F, 1e11F}) {
     for (int seed = 0; seed < 40; ++seed) {
       CAPTURE(weight);
       CAPTURE(seed);

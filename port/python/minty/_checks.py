@@ -75,9 +75,11 @@ def weight(name: str, value: ArrayLike, size: int, precision: str = "double") ->
 def sides(lower: Bound, upper: Bound, shape: tuple[int, ...]) -> tuple[Floats, Floats]:
     """One number stands for every entry. Either side, or any entry, may be infinite or None."""
     def side(name: str, value: Any, absent: float) -> Floats:
+        if getattr(value, "dtype", None) == object:
+            value = np.asarray(value).tolist()
         if value is None:
             value = absent
-        elif isinstance(value, (list, tuple)) or getattr(value, "dtype", None) == object:
+        elif isinstance(value, (list, tuple)):
             value = [absent if entry is None else entry for entry in value]
         array = real_array(name, value)
         return numbers(name, np.full(shape, array) if array.ndim == 0 else array, shape,

@@ -1,4 +1,5 @@
 """A simulated closed loop, to plot and to export."""
+import dataclasses
 from pathlib import Path
 from typing import Any, Optional, Sequence, Union
 
@@ -37,6 +38,11 @@ class Run:
         self.inputs = scenario.inputs
         self.statuses = [tick.move.status for tick in scenario.ticks]
         self.active_limits = np.array([tick.active_limits for tick in scenario.ticks])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if self._has_period and self._scenario.period is None:  # 0.2 kept it in the times alone
+            self._scenario = dataclasses.replace(self._scenario, period=float(self.times[1]))
 
     @property
     def unsolved(self) -> dict[Status, int]:

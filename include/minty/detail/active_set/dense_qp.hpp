@@ -4,7 +4,7 @@
 //
 // Soft rows that conflict have multipliers as large as their weights, which cancel wherever a
 // variable is free. That leaves x an error of epsilon times the weight. So the iterative refinement
-// restarts x from the multipliers, with their sum taken in twice the precision.
+// sums their part of the residual in twice the precision, after Wilkinson.
 #pragma once
 
 #include "minty/detail/active_set/dense_rows.hpp"
@@ -57,7 +57,7 @@ class DenseQp {
     const auto& rounding = problem.rounding;
     const Scalar error = epsilon<Scalar> * rounding.drift + rounding.accepted;
     if (status == ok && !all_finite(x)) status = Status::diverged;
-    if (status == ok && error > most_error * (rounding.size + problem.deepest_slack))
+    if (status == ok && error > most_error * (rounding.size + problem.largest_slack))
       status = Status::ill_conditioned;
     if (status == Status::empty_set && has_rigid_row(set)) status = Status::ill_conditioned;
     for (int i = 0; MaxSoft > 0 && i < active_.size(); ++i)
@@ -89,7 +89,7 @@ class DenseQp {
       rounding.accepted = 0;
     }
 
-    static constexpr bool restarts = true;
+    static constexpr bool has_residual = true;
     /// Later candidates are often mended by earlier ones, but each saves a scan if it is not.
     static constexpr int batch = N + MaxRows > 24 ? 6 : 1;
     static constexpr bool has_metric = true;
@@ -101,12 +101,19 @@ class DenseQp {
     RowState& state(int row) const { return owner.states_[row]; }
     Status spend() { return counter.spend(); }
 
-    /// x = the minimum of the Lagrangian.
-    MINTY_DETAIL_ONCE void restart(Vec& x, bool refining) {
-      copy(x, cost.gradient);
-      if (refining || any_saturated) add_multipliers(x);
-      set_scaled<N>(x.data, Scalar{-1}, x.data);
-      whiten(x);
+    /// move = L^T times the way to the Lagrangian's minimum: from x, or if that is null, from the
+    /// centre with no working set.
+    MINTY_DETAIL_ONCE void find_move(const Vec* x, Vec& move) {
+      copy(move, cost.gradient);
+      if (x != nullptr || any_saturated) add_multipliers(move);
+      if (x != nullptr)
+        cost.metric.add_image(cost.centre != nullptr ? difference(*x, *cost.centre) : *x, move);
+      set_scaled<N>(move.data, Scalar{-1}, move.data);
+      whiten(move);
+    }
+
+    void start(const Vec& move, Vec& x) const {
+      copy(x, move);
       restore(x);
       if (cost.centre != nullptr) add_scaled(x, Scalar{1}, *cost.centre);
     }
@@ -114,7 +121,7 @@ class DenseQp {
     MINTY_DETAIL_ONCE void add_multipliers(Vec& slope) {
       const ActiveSet& active = owner.active_;
       CompensatedSum<Scalar, N> sum(slope);
-      deepest_slack = 0;
+      largest_slack = 0;
       for (int i = 0; i < active.size(); ++i) {
         const int j = active[i].constraint.index;
         const Scalar multiplier = signed_multiplier(active, i);
@@ -122,7 +129,7 @@ class DenseQp {
         if constexpr (MaxSoft > 0) {
           if (active[i].constraint.slack == 0) continue;
           const Scalar slack = magnitude(multiplier) / this->softness(j - N).quadratic;
-          deepest_slack = larger(deepest_slack, slack / active[i].length);
+          largest_slack = larger(largest_slack, slack / active[i].length);
         }
       }
       if constexpr (MaxSoft > 0) {
@@ -130,8 +137,8 @@ class DenseQp {
           const Scalar multiplier = state(i).multiplier(this->softness(i));
           if (multiplier == 0) continue;
           sum.add(multiplier, *this->row(i).normal);
-          const Scalar force = magnitude(multiplier) * length_in(units(), *this->row(i).normal);
-          rounding.floor = larger(rounding.floor, epsilon<Scalar> * force);
+          const Scalar terms = magnitude(multiplier) * length_in(units(), *this->row(i).normal);
+          rounding.floor = larger(rounding.floor, epsilon<Scalar> * terms);
         }
       }
       sum.finish();
@@ -141,7 +148,7 @@ class DenseQp {
     DenseQp& owner;
     StepCounter counter;
     bool any_saturated = false;  // as the solve begins
-    Scalar deepest_slack = 0;    // whose rounding x cannot be more exact than
+    Scalar largest_slack = 0;    // whose rounding x cannot be more exact than
     SearchRounding<Scalar> rounding;
   };
 

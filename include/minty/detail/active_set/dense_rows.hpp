@@ -1,7 +1,10 @@
 // Stored bounds and rows as a source for the dual active-set method. It minimises a cost with
 // Hessian G = L L^T, in the coordinates L^T x, and measures every gap at x itself.
 //
-// A Problem has:
+// Iterative refinement closes the members' gaps. For a quadratic programme it also removes the
+// residual of stationarity, which takes with it the rounding of large multipliers.
+//
+// A Problem, which is a RegionProjection's or a DenseQp's, has:
 //
 //   rows(), row(i), lower, upper    the set; and with soft rows softness(i) and state(i)
 //   widening(i)                     by how much a hard row gives way
@@ -9,14 +12,13 @@
 //   whiten(v), restore(v)           v becomes L^-1 v, and L^-T v
 //   units()                         a length for each variable in which G is about 1, or null
 //   spend()                         counts a step
-//   restarts                        whether refining takes x afresh from the multipliers
-//   restart(x, refining)            does so; see dense_qp.hpp
-//   start(point)                    otherwise gives L^T times the unconstrained minimum
-//   batch                           the candidates that a scan yields; 1 unless it restarts
+//   has_residual                    whether it has find_move(x, move) and start(move, x)
+//   start(point)                    if not: gives L^T times the unconstrained minimum
+//   batch                           the candidates that a scan yields; 1 without a residual
 #pragma once
 
 #include "minty/detail/active_set/row_state.hpp"
-#include "minty/detail/core/deepest.hpp"
+#include "minty/detail/core/ranking.hpp"
 #include "minty/detail/core/units.hpp"
 
 namespace minty::detail {
@@ -43,9 +45,9 @@ class DenseRows {
   struct Candidate {
     DenseConstraint constraint;
     Scalar violation;
-    Scalar depth;  // by which they are ranked
+    Scalar score;
   };
-  using Candidates = Deepest<Candidate, Problem::batch>;
+  using Candidates = Ranking<Candidate, Problem::batch>;
 
   DenseRows(Problem& problem, const ActiveSet& active, Vec& x, SearchRounding<Scalar>& rounding)
       : problem_(problem), active_(active), x_(x), rounding_(rounding) {}
@@ -59,25 +61,25 @@ class DenseRows {
   MINTY_DETAIL_SHARED void find_worst(Candidates& worst, bool is_clamp) {
     rounding_.size = extent(x_) + rounding_.floor;
     const Scalar least = larger(short_sum_rounding<Scalar> * blurred_size(), rounding_.accepted);
-    visit_ranges([&](int index, Scalar below, Scalar above) MINTY_DETAIL_INLINED {
+    visit_ranges(is_clamp ? N : 0, [&](int index, Scalar below, Scalar above) MINTY_DETAIL_INLINED {
       DenseConstraint constraint{static_cast<std::int16_t>(index), below > 0, false, false, 0};
       Scalar violation = larger(below, above);
       if (index >= N) {
         const Scalar widening = problem_.widening(index - N);
         constraint.equality = problem_.row(index - N).is_equality() && widening == 0;
-        if (!Problem::restarts) violation -= widening;
+        if (!Problem::has_residual) violation -= widening;
         if constexpr (has_soft) {
           violation = problem_.state(index - N).choose_part(problem_.softness(index - N), below,
                                                             above, constraint);
         }
       }
       // Many rows are ranked as they stand, so that few need measuring.
-      const Scalar rank = Problem::batch > 1 ? violation : violation / length_of(index);
-      const Scalar depth = constraint.equality ? Precision<Scalar>::vast : rank;
-      if (!worst.has_room_for(depth)) return;
-      if ((Problem::batch > 1 ? violation / length_of(index) : rank) <= least) return;
+      const Scalar normalised = Problem::batch > 1 ? violation : violation / length_of(index);
+      const Scalar score = constraint.equality ? Precision<Scalar>::vast : normalised;
+      if (!worst.has_room_for(score)) return;
+      if ((Problem::batch > 1 ? violation / length_of(index) : normalised) <= least) return;
       if (is_clamp || (has_soft && index >= N) || position_of(active_, index) < 0)
-        *worst.make_room(depth) = {constraint, violation, depth};
+        *worst.make_room(score) = {constraint, violation, score};
     });
   }
 
@@ -114,20 +116,29 @@ class DenseRows {
     violation_ = candidate.violation;
     if (Problem::batch == 1 || !moved_) return violation_;
     violation_ += entering.length * dot<N>(entering.normal.beyond.data, point_.data);
-    return 4 * violation_ > candidate.violation ? violation_ : 0;
+    return violation_ > mostly_mended * candidate.violation ? violation_ : 0;
   }
 
+  /// Gaps that are measured after a long move have its rounding, which a shallow corner magnifies
+  /// twice over. So a projection's target and a programme's residual are left to the factors.
+  static constexpr bool leaves_move(bool refining) { return refining == Problem::has_residual; }
+
   MINTY_DETAIL_SHARED void measure(bool refining) {
-    if constexpr (Problem::restarts) {
+    if (refining) take_move();
+    if constexpr (Problem::has_residual) {
       set_zero(point_);
-      problem_.restart(x_, refining);
-    } else {
-      if (!refining) problem_.start(point_);
-      moved_ = moved_ || !refining;
-      take_move();
+      Vec move;
+      problem_.find_move(refining ? &x_ : nullptr, move);
+      if (refining) std::memcpy(point_.data, move.data, sizeof move);
+      if (!refining) problem_.start(move, x_);
+    } else if (!refining) {
+      problem_.start(point_);
+      set_zero(x_);
     }
+    moved_ = leaves_move(refining);
     last_drift_ = refining ? rounding_.drift : huge<Scalar>;
-    rounding_.drift = largest_entry_ = 0;
+    rounding_.drift = 0;
+    is_shallow_ = false;
   }
 
   EIGEN_ALWAYS_INLINE Scalar gap(const typename ActiveSet::Member& member,
@@ -145,7 +156,7 @@ class DenseRows {
     if constexpr (has_soft) {
       if (constraint.slack != 0) return violation - multiplier / problem_.softness(i).quadratic;
     }
-    return Problem::restarts ? violation : violation - problem_.widening(i);
+    return Problem::has_residual ? violation : violation - problem_.widening(i);
   }
 
   EIGEN_ALWAYS_INLINE bool is_stale(DenseConstraint constraint) const {
@@ -169,7 +180,7 @@ class DenseRows {
 
   void toggle_active([[maybe_unused]] DenseConstraint constraint) {
     moved_ = true;
-    if constexpr (Problem::restarts) changed_ = true;
+    if constexpr (Problem::has_residual) changed_ = true;
     if constexpr (has_soft) {
       if (constraint.index >= N) problem_.state(constraint.index - N).toggle_active(constraint);
     }
@@ -178,36 +189,43 @@ class DenseRows {
     if constexpr (has_soft) problem_.state(constraint.index - N).toggle_saturated(constraint);
   }
 
-  /// A restart removes the rounding of the multipliers' changes too, so there it counts. Elsewhere
-  /// a large one shows a shallow corner, which magnifies what the members' gaps have left.
+  /// A residual shows the rounding of the multipliers' changes too, so there it counts. Elsewhere a
+  /// large one shows a shallow corner, which magnifies what the members' gaps have left.
   void note_change(Scalar amount, bool is_entry) {
     moved_ = true;
     if (is_entry) last_drift_ = huge<Scalar>;
-    if (Problem::restarts) rounding_.drift += amount;
-    if (!Problem::restarts && is_entry) largest_entry_ = larger(largest_entry_, amount);
+    if (Problem::has_residual) rounding_.drift += amount;
+    if (!Problem::has_residual && is_entry && amount > shallow * rounding_.size) is_shallow_ = true;
   }
 
   bool is_rounding(const Entering& entering, const typename ActiveSet::Rates& rates,
                    bool /*refined*/) {
-    const Scalar depth = violation_ / length_of(entering.constraint.index);
-    const bool is_met = depth <= rates.doubt() * blurred_size();
-    rounding_.gap = is_met ? depth : depth / rates.leverage;
+    const Scalar distance = violation_ / length_of(entering.constraint.index);
+    const bool is_met = distance <= rates.doubt() * blurred_size();
+    rounding_.gap = is_met ? distance : distance / rates.leverage;
     return is_met;
   }
 
+  /// With a margin, so that refining does not bring it back.
   void accept(const Entering& /*entering*/) { rounding_.accepted = 2 * rounding_.gap; }
 
+  /// Near a solution that would open gaps wider than Algorithm F's cuts are deep.
+  static constexpr bool follows_dependent = false;
+
   bool wants_refining() const {
-    if (!Problem::restarts && largest_entry_ > shallow * rounding_.size) return true;
+    if (!Problem::has_residual && is_shallow_) return true;
     return !is_accurate() && least_gain * rounding_.drift < last_drift_;
   }
 
  private:
   /// Moves of this many times x leave no more rounding than it is worth refining away. A
   /// projection's steps must meet their rows to the last digits, however short they are.
-  static constexpr Scalar harmless_move = !Problem::restarts ? 4 : (is_float ? 16 : 256);
+  static constexpr Scalar harmless_move = !Problem::has_residual ? 4 : (is_float ? 16 : 256);
   /// The same of the multipliers' changes, which leave the rows tight.
-  static constexpr Scalar harmless_drift = Problem::restarts ? 16 * harmless_move : harmless_move;
+  static constexpr Scalar harmless_drift =
+      Problem::has_residual ? 16 * harmless_move : harmless_move;
+  /// Of a violation.
+  static constexpr Scalar mostly_mended = Scalar{1} / 4;
   /// Multipliers that change by this many times x are those of a shallow corner.
   static constexpr Scalar shallow = 64;
   /// A round of refinement that does not cut the changes by this is at the floor of rounding.
@@ -215,10 +233,9 @@ class DenseRows {
 
   bool is_accurate() const { return rounding_.drift <= harmless_drift * rounding_.size; }
 
-  /// That whose rounding x has. A restart's drift is mostly the multipliers', and seldom shows in
-  /// x.
+  /// That whose rounding x has. With a residual the drift is mostly the multipliers', not x's.
   Scalar blurred_size() const {
-    return Problem::restarts || is_accurate() ? rounding_.size : rounding_.drift;
+    return Problem::has_residual || is_accurate() ? rounding_.size : rounding_.drift;
   }
 
   /// A violation over this is a distance in the problem's units.
@@ -228,10 +245,10 @@ class DenseRows {
     return index < N ? (*units)[index] : length_in(units, *problem_.row(index - N).normal);
   }
 
-  /// Calls visit(index, below, above) with how far x is past the sides of each row and bound that
-  /// may have to enter.
+  /// Calls visit(index, below, above) with how far x is past the sides of each row and bound from
+  /// `first` on that may have to enter.
   template <class Visit>
-  EIGEN_ALWAYS_INLINE void visit_ranges(const Visit& visit) const {
+  EIGEN_ALWAYS_INLINE void visit_ranges(int first, const Visit& visit) const {
     const auto measure_row = [&](int i, Scalar& below, Scalar& above) MINTY_DETAIL_INLINED {
       if constexpr (has_soft) {
         if (problem_.state(i).is_settled(problem_.softness(i))) return false;
@@ -243,7 +260,7 @@ class DenseRows {
       if constexpr (has_soft) return below > 0 || above > 0 || problem_.state(i).is_saturated();
       return below > 0 || above > 0;
     };
-    for (int index = N + problem_.rows() - 1; index >= 0; --index) {
+    for (int index = N + problem_.rows() - 1; index >= first; --index) {
       Scalar below = 0;
       Scalar above = 0;
       if (index < N) {
@@ -293,7 +310,7 @@ class DenseRows {
     if (!std::exchange(moved_, false)) return;
     Vec change = variables_of(point_);
     problem_.restore(change);
-    if constexpr (Problem::restarts) {
+    if constexpr (Problem::has_residual) {
       set_zero(point_);
       add_scaled(x_, Scalar{1}, change);
       rounding_.drift += harmless_drift / harmless_move * extent(change);
@@ -310,10 +327,10 @@ class DenseRows {
   SearchRounding<Scalar>& rounding_;
   bool moved_ = false;    // the point has, and x has not followed
   bool changed_ = false;  // the working set has
+  bool is_shallow_;       // some corner is, that was entered since the gaps were measured
   Scalar last_drift_;     // before the last round of refinement, if nothing has entered since
-  Scalar largest_entry_;  // change of the multipliers, since the gaps were measured
   Scalar violation_;      // of the entering constraint
-  typename ActiveSet::Vec point_;  // L^T x; or with restarts, of what x is still to move by
+  typename ActiveSet::Vec point_;  // L^T x; or with a residual, what x is still to move by
 };
 
 }  // namespace minty::detail

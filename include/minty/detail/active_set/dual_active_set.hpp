@@ -6,28 +6,28 @@
 //
 //   hard inequality     from 0 up
 //   hard equality       free
-//   L1 penalty          from 0 to its weight. There it is saturated: it leaves the working set, and
-//                       goes on pushing. It may enter again reversed, to take some of that back.
-//   quadratic penalty   one more coordinate, its slack, with the root of the compliance in its
-//   normal
+//   L1 penalty          from 0 to its weight, where it is saturated: it leaves the working set but
+//                       still pushes, and may enter again reversed to take some of that back
+//   quadratic penalty   one more coordinate, its slack, weighted by the root of the compliance
 //
-// The method stores no constraint. It asks a source of rows, which is dense_rows.hpp or a
-// controller's Riccati passes:
+// The method stores no constraint. It asks a source of rows, which is DenseRows or RiccatiRows:
 //
-//   point()                    the vector to which each move is added
-//   most_violated()            a list of candidates, the first being the worst
-//   spend()                    counts a step; any status but ok ends the search
-//   load(candidate, entering)  fills in the constraint and its normal, scaled to length 1, and
-//                              returns its violation. Zero passes it over.
-//   load_normal(entering)      the same for a constraint that is given; only refactorise() asks
-//   measure(refining)          comes before each round of gap(member, multiplier), the members'
-//   violations is_stale(constraint)       whether it has ceased to exist is_free(constraint),
-//   upper_bound(constraint), has_upper_bounds()      the multipliers' ranges
-//   toggle_active(constraint), toggle_saturated(constraint), note_change(amount, is_entry)
-//                              what is done to the working set and the multipliers
-//   is_rounding(entering, rates, refined), accept(entering)
-//                              judge and accept a violation that the working set determines
-//   wants_refining()           asked when nothing is violated
+//   point()                      the vector to which each move is added
+//   most_violated()              a list of candidates, the first being the worst
+//   spend()                      counts a step; any status but ok ends the search
+//   load(candidate, entering)    gives its normal, of length 1, and its violation; 0 passes it over
+//   load_normal(entering)        the normal alone; only refactorise() asks
+//   measure(refining)            comes before each round of gap()
+//   leaves_move(refining)        whether measure() puts a move in point() that the gaps omit
+//   gap(member, multiplier)      a member's violation, less its slack
+//   is_stale(constraint)         whether it has ceased to exist
+//   is_free, upper_bound         a constraint's range; has_upper_bounds() if any is finite
+//   toggle_active                follows a constraint in and out of the working set
+//   toggle_saturated             and to and from its upper bound
+//   note_change                  follows the multipliers
+//   is_rounding, accept          judge, and accept, a violation that the working set determines
+//   follows_dependent            whether the point moves along what is left of a dependent normal
+//   wants_refining()             is asked when nothing is violated
 #pragma once
 
 #include "minty/detail/active_set/updated_qr.hpp"
@@ -138,8 +138,8 @@ class DualActiveSet {
     return first;
   }
 
-  static void begin(Entering& entering) {
-    set_zero(entering.normal.along);
+  void begin(Entering& entering) const {
+    qr_.clear(entering.normal.along);
     set_zero(entering.normal.beyond);
     entering.multiplier = 0;
     entering.used = Coordinates;
@@ -151,7 +151,7 @@ class DualActiveSet {
   }
 
   EIGEN_ALWAYS_INLINE void find_rates(const Shares& along, Rates& rates) const {
-    copy(rates.of, along);
+    qr_.assign(rates.of, along);
     qr_.solve(rates.of);
     rates.leverage = 1;
     for (int i = 0; i < size(); ++i) rates.leverage += magnitude(rates.of[i]);
@@ -243,7 +243,8 @@ class DualActiveSet {
       raised += rise;
       for (int i = 0; i < size(); ++i) member_[i].multiplier -= rise * rates.of[i];
       if (independent) left = larger(left - rise * room, Scalar{0});
-      qr_.subtract(rows.point(), rise, entering.normal.beyond);
+      if (independent || Rows::follows_dependent)
+        qr_.subtract(rows.point(), rise, entering.normal.beyond);
       rows.note_change(magnitude(rise) * rates.leverage, true);
       if (fails) return tightens ? Outcome::no_room : Outcome::contradicted;
       if (blocker < 0) {
@@ -262,7 +263,7 @@ class DualActiveSet {
   template <class Rows>
   EIGEN_ALWAYS_INLINE void close_gaps(Rows& rows) {
     Shares gaps;
-    Shares push;  // Q push is the force of those that have left, which the others now bear
+    Shares push;  // Q push is what the members must now balance besides
     for (int i = 0; i < size(); ++i) {
       Member& member = member_[i];
       const Scalar gap =
@@ -271,8 +272,13 @@ class DualActiveSet {
       gaps[i] = is_absent(gap) ? 0 : gap / member.length;
       if (is_absent(gap)) member.length = must_leave;
     }
+    // A target may be far longer than what is left of it, and so takes two passes.
+    const bool refining = fit_ == Fit::doubted;
+    for (int pass = refining ? 1 : 0; Rows::leaves_move(refining) && pass < 2; ++pass)
+      qr_.orthogonalise(rows.point(), push);
     Shares move;
     Shares change;
+    change[0] = 0;  // or GCC warns where the capacity is 1
     for (int leaving = 0;;) {  // each round drops a member
       qr_.solve_transposed(gaps, move, leaving);
       for (int i = 0; i < size(); ++i) change[i] = push[i] + move[i];

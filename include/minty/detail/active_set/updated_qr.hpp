@@ -36,6 +36,16 @@ class UpdatedQr {
     if constexpr (UsedInPart) used_ = 0;
   }
 
+  /// Each sets at least the first size() entries. A short vector takes less code whole.
+  EIGEN_ALWAYS_INLINE void clear(Shares& v) const {
+    if constexpr (is_short) return set_zero(v);
+    for (int i = 0; i < size_; ++i) v[i] = 0;
+  }
+  EIGEN_ALWAYS_INLINE void assign(Shares& to, const Shares& from) const {
+    if constexpr (is_short) return copy(to, from);
+    for (int i = 0; i < size_; ++i) to[i] = from[i];
+  }
+
   /// The next column has this many leading entries that may not be zero.
   void reach([[maybe_unused]] int used) {
     if constexpr (UsedInPart) used_ = larger(used_, used);
@@ -56,7 +66,7 @@ class UpdatedQr {
   MINTY_DETAIL_SHARED void orthogonalise(Vec& v, Shares& along) const {
     Shares shares;
     if constexpr (UsedInPart) {
-      set_zero(shares);
+      clear(shares);
       add_leading_dots(shares.data, basis_.data, size_, v, used_);
       for (int i = 0; i < size_; ++i) along[i] += shares[i];
     } else {
@@ -151,6 +161,7 @@ class UpdatedQr {
 
  private:
   static constexpr bool is_unrolled = favour_speed && Capacity > 8;
+  static constexpr bool is_short = Capacity <= 16;
   /// As a ratio of squares.
   static constexpr Scalar most_cancelled = 4;
 

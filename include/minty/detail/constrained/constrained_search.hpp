@@ -1,7 +1,7 @@
 // How ConstrainedSolver goes from one operator to another. Newton's method on the conditions is
 // fast near a solution, and only it says `solved`. Rounds of the method of multipliers bring it
-// near, downhill where there are costs. Where their breaches stop falling, a descent of the
-// breaches alone tells whether the constraints can be met.
+// near, downhill where there are costs. Where their violations stop falling, a descent of the
+// violations alone tells whether the constraints can be met.
 #pragma once
 
 #include "minty/detail/constrained/multiplier_rounds.hpp"
@@ -59,7 +59,7 @@ class ConstrainedSearch {
     augment,
     probe,    // from an answer that may be a saddle
     perturb,  // from beside it, since a straight probe cannot follow a constraint that curves
-    restore,  // descends the breaches alone
+    restore,  // descends the violations alone
   };
 
   static constexpr int newton_iterations = 16;
@@ -69,7 +69,12 @@ class ConstrainedSearch {
   static constexpr int most_perturbations = 2;           // in a cold call
   static constexpr Scalar perturbation = Scalar{1} / 4;  // of the sizes
   static constexpr int most_escapes = 3;
-  /// Where a constraint is not convex its breach has local minima, so all but the first set out
+  /// The first round's tolerance, as a share of the terms, and its fall in each later one.
+  static constexpr Scalar first_share = Scalar{1} / 1024;
+  static constexpr Scalar tightening = 8;
+  /// A point replaces the least violated one only if it is plainly better.
+  static constexpr Scalar plain_fall = Scalar{7} / 8;
+  /// Where a constraint is not convex its violation has local minima, so all but the first set out
   /// from scattered points.
   static constexpr int most_restorations = 7;
   static constexpr Scalar finest = 128 * epsilon<Scalar>;
@@ -92,7 +97,7 @@ class ConstrainedSearch {
     has_rounds_ = can_be_met_ = in_hand_ = at_minima_ = false;
     rounds_done_ = unaided_until_ = restorations_ = escapes_ = probes_ = 0;
     perturbations_left_ = warm ? 0 : most_perturbations;
-    least_breach_ = unmeasured<Scalar>;
+    least_violation_ = unmeasured<Scalar>;
     content_ = content_ && warm;
     const bool measures = (descends && !warm) || job.options.max_iterations == 0;
     stage_ = measures ? Stage::measure : Stage::newton;
@@ -144,12 +149,13 @@ class ConstrainedSearch {
     }
     // Only the players that a constraint binds can meet it, so they may fail where all would not.
     if (!solved && stage_ == Stage::search && restorations_ > 0 &&
-        !job.problem.constraints.are_all_shared() && breach_at(job, variables_of(outcome.x)) > 0) {
+        !job.problem.constraints.are_all_shared() &&
+        violation_at(job, variables_of(outcome.x)) > 0) {
       return Status::constraint_not_met;
     }
     if (solved || stage_ != Stage::newton) return outcome.status;
     const auto is_at_floor = [](auto& lifted, auto& call) { return lifted.is_at_floor(call); };
-    if (solver.ask(job, nullptr, is_at_floor) && breach_at(job, variables_of(outcome.x)) == 0)
+    if (solver.ask(job, nullptr, is_at_floor) && violation_at(job, variables_of(outcome.x)) == 0)
       return in_hand_ ? settle(Kind) : Status::stalled;
     return leave_newton();
   }
@@ -169,8 +175,8 @@ class ConstrainedSearch {
     has_rounds_ = true;
   }
 
-  Scalar breach_at(const Task& job, const Vec& x) const {
-    return rounds_.breach_at(job.problem, x, sizes_in(job.polyhedron(), x));
+  Scalar violation_at(const Task& job, const Vec& x) const {
+    return rounds_.violation_at(job.problem, x, sizes_in(job.polyhedron(), x));
   }
 
   /// Ends at an answer where each player is at a local minimum. Any other is kept in hand, while
@@ -204,8 +210,8 @@ class ConstrainedSearch {
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Status augment(Task& job) {
     // Early rounds need only bring Newton's method within reach.
-    Scalar share = stage_ == Stage::augment ? Scalar{1} / 1024 : 0;
-    for (int done = 0; done < rounds_done_; ++done) share /= 8;
+    Scalar share = stage_ == Stage::augment ? first_share : 0;
+    for (int done = 0; done < rounds_done_; ++done) share /= tightening;
     const Vec from = Problem::variables_of(point_);
     const Vec radius = trust_.radius(sizes_in(job.polyhedron(), from));
     const Outcome outcome =
@@ -286,22 +292,22 @@ class ConstrainedSearch {
   }
 
   MINTY_DETAIL_OUTLINE Status restore(Task& job) {
-    Problem breaches = job.problem.without_t();
+    Problem violations = job.problem.without_t();
     const auto even = rounds_.even_penalties(job.problem.constraints.count);
     const Outcome outcome =
-        solver.template solve<OperatorKind::cost>(job, breaches, &even, finest, point_);
+        solver.template solve<OperatorKind::cost>(job, violations, &even, finest, point_);
     if (is_interruption(outcome.status)) return outcome.status;
-    const Scalar breach = breach_at(job, variables_of(outcome.x));
+    const Scalar violation = violation_at(job, variables_of(outcome.x));
     ++restorations_;
-    if (breach == 0) {
+    if (violation == 0) {
       can_be_met_ = true;
       point_ = to_array(outcome.x);
       rounds_.set_out(point_);
       rounds_.stiffen();
       return next_round(Stage::newton);
     }
-    if (!in_hand_ && 8 * breach < 7 * least_breach_) {
-      least_breach_ = breach;
+    if (!in_hand_ && violation < plain_fall * least_violation_) {
+      least_violation_ = violation;
       hand_ = to_array(outcome.x);
     }
     if (restorations_ < most_restorations) {
@@ -316,7 +322,7 @@ class ConstrainedSearch {
     point_ = hand_;
     const auto at = job.problem.linearise(Problem::variables_of(point_));
     for (int i = 0; i < job.problem.constraints.count; ++i)
-      point_[size + i] = job.problem.force(even, i, at.value[i]);
+      point_[size + i] = job.problem.multiplier(even, i, at.value[i]);
     return turn_to(Stage::report);
   }
 
@@ -333,7 +339,7 @@ class ConstrainedSearch {
   int escapes_ = 0;
   int probes_ = 0;
   int perturbations_left_ = 0;
-  Scalar least_breach_ = 0;
+  Scalar least_violation_ = 0;
   Vec origin_{};
   Point point_{};  // from which the stage sets out
   Point hand_{};   // an answer that may be a saddle, or else the point of least violation

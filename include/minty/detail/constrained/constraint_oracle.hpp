@@ -56,8 +56,8 @@ struct ConstraintOracle {
   const void* target;
   const Costs<Scalar, N>* costs;
   void (*linearise)(const void* target, const Vec& x, Linearisation& at);
-  /// Adds the constraints' second derivatives, times their forces, for the players they bind.
-  void (*add_bends)(const ConstraintOracle& self, const Vec& x, const ByConstraint& forces,
+  /// Adds the constraints' second derivatives, times their multipliers, for the players they bind.
+  void (*add_bends)(const ConstraintOracle& self, const Vec& x, const ByConstraint& multipliers,
                     Columns<Scalar, N>& matrix);
   int count = 0;
   Array<Rule, P> rule{};
@@ -93,7 +93,8 @@ struct ConstraintAdapter {
   template <class Function>
   using Count = std::integral_constant<int, constraints_in<Function, Scalar, N>>;
 
-  /// Calls visit(constraint, number of its first price, count of its entries, count of its owners).
+  /// Calls visit(constraint, number of its first multiplier, count of its entries, count of its
+  /// owners).
   template <class Visit, class... Each>
   static void for_each(const std::tuple<Each...>& list, const Visit& visit) {
     std::apply([&visit](const auto&... each) { visit_all(visit, each...); }, list);
@@ -141,12 +142,12 @@ struct ConstraintAdapter {
     bool counts;
   };
 
-  static void add_bends(const Oracle& self, const Vec& x, const Array<Scalar, P>& forces,
+  static void add_bends(const Oracle& self, const Vec& x, const Array<Scalar, P>& multipliers,
                         Columns<Scalar, N>& matrix) {
     for_each(*static_cast<const List*>(self.target), [&](const auto& constraint, int first,
                                                          auto count, int owners) {
       for (int copy = 0; copy < larger(owners, 1); ++copy, first += count) {
-        add_bend<decltype(count)::value>(constraint.function, x, &forces[first],
+        add_bend<decltype(count)::value>(constraint.function, x, &multipliers[first],
                                          self.owned_part(first, filled<Scalar, N>(1)), matrix);
       }
     });
@@ -154,16 +155,16 @@ struct ConstraintAdapter {
 
   /// To the rows of the matrix where `owned` is not zero.
   template <int Entries, class Function>
-  static void add_bend(const Function& function, const Vec& x, const Scalar* forces,
+  static void add_bend(const Function& function, const Vec& x, const Scalar* multipliers,
                        const Vec& owned, Columns<Scalar, N>& matrix) {
     bool pushes = false;
-    for (int k = 0; k < Entries; ++k) pushes = pushes || forces[k] != 0;
+    for (int k = 0; k < Entries; ++k) pushes = pushes || multipliers[k] != 0;
     if (!pushes) return;
     const auto work = [&](const auto& point) {
       const auto values = as_vector<NumberOf<decltype(point)>, Entries>(function(point));
       NumberOf<decltype(point)> sum = 0;
       for (int k = 0; k < Entries; ++k) {
-        if (forces[k] != 0) sum += forces[k] * values[k];
+        if (multipliers[k] != 0) sum += multipliers[k] * values[k];
       }
       return sum;
     };

@@ -1,11 +1,11 @@
-// The operators that a constrained problem becomes, on its variables and then its prices:
+// The operators that a constrained problem becomes, on its variables and then its multipliers:
 //
-//   conditions   T + prices . gradients, and -g: the Karush-Kuhn-Tucker system
-//   augmented    T + forces . gradients, with forces = estimates + stiffness g, and no less than 0
+//   conditions   T + multipliers . gradients, and -g: the Karush-Kuhn-Tucker system
+//   augmented    the same sum, with estimates + stiffness g for the multipliers, and no less than 0
 //                for an inequality
-//   breaches     the same without T, and with every constraint shared
+//   violations   that without T, and with every constraint shared
 //
-// The last two have their prices fixed at zero, so that one Solver serves all three.
+// The last two have their multipliers fixed at zero, so that one Solver serves all three.
 #pragma once
 
 #include "minty/detail/constrained/constraint_oracle.hpp"
@@ -87,12 +87,12 @@ class Lagrangian {
   }
 
   /// By how much a value breaks constraint i, with its sign.
-  Scalar breach(int i, Scalar value) const {
+  Scalar violation(int i, Scalar value) const {
     return constraints.rule[i].is_equality ? value : larger(value, Scalar{0});
   }
 
-  Scalar force(const Penalties<Scalar, P>& penalties, int i, Scalar value) const {
-    return breach(i, penalties.estimate[i] + penalties.stiffness[i] * value);
+  Scalar multiplier(const Penalties<Scalar, P>& penalties, int i, Scalar value) const {
+    return violation(i, penalties.estimate[i] + penalties.stiffness[i] * value);
   }
 
   const Oracle<Scalar, N> base;
@@ -102,17 +102,19 @@ class Lagrangian {
   bool has_jacobian() const { return base.jacobian != nullptr || base.affine != nullptr; }
   bool is_augmented() const { return penalties_ != nullptr; }
 
-  ByConstraint forces_at(const Point& point, const Linearisation& at) const {
-    ByConstraint forces{};
+  ByConstraint multipliers_at(const Point& point, const Linearisation& at) const {
+    ByConstraint multipliers{};
     for (int i = 0; i < constraints.count; ++i)
-      forces[i] = is_augmented() ? force(*penalties_, i, at.value[i]) : point[N + i];
-    return forces;
+      multipliers[i] = is_augmented() ? multiplier(*penalties_, i, at.value[i]) : point[N + i];
+    return multipliers;
   }
 
-  /// Adds the constraints' forces to u. A constraint that is not finite makes u so.
-  void add_forces(const Linearisation& at, const ByConstraint& forces, Vec& u) const {
+  /// Adds the constraints' gradients, times their multipliers, to u. A constraint that is not
+  /// finite makes u so.
+  void add_gradients(const Linearisation& at, const ByConstraint& multipliers, Vec& u) const {
     for (int i = 0; i < constraints.count; ++i) {
-      if (forces[i] != 0) add_scaled(u, forces[i], constraints.owned_part(i, at.gradient[i]));
+      if (multipliers[i] != 0)
+        add_scaled(u, multipliers[i], constraints.owned_part(i, at.gradient[i]));
       if (!is_finite(at.value[i])) u = filled<Scalar, N>(unmeasured<Scalar>);
     }
   }
@@ -123,7 +125,7 @@ class Lagrangian {
     const Linearisation at = self.linearise(x);
     Vec u;
     self.base.pick(self.base.target, x, u);
-    self.add_forces(at, self.forces_at(point, at), u);
+    self.add_gradients(at, self.multipliers_at(point, at), u);
     set_zero(lifted);
     std::memcpy(lifted.data, u.data, sizeof u.data);
     for (int i = 0; !self.is_augmented() && i < self.constraints.count; ++i)
@@ -134,10 +136,10 @@ class Lagrangian {
     const Lagrangian& self = *static_cast<const Lagrangian*>(target);
     const Vec x = variables_of(point);
     const Linearisation at = self.linearise(x);
-    const ByConstraint forces = self.forces_at(point, at);
+    const ByConstraint multipliers = self.multipliers_at(point, at);
     Columns<Scalar, N> matrix;
     self.differentiate_t(x, matrix);
-    self.constraints.add_bends(self.constraints, x, forces, matrix);
+    self.constraints.add_bends(self.constraints, x, multipliers, matrix);
     for (int j = 0; j < N + P; ++j) set_zero(lifted[j]);
     for (int i = 0; i < self.constraints.count; ++i) {
       const Vec& gradient = at.gradient[i];
@@ -145,7 +147,7 @@ class Lagrangian {
       if (!self.is_augmented()) {
         std::memcpy(lifted[N + i].data, owned.data, sizeof owned.data);
         for (int j = 0; j < N; ++j) lifted[j][N + i] = -gradient[j];
-      } else if (forces[i] != 0 || self.constraints.rule[i].is_equality) {
+      } else if (multipliers[i] != 0 || self.constraints.rule[i].is_equality) {
         for (int j = 0; j < N; ++j)
           add_scaled(matrix[j], self.penalties_->stiffness[i] * gradient[j], owned);
       }
@@ -158,16 +160,16 @@ class Lagrangian {
     const Lagrangian& self = *static_cast<const Lagrangian*>(target);
     const Vec x = variables_of(point);
     const Linearisation at = self.linearise(x);
-    const ByConstraint forces = self.forces_at(point, at);
+    const ByConstraint multipliers = self.multipliers_at(point, at);
     Vec u{};
     Scalar sum = self.base.costs->evaluate(self.base.target, player, x, u);
-    self.add_forces(at, forces, u);
+    self.add_gradients(at, multipliers, u);
     for (int i = 0; i < self.constraints.count; ++i) {
       if (!self.constraints.rule[i].binds(player)) continue;
       const Scalar estimate = self.penalties_->estimate[i];
       const Scalar engaged =
-          forces[i] != 0 ? at.value[i] : -estimate / self.penalties_->stiffness[i];
-      sum += engaged * (estimate + forces[i]) / 2;
+          multipliers[i] != 0 ? at.value[i] : -estimate / self.penalties_->stiffness[i];
+      sum += engaged * (estimate + multipliers[i]) / 2;
     }
     for (int j = self.costs_.first_variable(player); j < self.costs_.first_variable(player + 1);
          ++j)

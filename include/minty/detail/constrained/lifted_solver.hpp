@@ -1,4 +1,4 @@
-// Solver on the variables and the prices together. Its type depends only on their total.
+// Solver on the variables and the multipliers together. Its type depends only on their total.
 #pragma once
 
 #include "minty/detail/cutting/method.hpp"
@@ -50,7 +50,7 @@ class LiftedSolver : public Method<Set, Steps> {
   using Vec = Array<Scalar, size>;
 
  public:
-  /// Even a fresh solve goes straight to Newton's method, since prices make T rotate.
+  /// Even a fresh solve goes straight to Newton's method, since multipliers make T rotate.
   template <OperatorKind Kind>
   MINTY_DETAIL_OUTLINE Result<Scalar, size> solve(Call<Set>& call, const Vec& start, Entry entry) {
     if (entry == Entry::fresh) this->steps().forget();
@@ -61,22 +61,26 @@ class LiftedSolver : public Method<Set, Steps> {
                                                 : &Steps::template begin_warm<Kind>);
   }
 
-  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) { return this->prices(set); }
+  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) {
+    return this->multipliers(set);
+  }
 
   /// The last result's point.
   const Vec& reached() const { return this->steps().space.best.x; }
 
   /// Whether only rounding keeps the last result from being a solution.
   bool is_at_floor(const Call<Set>& call) {
+    // Variables and multipliers each round by this much, and move each other.
+    constexpr Scalar floor = 2 * beyond_rounding<Scalar>;
     auto& space = this->steps().space;
     space.current.assign(space.best);
-    return space.model.exists() && space.is_within(call, space.current, 128 * epsilon<Scalar>);
+    return space.model.exists() && space.is_within(call, space.current, floor);
   }
 
   bool is_at_minima(Call<Set>& call) { return this->steps().is_at_minima(call); }
 
   /// The second-order test of the conditions' last answer: whether each player's Lagrangian bends
-  /// up wherever the limits leave it free to move. The prices come after the `variables`.
+  /// up wherever the limits leave it free to move. The multipliers come after the `variables`.
   template <class Constraints>
   MINTY_DETAIL_OUTLINE bool bends_up(Call<Set>& call, int variables,
                                      const Constraints& constraints) {

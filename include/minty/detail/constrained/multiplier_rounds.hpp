@@ -1,5 +1,5 @@
 // The method of multipliers between two solves of the augmented operator: the estimates of the
-// prices, how stiff the penalties are, and whether the breaches still fall.
+// multipliers, how stiff the penalties are, and whether the violations still fall.
 #pragma once
 
 #include "minty/detail/constrained/lagrangian.hpp"
@@ -13,8 +13,8 @@ class MultiplierRounds {
   using Point = Array<Scalar, N + P>;
 
  public:
-  /// Makes a breach as large as a constraint's own terms cost several times the work of u and of
-  /// the point's prices across the variables' sizes. That holds in any unit of T or of g.
+  /// Makes a violation as large as a constraint's own terms cost several times the work of u and of
+  /// the point's multipliers across the variables' sizes. That holds in any unit of T or of g.
   MINTY_DETAIL_OUTLINE void begin(const Problem& problem, const Point& point, const Vec& sizes,
                                   const Vec& u) {
     const auto at = problem.linearise(Problem::variables_of(point));
@@ -41,7 +41,7 @@ class MultiplierRounds {
   void set_out(const Point& point) {
     std::memcpy(penalties.estimate.data, &point[N], sizeof penalties.estimate);
     error_ = filled<Scalar, P>(huge<Scalar>);
-    breach_ = huge<Scalar>;
+    violation_ = huge<Scalar>;
     stagnant_ = 0;
   }
 
@@ -50,32 +50,32 @@ class MultiplierRounds {
     const Vec x = Problem::variables_of(point);
     const auto at = problem.linearise(x);
     for (int i = 0; i < problem.constraints.count; ++i) {
-      const Scalar force = problem.force(penalties, i, at.value[i]);
-      const Scalar error = magnitude(force - penalties.estimate[i]) / penalties.stiffness[i];
-      if (error > rounding * dot_magnitude(at.gradient[i], x) && 4 * error > error_[i])
+      const Scalar multiplier = problem.multiplier(penalties, i, at.value[i]);
+      const Scalar error = magnitude(multiplier - penalties.estimate[i]) / penalties.stiffness[i];
+      if (error > rounding * dot_magnitude(at.gradient[i], x) && least_fall * error > error_[i])
         penalties.stiffness[i] *= growth;
-      point[N + i] = penalties.estimate[i] = force;
+      point[N + i] = penalties.estimate[i] = multiplier;
       error_[i] = error;
     }
-    const Scalar before = std::exchange(breach_, breach_at(problem, x, x));
-    stagnant_ = 8 * breach_ > 7 * before ? stagnant_ + 1 : 0;
+    const Scalar before = std::exchange(violation_, violation_at(problem, x, x));
+    stagnant_ = 8 * violation_ > 7 * before ? stagnant_ + 1 : 0;
   }
 
   void stiffen() { penalties.stiffness = scaled(growth * growth, penalties.stiffness); }
 
-  /// Rounds in a row in which the breaches have not fallen.
+  /// Rounds in a row in which the violations have not fallen.
   int stagnant() const { return stagnant_; }
 
-  /// The length of the breaches at x, each as a share of its terms. Those that rounding explains,
+  /// The length of the violations at x, each as a share of its terms. Those that rounding explains,
   /// in variables of these sizes, do not count.
-  MINTY_DETAIL_OUTLINE Scalar breach_at(const Problem& problem, const Vec& x,
-                                        const Vec& sizes) const {
+  MINTY_DETAIL_OUTLINE Scalar violation_at(const Problem& problem, const Vec& x,
+                                           const Vec& sizes) const {
     const auto at = problem.linearise(x);
     Array<Scalar, P> shares{};
     for (int i = 0; i < problem.constraints.count; ++i) {
-      const Scalar breach = magnitude(problem.breach(i, at.value[i]));
-      if (!(breach <= rounding * dot_magnitude(at.gradient[i], sizes)))
-        shares[i] = breach / terms_[i];
+      const Scalar violation = magnitude(problem.violation(i, at.value[i]));
+      if (!(violation <= rounding * dot_magnitude(at.gradient[i], sizes)))
+        shares[i] = violation / terms_[i];
     }
     return capped(norm(shares));
   }
@@ -97,7 +97,7 @@ class MultiplierRounds {
   /// Whether a round has left the constraints further behind than at its start, and than half
   /// of their terms.
   bool has_strayed(const Problem& problem, const Vec& from, const Vec& x) const {
-    return breach_at(problem, x, x) > larger(breach_at(problem, from, from), most_breach);
+    return violation_at(problem, x, x) > larger(violation_at(problem, from, from), most_violation);
   }
 
   /// Of a solve that has run off to x, where the augmented operator is u: whether the constraints
@@ -108,8 +108,8 @@ class MultiplierRounds {
     Scalar work = 0;
     bool holds = true;
     for (int i = 0; i < problem.constraints.count; ++i) {
-      work += magnitude(problem.force(penalties, i, at.value[i]) * at.value[i]);
-      holds = holds && magnitude(problem.breach(i, at.value[i])) <=
+      work += magnitude(problem.multiplier(penalties, i, at.value[i]) * at.value[i]);
+      holds = holds && magnitude(problem.violation(i, at.value[i])) <=
                            terms_[i] + negligible * dot_magnitude(at.gradient[i], x);
     }
     return holds && work <= negligible * dot_magnitude(u, x);
@@ -118,15 +118,19 @@ class MultiplierRounds {
   Penalties<Scalar, P> penalties{};
 
  private:
+  /// A penalty grows unless its error falls by this, as in Powell's rule.
+  static constexpr Scalar least_fall = 4;
+
   static constexpr Scalar first_stiffness = 16;
   // Shares of a constraint's terms.
-  static constexpr Scalar most_breach = Scalar{1} / 2;  // within which its linearisation is a guide
+  static constexpr Scalar most_violation =
+      Scalar{1} / 2;  // within which its linearisation is a guide
   static constexpr Scalar negligible = Scalar{1} / 1024;
   static constexpr Scalar growth = 8;
   static constexpr Scalar rounding = 256 * epsilon<Scalar>;
 
   int stagnant_ = 0;
-  Scalar breach_ = 0;
+  Scalar violation_ = 0;
   Array<Scalar, P> terms_{};  // of each constraint, where the rounds began
   Array<Scalar, P> error_{};  // of the last round, in each constraint's units
 };

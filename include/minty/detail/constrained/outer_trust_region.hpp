@@ -15,22 +15,26 @@ class OuterTrustRegion {
   /// For variables of these sizes.
   Vec radius(const Vec& sizes) const {
     if (widenings_ >= most_widenings) return filled<Scalar, N>(huge<Scalar>);
-    return scaled(static_cast<Scalar>(first_radius << (4 * widenings_)), sizes);
+    return scaled(static_cast<Scalar>(first_radius << (widening_bits * widenings_)), sizes);
   }
 
   static bool is_at_edge(const Vec& centre, const Vec& radius, const Vec& x) {
     bool at_edge = false;
     for (int j = 0; j < N; ++j)
-      at_edge = at_edge || (radius[j] > 0 && 16 * magnitude(x[j] - centre[j]) > 15 * radius[j]);
+      at_edge = at_edge || (radius[j] > 0 && magnitude(x[j] - centre[j]) > edge * radius[j]);
     return at_edge;
   }
 
-  /// Sixteenfold, after a round that has reached the edge and kept near the constraints.
+  /// After a round that has reached the edge and kept near the constraints.
   void widen() { ++widenings_; }
 
  private:
   /// Enough for a variable to change its sign.
   static constexpr int first_radius = 4;
+  /// Sixteenfold, so that few rounds are lost to the box.
+  static constexpr int widening_bits = 4;
+  /// A descent that the box holds back can end this share short of its edge.
+  static constexpr Scalar edge = Scalar{15} / 16;
   /// Then the box goes, so that a cost with no least value can show that.
   static constexpr int most_widenings = 3;
 

@@ -19,7 +19,7 @@ MINTY_DETAIL_OUTLINE bool is_feasible(const Job<Set, P>& job, const Array<Scalar
   const auto at = job.problem.linearise(x);
   bool met = true;
   for (int i = 0; i < job.problem.constraints.count; ++i) {
-    met = met && magnitude(job.problem.breach(i, at.value[i])) <=
+    met = met && magnitude(job.problem.violation(i, at.value[i])) <=
                      job.options.tolerance +
                          CostChange<Scalar>::rounding * dot_magnitude(at.gradient[i], x);
   }
@@ -27,7 +27,7 @@ MINTY_DETAIL_OUTLINE bool is_feasible(const Job<Set, P>& job, const Array<Scalar
 }
 
 /// Whether `start` is feasible, and one player's cost is higher at a point, by more than rounding
-/// and the start's violations explain. The point has its prices.
+/// and the start's violations explain. The point has its multipliers.
 template <class Set, int P, class Scalar, int N>
 MINTY_DETAIL_OUTLINE bool is_above_feasible(const Job<Set, P>& job,
                                             const Array<Scalar, N + P>& point,
@@ -48,7 +48,7 @@ MINTY_DETAIL_OUTLINE bool is_above_feasible(const Job<Set, P>& job,
   if (rise <= 0 || !is_feasible(job, start)) return false;
   const auto at_start = job.problem.linearise(start);
   for (int i = 0; i < job.problem.constraints.count; ++i)
-    rise -= 2 * magnitude(point[N + i] * job.problem.breach(i, at_start.value[i]));
+    rise -= 2 * magnitude(point[N + i] * job.problem.violation(i, at_start.value[i]));
   return rise > 0;
 }
 
@@ -56,11 +56,14 @@ MINTY_DETAIL_OUTLINE bool is_above_feasible(const Job<Set, P>& job,
 /// relative tolerance measures a violation by the linearisation, which means nothing otherwise.
 template <class Set, int P, class Scalar, int N>
 MINTY_DETAIL_OUTLINE bool are_violations_slight(const Job<Set, P>& job, const Array<Scalar, N>& x) {
-  const Scalar most_bend = larger(Scalar{1} / 512, 16 * job.options.relative_tolerance);
+  constexpr Scalar slight_bend =
+      Scalar{1} / 512;             // of the slope, so that a second step would add next to nothing
+  constexpr Scalar leniency = 16;  // by which a tolerance and the way left to go may differ
+  const Scalar most_bend = larger(slight_bend, leniency * job.options.relative_tolerance);
   const auto at = job.problem.linearise(x);
   bool slight = true;
   for (int i = 0; i < job.problem.constraints.count; ++i) {
-    const Scalar violation = magnitude(job.problem.breach(i, at.value[i]));
+    const Scalar violation = magnitude(job.problem.violation(i, at.value[i]));
     const Scalar terms = dot_magnitude(at.gradient[i], x);
     if (violation <= job.options.tolerance || terms == 0) continue;
     // The step is a like share of each variable.

@@ -17,8 +17,9 @@ Array<Scalar, N> sizes_in(const Data& set, const Array<Scalar, N>& x) {
 template <class Data, class Scalar, int N>
 bool is_near(const Data& set, const Array<Scalar, N>& from, const Array<Scalar, N>& x) {
   const Array<Scalar, N> sizes = sizes_in(set, from);
+  constexpr Scalar nearby = Scalar{1} / 512;  // of a size, within which a model still holds
   bool stayed = true;
-  for (int j = 0; j < N; ++j) stayed = stayed && 512 * magnitude(x[j] - from[j]) <= sizes[j];
+  for (int j = 0; j < N; ++j) stayed = stayed && magnitude(x[j] - from[j]) <= nearby * sizes[j];
   return stayed;
 }
 

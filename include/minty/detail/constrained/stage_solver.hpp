@@ -40,9 +40,10 @@ class StageSolver {
   /// but for a cost.
   Outcome solve_conditions(Job<Set, P>& job, const Point& from, bool decides, const Vec* start) {
     Outcome outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, from);
-    // The model's stiffness goes with the prices. One from far higher ones excuses any force.
+    // The model's stiffness goes with the multipliers. One from far higher ones would explain any
+    // residual.
     if (is_only_relatively_solved(job, outcome) && !is_confirming_ && job.check_budget() == ok &&
-        !has_prices_of(to_array(outcome.x), from)) {
+        !has_multipliers_of(to_array(outcome.x), from)) {
       begin_stage(iterations_to_confirm);
       is_confirming_ = true;
       outcome = solve<OperatorKind::general>(job, job.problem, nullptr, 0, to_array(outcome.x));
@@ -119,7 +120,7 @@ class StageSolver {
     return found;
   }
 
-  /// The variables, and then the prices.
+  /// The variables, and then the multipliers.
   Sample<Scalar, size + P> best{};
 
  private:
@@ -129,8 +130,8 @@ class StageSolver {
     return outcome.status == Status::solved && outcome.residual > job.options.tolerance;
   }
 
-  /// Whether no price has fallen to under half of what it was.
-  static bool has_prices_of(const Point& point, const Point& before) {
+  /// Whether no multiplier has fallen to under half of what it was.
+  static bool has_multipliers_of(const Point& point, const Point& before) {
     bool kept = true;
     for (int i = size; i < size + P; ++i)
       kept = kept && magnitude(before[i]) <= 2 * magnitude(point[i]);

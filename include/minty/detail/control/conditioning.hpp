@@ -38,10 +38,7 @@ class Conditioning {
   /// For the same model, after its cones have turned.
   template <class Search>
   Status refactorise(Problem& problem, Search& search) const {
-    if constexpr (has_square_root) {
-      if (root_scale_ > 0) return SquareRootRiccati<L>::run(problem, root_scale_);
-    }
-    return search.factorise(problem);
+    return is_square_root() ? run_square_root(problem) : search.factorise(problem);
   }
 
   bool are_factors_wrong() const { return is_tested && error_ > most_probe_error; }
@@ -50,10 +47,8 @@ class Conditioning {
   bool are_passes_coarse() const { return is_tested && are_passes_coarse_; }
 
   /// Sets the goal with no pass, if the form in use can.
-  void find_goal([[maybe_unused]] Problem& problem) const {
-    if constexpr (has_square_root) {
-      if (root_scale_ > 0) SquareRootRiccati<L>::run(problem, root_scale_);
-    }
+  void find_goal(Problem& problem) const {
+    if (is_square_root()) run_square_root(problem);
   }
 
  private:
@@ -73,6 +68,13 @@ class Conditioning {
   static constexpr int probes = 4;
   /// Any factor but a power of two changes every rounding.
   static constexpr Scalar other_rounding = Scalar{7} / 5;
+
+  bool is_square_root() const { return has_square_root && root_scale_ > 0; }
+
+  Status run_square_root([[maybe_unused]] Problem& problem) const {
+    if constexpr (has_square_root) return SquareRootRiccati<L>::run(problem, root_scale_);
+    return ok;
+  }
 
   template <class Search>
   MINTY_DETAIL_OUTLINE void test_by_passes(Problem& problem, const Search& search) {

@@ -25,7 +25,6 @@ class ControlEngine {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
 
   struct Outcome {
     Status status;
@@ -41,7 +40,7 @@ class ControlEngine {
     interrupted_ = interrupted_ && parts == 0;
     return problem_;
   }
-  void forget_reach(int row) { ledger_.reach[row] = 0; }
+  void forget_row_norm(int row) { row_states_.row_norm[row] = 0; }
 
   /// Remembers a call that named no step or no limit, since what it meant to set is lost.
   bool refuse() {
@@ -76,13 +75,13 @@ class ControlEngine {
     return outcome;
   }
 
-  Scalar price(int step, int row) const {
-    return planned_ ? price_of(problem_, ledger_, search_, step, row) : 0;
+  Scalar multiplier(int step, int row) const {
+    return planned_ ? multiplier_of(problem_, row_states_, search_, step, row) : 0;
   }
 
   MINTY_DETAIL_OUTLINE int active() const {
     int count = 0;
-    for (int i = 0; planned_ && i < search_.size(); ++i) count += search_.price(i) > 0 ? 1 : 0;
+    for (int i = 0; planned_ && i < search_.size(); ++i) count += search_.multiplier(i) > 0 ? 1 : 0;
     return count;
   }
 
@@ -93,6 +92,8 @@ class ControlEngine {
 
   using Search = std::conditional_t<L::players == 1, PlanProjection<L>, PlanPivoting<L>>;
   using Rounding = Allowance<Scalar>;
+  /// Limits that give way by this many times the cones' error will not come to meet.
+  static constexpr Scalar plain_conflict = 4;
   /// Far more steps than any problem has been seen to need.
   static constexpr int patience = smaller(L::rows * L::horizon, 1 << 24) * 16 + 256;
 
@@ -110,12 +111,12 @@ class ControlEngine {
     if (is_stale(softness_part)) forget_plan();
     if (is_stale(model_part)) {
       edit(references_part | bounds_part);
-      ledger_.reach = {};
+      row_states_.row_norm = {};
       if constexpr (Problem::has_cones) problem_.cones.relax();
       if (const Status fault = refactor(); fault != ok) return fault;
     }
     if (is_stale(normals_part)) search_.invalidate();
-    if (L::rows > 0 && is_stale(bounds_part)) measure_reach();
+    if (L::rows > 0 && is_stale(bounds_part)) measure_row_norms();
     current_ |= model_part | normals_part | bounds_part | softness_part;
     if (is_stale(references_part) && !aim()) return Status::invalid_model;
     current_ = every_part;
@@ -135,8 +136,8 @@ class ControlEngine {
 
   void forget_plan() {
     search_.forget();
-    ledger_.clear_marks();
-    ledger_.weight.reset();
+    row_states_.clear_marks();
+    row_states_.weight.reset();
     if constexpr (Problem::has_cones) problem_.cones.facing = {};
   }
 
@@ -170,16 +171,16 @@ class ControlEngine {
   }
 
   /// Measures each row that is in use, at the last step where the moves affect it.
-  MINTY_DETAIL_OUTLINE void measure_reach() {
+  MINTY_DETAIL_OUTLINE void measure_row_norms() {
     for (int row = 0; row < L::rows; ++row) {
-      Scalar& reach = ledger_.reach[row];
-      if (reach != 0 || !problem_.make_measurable(row)) continue;
-      for (int k = L::horizon - 1; k >= 0 && reach < 1 / Book::out_of_reach; --k) {
+      Scalar& row_norm = row_states_.row_norm[row];
+      if (row_norm != 0 || !problem_.make_measurable(row)) continue;
+      for (int k = L::horizon - 1; k >= 0 && row_norm < 1 / RowStates<L>::inert_norm; --k) {
         typename Problem::Moves normal{};
         problem_.find_normal(limit_at(k, row), problem_.goal.data, normal.data);
-        reach = search_.length_of(problem_, normal);
+        row_norm = search_.length_of(problem_, normal);
       }
-      if (reach < 1 / Book::out_of_reach) reach = Book::out_of_reach;
+      if (row_norm < 1 / RowStates<L>::inert_norm) row_norm = RowStates<L>::inert_norm;
     }
   }
 
@@ -194,45 +195,47 @@ class ControlEngine {
     }
     // The same problem goes on with all that the last tick found out.
     if (!interrupted_ || !same(start, problem_.plan[0])) {
-      ledger_.begin_tick(problem_);
+      row_states_.begin_tick(problem_);
       spent_ = 0;
       rounds_ = {};
     }
     problem_.plan[0] = start;
     StepCounter counter(budget, patience, spent_);
     Scalar share = 1;
-    Status status = search_.solve(problem_, ledger_, counter, share);
+    Status status = search_.solve(problem_, row_states_, counter, share);
     if constexpr (Problem::has_cones) {
       if (status == ok) status = follow_cones(counter, share);
     }
     spent_ += counter.steps();
     interrupted_ = status == Status::iteration_limit || status == Status::stopped;
-    if (status == ok) status = verdict(share);
+    if (status == ok) status = test_termination(share);
     if (!interrupted_ && is_in_doubt(status)) status = Status::ill_conditioned;
     if (status == Status::solved) {
       snap_inputs();
-      return {status, larger(larger(share, ledger_.excused), epsilon<Scalar>), counter.steps()};
+      return {status, larger(larger(share, row_states_.largest_accepted), epsilon<Scalar>),
+              counter.steps()};
     }
-    make_do(status);
+    use_fallback_inputs(status);
     return {status, unmeasured<Scalar>, counter.steps()};
   }
 
   /// Keeps the plan as far as the search got, with each step's inputs confined as it unfolds.
-  MINTY_DETAIL_OUTLINE void make_do(Status status) {
+  MINTY_DETAIL_OUTLINE void use_fallback_inputs(Status status) {
     problem_.roll_out(search_.moves(), L::horizon - 1, true);
-    if (Book::may_yield && status == Status::empty_set) ledger_.weight.note_plan(problem_);
+    if (RowStates<L>::may_yield && status == Status::empty_set)
+      row_states_.weight.note_plan(problem_);
     if (status == Status::stalled) edit(softness_part);  // so that the next tick starts afresh
   }
 
-  Status verdict(Scalar& share) const {
-    if (ledger_.in_conflict()) {
-      const Scalar yielded = ledger_.yielded(problem_, search_.moves());
+  Status test_termination(Scalar& share) const {
+    if (row_states_.in_conflict()) {
+      const Scalar yielded = row_states_.yielded(problem_, search_.moves());
       if (yielded > Rounding::conflict) {
-        return search_.proves_conflict(problem_, ledger_) ? Status::empty_set : Status::stalled;
+        return search_.proves_conflict(problem_, row_states_) ? Status::empty_set : Status::stalled;
       }
       share = larger(share, yielded);
     }
-    if (ledger_.watched < L::horizon) return Status::too_many_active;
+    if (row_states_.watched < L::horizon) return Status::too_many_active;
     return share <= Rounding::loose ? Status::solved : Status::stalled;
   }
 
@@ -240,7 +243,7 @@ class ControlEngine {
   bool is_in_doubt([[maybe_unused]] Status status) {
     if constexpr (L::players == 1 && L::rows > 0) {
       if (conditioning_.are_passes_coarse() && status == Status::solved &&
-          search_.sensitivity(problem_, ledger_) > Conditioning<L>::most_error)
+          search_.sensitivity(problem_, row_states_) > Conditioning<L>::most_error)
         return true;
     }
     return is_ill_conditioned();
@@ -250,17 +253,18 @@ class ControlEngine {
   MINTY_DETAIL_OUTLINE Status follow_cones(StepCounter& counter, Scalar& share) {
     const typename L::Stage start = problem_.plan[0];
     while (!rounds_.are_spent()) {
-      const Scalar error = turn_cones(problem_, ledger_, search_, false, 0);
-      const bool lost =
-          ledger_.watched < L::horizon ||
-          (ledger_.in_conflict() && ledger_.yielded(problem_, search_.moves()) > 4 * error);
+      const Scalar error = turn_cones(problem_, row_states_, search_, false, 0);
+      const bool lost = row_states_.watched < L::horizon ||
+                        (row_states_.in_conflict() &&
+                         row_states_.yielded(problem_, search_.moves()) > plain_conflict * error);
       if (rounds_.may_end(error, lost)) {
         share = larger(share, error);
         return ok;
       }
       if (const Status status = counter.spend(); status != ok) return status;
-      turn_cones(problem_, ledger_, search_, true, rounds_.begin_next(error));
-      // Forces that grow without end, or never settle, are how cones conflict with other limits.
+      turn_cones(problem_, row_states_, search_, true, rounds_.begin_next(error));
+      // Multipliers that grow without end, or never settle, are how cones conflict with other
+      // limits.
       const bool hopeless = refactor() != ok || rounds_.are_half_spent();
       if (hopeless) {
         problem_.cones.relax();
@@ -268,10 +272,10 @@ class ControlEngine {
       }
       aim();
       problem_.plan[0] = start;
-      if (hopeless && !ledger_.in_conflict()) {
-        ledger_.declare_conflict(problem_, depth_of_goal(problem_, ledger_, search_));
+      if (hopeless && !row_states_.in_conflict()) {
+        row_states_.declare_conflict(problem_, violation_of_goal(problem_, row_states_, search_));
       }
-      if (const Status status = search_.solve(problem_, ledger_, counter, share); status != ok)
+      if (const Status status = search_.solve(problem_, row_states_, counter, share); status != ok)
         return status;
     }
     share = 1;
@@ -284,11 +288,13 @@ class ControlEngine {
       for (int i = 0; i < search_.size(); ++i) {
         const Limit limit = search_.limit(i);
         if (!StageLimits<L>::is_input(limit.row)) continue;
-        if (L::players > 1 && search_.price(i) == 0 && problem_.excess_of(limit) <= 0) continue;
+        if (L::players > 1 && search_.multiplier(i) == 0 && problem_.violation_of(limit) <= 0)
+          continue;
         problem_.plan[limit.step + 1][StageLimits<L>::entry_of(limit.row)] =
             problem_.bound_of(limit);
       }
-      if (!ledger_.any_give() && (L::free_steps == L::horizon || search_.size() == 0)) return;
+      if (!row_states_.any_accepted() && (L::free_steps == L::horizon || search_.size() == 0))
+        return;
       for (int k = 0; k < L::horizon; ++k) {
         for (int j = 0; j < L::inputs; ++j) {
           Scalar& input = problem_.plan[k + 1][L::states + j];
@@ -326,7 +332,7 @@ class ControlEngine {
   IfNamed<Problem::has_cones, ConeRounds<Scalar>> rounds_{};
   IfNamed<L::template has<Disturbance>, typename L::Plan> drifted_{};  // with no start and no moves
   Conditioning<L> conditioning_;
-  Book ledger_{};
+  RowStates<L> row_states_{};
   Search search_;
   Problem problem_{};
 };

@@ -8,13 +8,13 @@
 namespace minty::detail {
 
 /// One side of one row at one step. A soft limit is two of these with one normal: its linear part,
-/// which is a hard limit whose force has a ceiling, and its quadratic part, which is a spring.
+/// which is a hard limit whose multiplier has an upper bound, and its quadratic part, with a slack.
 struct Limit {
   std::uint32_t step : 14;  // one word, so that it travels in a register
   std::uint32_t row : 15;
   bool lower : 1;
-  bool spring : 1;
-  bool reversed : 1;  // pushes with its whole ceiling, and the force in question takes some back
+  bool quadratic : 1;
+  bool reversed : 1;  // is saturated, and the multiplier in question takes some of that back
 };
 
 constexpr Limit limit_at(int step, int row, bool lower = false) {
@@ -99,31 +99,31 @@ struct ControlProblem {
   }
 
   /// By how much the plan breaks a limit as it was given.
-  MINTY_DETAIL_HOT Scalar excess_of(Limit limit) const {
+  MINTY_DETAIL_HOT Scalar violation_of(Limit limit) const {
     if constexpr (has_cones) {
       if (is_cone(limit.row))
-        return sign_of(limit) * cones.excess(limit.step, limit.row, plan[limit.step + 1]);
+        return sign_of(limit) * cones.violation(limit.step, limit.row, plan[limit.step + 1]);
     }
     return sign_of(limit) * (limits.value(limit.step, limit.row, plan) - bound_of(limit));
   }
 
   /// The same, but of a whole cone, not of one of its rows.
-  Scalar most_excess_of(Limit limit) const {
+  Scalar most_violation_of(Limit limit) const {
     if constexpr (has_cones) {
       if (is_cone(limit.row)) {
         const auto at = cones.place(limit.step, cones.cone_of(limit.row), plan[limit.step + 1]);
         return norm(at.across) - at.height;
       }
     }
-    return excess_of(limit);
+    return violation_of(limit);
   }
 
-  /// How a limit's excess changes with the plan.
+  /// How a limit's violation changes with the plan.
   MINTY_DETAIL_HOT Scalar slope_of(Limit limit, const typename L::Plan& change) const {
     if constexpr (has_cones) {
       if (is_cone(limit.row)) {
         Stage normal = zeros<Scalar, L::stage>();
-        cones.add_force(limit.step, limit.row, 1, normal);
+        cones.add_normal(limit.step, limit.row, 1, normal);
         return dot(normal, change[limit.step + 1]);
       }
     }
@@ -153,14 +153,16 @@ struct ControlProblem {
            dot_magnitude(feedback.gain[step].rows[input].data, plan[step].data, L::memory);
   }
 
-  /// Adds a limit's normal, times `force`, to the gradients in its stage and in the one before.
-  MINTY_DETAIL_HOT void add_force(Limit limit, Scalar force, Stage& gradient, Stage& before) const {
-    force *= sign_of(limit);
+  /// Adds a limit's normal, times `multiplier`, to the gradients in its stage and in the one
+  /// before.
+  MINTY_DETAIL_HOT void add_normal(Limit limit, Scalar multiplier, Stage& gradient,
+                                   Stage& before) const {
+    multiplier *= sign_of(limit);
     if constexpr (has_cones) {
-      if (is_cone(limit.row)) return cones.add_force(limit.step, limit.row, force, gradient);
+      if (is_cone(limit.row)) return cones.add_normal(limit.step, limit.row, multiplier, gradient);
     }
-    limits.add_force(limit.step, limit.row, force, gradient);
-    if (Rows::is_rate(limit.row)) before[Rows::entry_of(limit.row)] -= force;
+    limits.add_normal(limit.step, limit.row, multiplier, gradient);
+    if (Rows::is_rate(limit.row)) before[Rows::entry_of(limit.row)] -= multiplier;
   }
 
   /// Carries a gradient back through a step, and adds to it what acts on the stage before.
@@ -173,11 +175,11 @@ struct ControlProblem {
   }
 
   /// Writes a limit's normal in the moves that can affect it. Returns the size of the terms of its
-  /// excess at `moves`, which come from the goal. That bounds the rounding in any units.
+  /// violation at `moves`, which come from the goal. That bounds the rounding in any units.
   MINTY_DETAIL_HOT Scalar find_normal(Limit limit, const Scalar* moves, Scalar* normal) const {
     Stage gradient{};
     Stage before{};
-    add_force(limit, 1, gradient, before);
+    add_normal(limit, 1, gradient, before);
     for (int k = limit.step; k >= 0; --k)
       step_back(k, gradient, before, normal, k < limit.step || !Rows::is_input(limit.row));
     Scalar terms = own_terms(limit) + dot_magnitude(gradient.data, plan[0].data, L::stage);
@@ -199,25 +201,25 @@ struct ControlProblem {
     return larger(terms_of(limit, goal.data) - own_terms(limit), Scalar{0});
   }
 
-  /// The pull of the weights on the inputs of a step, in the plan.
-  void add_input_forces(int step, Stage& gradient, Stage& before) const {
-    Scalar* force = &gradient[L::states];
-    model.add_input_gradient(step, &plan[step + 1][L::states], force);
-    if constexpr (has_cones) cones.add_spring_forces(step, true, plan[step + 1], force);
+  /// The cost's gradient in the inputs of a step, in the plan.
+  void add_input_gradient(int step, Stage& gradient, Stage& before) const {
+    Scalar* in_inputs = &gradient[L::states];
+    model.add_input_gradient(step, &plan[step + 1][L::states], in_inputs);
+    if constexpr (has_cones) cones.add_penalty_gradients(step, true, plan[step + 1], in_inputs);
     if constexpr (L::template has<RateWeights>) {
       typename L::Input rate{};
       model.add_rate_gradient(step, plan[step], plan[step + 1], rate.data);
       for (int j = 0; j < L::inputs; ++j) {
-        force[j] += rate[j];
+        in_inputs[j] += rate[j];
         before[L::states + j] -= rate[j];
       }
     }
   }
 
-  /// The pull of a player's weights on the states of a step, in the plan.
-  void add_state_forces(int player, int step, Scalar* force) const {
-    model.add_state_gradient(player, step, plan[step + 1].data, force);
-    if constexpr (has_cones) cones.add_spring_forces(step, false, plan[step + 1], force);
+  /// A player's gradient in the states of a step, in the plan.
+  void add_state_gradient(int player, int step, Scalar* gradient) const {
+    model.add_state_gradient(player, step, plan[step + 1].data, gradient);
+    if constexpr (has_cones) cones.add_penalty_gradients(step, false, plan[step + 1], gradient);
   }
 
   /// weight += a player's curvature in the states of a step. Its lines may be longer.
@@ -227,12 +229,12 @@ struct ControlProblem {
     for (int i = 0; i < L::states; ++i) {
       for (int j = 0; j < L::states; ++j) weight[i][j] += own[i][j];
     }
-    if constexpr (has_cones) cones.add_springs(step, false, weight);
+    if constexpr (has_cones) cones.add_penalties(step, false, weight);
   }
 
   void get_input_weight(int step, typename L::InputSquare& weight) const {
     weight = model.input_weight[step];
-    if constexpr (has_cones) cones.add_springs(step, true, weight);
+    if constexpr (has_cones) cones.add_penalties(step, true, weight);
   }
 
   typename L::Plan plan;

@@ -1,5 +1,5 @@
 // The Riccati recursion of an open-loop game, with one costate for each player, and the passes that
-// give the equilibrium's response to forces.
+// give the equilibrium's response to added gradients.
 #pragma once
 
 #include "minty/detail/control/linearised_recursion.hpp"
@@ -28,21 +28,21 @@ class CoupledRiccati {
     }
   }
 
-  /// change = the moves that balance `forces`, which push on the stages up to step `last`. With
+  /// change = the moves that balance `gradients`, which push on the stages up to step `last`. With
   /// `with_costs` the players' gradients in the plan push too, and that is Newton's step.
-  MINTY_DETAIL_HOT void respond(const Problem& problem, Plan& forces, int last, bool with_costs,
+  MINTY_DETAIL_HOT void respond(const Problem& problem, Plan& gradients, int last, bool with_costs,
                                 Moves& change) const {
     for (int j = last < 0 ? 0 : L::moves_up_to(last); j < L::variables; ++j) change[j] = 0;
     Costate costate = zeros<Scalar, of_inputs + L::inputs>();
     for (int k = last; k >= 0; --k) {
-      Stage& force = forces[k + 1];
+      Stage& added = gradients[k + 1];
       if (with_costs) {
-        problem.add_input_forces(k, force, forces[k]);
+        problem.add_input_gradient(k, added, gradients[k]);
         for (int i = 0; i < L::players; ++i)
-          problem.add_state_forces(i, k, &costate[i * L::states]);
+          problem.add_state_gradient(i, k, &costate[i * L::states]);
       }
       Input pull;
-      step_back(problem, k, force, costate, pull);
+      step_back(problem, k, added, costate, pull);
       if (k >= L::free_steps) continue;
       Input move;
       inline_dots(move.data, step_[k].answer, pull);
@@ -53,8 +53,8 @@ class CoupledRiccati {
     }
   }
 
-  /// The transpose of respond: the change of normal . moves for a unit force on each entry of each
-  /// stage up to step `last`.
+  /// The transpose of respond: the change of normal . moves for a unit gradient on each entry of
+  /// each stage up to step `last`.
   MINTY_DETAIL_HOT void sense(const Problem& problem, const Moves& normal, int last,
                               Plan& sensitivity) const {
     sensitivity[0] = zeros<Scalar, L::stage>();
@@ -84,7 +84,7 @@ class CoupledRiccati {
     }
   }
 
-  /// About the root of a limit's response to its own force, from each step's curvature alone.
+  /// About the root of a limit's response to its own multiplier, from each step's curvature alone.
   MINTY_DETAIL_HOT Scalar length_of(const Moves& normal) const {
     Scalar sum = 0;
     for (int k = 0; k < L::free_steps; ++k) {
@@ -159,17 +159,17 @@ class CoupledRiccati {
     return true;
   }
 
-  /// Adds a force that all players feel, and carries the costate to the stage before. `pull` is
+  /// Adds a gradient that all players share, and carries the costate to the stage before. `pull` is
   /// what is left on the step's inputs; where they are held, it is carried too.
-  MINTY_DETAIL_HOT static void step_back(const Problem& problem, int step, const Stage& force,
+  MINTY_DETAIL_HOT static void step_back(const Problem& problem, int step, const Stage& added,
                                          Costate& costate, Input& pull) {
     const auto& dynamics = problem.model.dynamics[step];
     for (int i = 0; i < L::players; ++i) {
       State later = load<L::states>(&costate[i * L::states]);
-      inline_add_scaled(later, Scalar{1}, force.data);
+      inline_add_scaled(later, Scalar{1}, added.data);
       for (int j = first_input[i]; j < first_input[i + 1]; ++j) {
         pull[j] = inline_dot(later, dynamics.of_inputs[j].data) + costate[of_inputs + j] +
-                  force[L::states + j];
+                  added[L::states + j];
         costate[of_inputs + j] = step < L::free_steps ? 0 : pull[j];
       }
       inline_dots(&costate[i * L::states], dynamics.of_states, later);
@@ -189,12 +189,12 @@ class CoupledRiccati {
     if (from >= 0) unit[from] = 1;
     Input rate{};
     problem.model.add_rate_gradient(step, unit, stage, rate.data);
-    Stage force{};
-    store(&force[L::states], rate);
+    Stage added{};
+    store(&added[L::states], rate);
     const Input origin{};
-    add_weighted_error(&force[L::states], input_weight, &stage[L::states], origin.data);
+    add_weighted_error(&added[L::states], input_weight, &stage[L::states], origin.data);
     Input pull;
-    step_back(problem, step, force, costate, pull);
+    step_back(problem, step, added, costate, pull);
     for (int j = 0; j < L::inputs; ++j) costate[of_inputs + j] -= rate[j];
     return pull;
   }

@@ -79,6 +79,11 @@ class EndlessCost {
   }
 
  private:
+  /// From afar Newton's method only halves the error, so these allow for a very poor start.
+  static constexpr int most_rounds = 128;
+  /// From here Newton's method would square the error, so one that does not fall is rounding.
+  static constexpr Scalar near_limit = 8 * Precision<Scalar>::root_epsilon;
+
   /// Of each state: the root of its cost.
   using Sizes = Matrix<Scalar, N, 1>;
 
@@ -98,13 +103,12 @@ class EndlessCost {
       if (horizon == 1 << 14 || !entries_finite(cost)) return Status::no_riccati_solution;
     }
     Scalar last_change = huge<Scalar>;
-    for (int round = 0; round < 128; ++round) {
+    for (int round = 0; round < most_rounds; ++round) {
       cost = whole;
       if (!close_loop(cost)) return Status::not_convex;
       if (!sum_for_ever(cost, whole)) break;
       const Scalar change = share(whole - cost, sizes_);
-      if (change <= 4 * epsilon<Scalar> ||
-          (change <= 8 * Precision<Scalar>::root_epsilon && change >= last_change)) {
+      if (change <= short_sum_rounding<Scalar> || (change <= near_limit && change >= last_change)) {
         cost = (whole + whole.transpose()) / 2;
         return Status::solved;
       }

@@ -1,4 +1,5 @@
-// Several players' plan: solve the working set, admit what the new plan breaks, and repeat.
+// Several players' plan, by constraint generation: solve the working set, admit what the new plan
+// breaks, and repeat.
 #pragma once
 
 #include "minty/detail/control/search_queries.hpp"
@@ -12,7 +13,6 @@ class PlanPivoting {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
   using Moves = typename Problem::Moves;
 
   MINTY_DETAIL_OUTLINE Status factorise(Problem& problem) {
@@ -44,13 +44,14 @@ class PlanPivoting {
   const Scalar* moves() const { return moves_.data; }
   int size() const { return remembers_ ? set_.size() : 0; }
   Limit limit(int position) const { return set_[position].limit; }
-  Scalar price(int position) const { return set_[position].force; }
+  Scalar multiplier(int position) const { return set_[position].multiplier; }
 
   /// Pivoting also fails where a game is not monotone. Limits that truly conflict push against each
-  /// other, so that their forces on the moves nearly cancel.
-  MINTY_DETAIL_OUTLINE bool proves_conflict(const Problem& problem, const Book& ledger) const {
+  /// other, so that their normals times their multipliers nearly cancel.
+  MINTY_DETAIL_OUTLINE bool proves_conflict(const Problem& problem,
+                                            const RowStates<L>& row_states) const {
     Plan pushes{};
-    set_.add_forces(problem, pushes);
+    set_.add_normals(problem, pushes);
     Moves net;
     for (int k = L::horizon - 1; k >= 0; --k) {
       problem.feedback.step_back(problem.model, k, pushes[k + 1], net.data);
@@ -59,39 +60,39 @@ class PlanPivoting {
     Scalar gross = 0;
     Scalar work = 0;
     for (int i = 0; i < size(); ++i) {
-      if (price(i) == 0) continue;
-      gross += price(i) * ledger.reach_of(limit(i).row);
-      work += price(i) * problem.excess_of(limit(i));
+      if (multiplier(i) == 0) continue;
+      gross += multiplier(i) * row_states.norm_of(limit(i).row);
+      work += multiplier(i) * problem.violation_of(limit(i));
     }
-    // More is asked of a path that broke off, and of forces that may have caused their own
-    // breaches.
-    const bool doubtful = !factored_ || 256 * work > gross * gross;
-    return (doubtful ? 128 : 8) * game_.length_of(net) <= gross;
+    // More is asked of a path that broke off, and of multipliers that may have caused their own
+    // violations.
+    const bool doubtful = !factored_ || work > self_made * gross * gross;
+    return (doubtful ? cancelling_in_doubt : cancelling) * game_.length_of(net) <= gross;
   }
 
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off it is.
-  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, StepCounter& counter,
-                                    Scalar& share) {
-    // The forces of a conflict are of no use once it is tried anew.
-    if (std::exchange(yielded_, false) && !ledger.in_conflict()) forget();
+  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, RowStates<L>& row_states,
+                                    StepCounter& counter, Scalar& share) {
+    // The multipliers of a conflict are of no use once it is tried anew.
+    if (std::exchange(yielded_, false) && !row_states.in_conflict()) forget();
     fresh_ = fresh_ || size() == 0;
-    if (!factored_) refactor(problem, ledger);
-    if (!fresh_) set_.drop_idle(ledger);
+    if (!factored_) refactor(problem, row_states);
+    if (!fresh_) set_.drop_idle(row_states);
     for (;;) {  // at most three attempts: as it was, afresh, and giving way
-      const Status status = attempt(problem, ledger, counter, share);
-      yielded_ = ledger.in_conflict();
+      const Status status = attempt(problem, row_states, counter, share);
+      yielded_ = row_states.in_conflict();
       if (status == ok) fresh_ = false;
       if (status != failed) return status;
-      if (ledger.in_conflict()) {  // the last plan is as good a compromise as can be had
+      if (row_states.in_conflict()) {  // the last plan is as good a compromise as can be had
         factored_ = false;
         share = 1;
         return ok;
       }
-      set_.clear(ledger);
+      set_.clear(row_states);
       moves_ = problem.goal;
       if (!std::exchange(fresh_, true)) continue;
-      if (!Book::may_yield) return Status::stalled;
-      ledger.declare_conflict(problem, depth_of_goal(problem, ledger, *this));
+      if (!RowStates<L>::may_yield) return Status::stalled;
+      row_states.declare_conflict(problem, violation_of_goal(problem, row_states, *this));
     }
   }
 
@@ -104,6 +105,13 @@ class PlanPivoting {
   /// The pivoting lost its way: through a conflict, worn factors, or a game that is not monotone.
   static constexpr Status failed = Status::diverged;
 
+  /// The multipliers' terms over their sum that show a conflict, and that do so if in doubt.
+  static constexpr Scalar cancelling = 8;
+  static constexpr Scalar cancelling_in_doubt = 128;
+  /// Multipliers whose work is over this share of their square may have caused the violations.
+  static constexpr Scalar self_made = Scalar{1} / 256;
+  /// Of the largest gap: what a later refinement may leave alone.
+  static constexpr Scalar tolerable_share = Scalar{1} / 4;
   /// The last tick's moves stand if they are this close.
   static constexpr Scalar unchanged = Rounding::tight / 4;
 
@@ -119,48 +127,49 @@ class PlanPivoting {
                                    : (share > Rounding::tight ? 3 : (share > unchanged ? 2 : 0));
   }
 
-  MINTY_DETAIL_OUTLINE void refactor(const Problem& problem, Book& ledger) {
+  MINTY_DETAIL_OUTLINE void refactor(const Problem& problem, RowStates<L>& row_states) {
     Array<Limit, L::capacity> kept;
     int count = 0;
     for (int i = 0; i < size(); ++i) {
-      if (set_[i].force > 0) kept[count++] = limit(i);
+      if (set_[i].multiplier > 0) kept[count++] = limit(i);
     }
-    set_.clear(ledger);
+    set_.clear(row_states);
     for (int i = 0; i < count; ++i) {
       Moves normal{};
       problem.find_normal(kept[i], moves(), normal.data);
-      set_.admit(problem, game_, ledger, i, kept[i], normal);
+      set_.admit(problem, game_, row_states, i, kept[i], normal);
     }
     factored_ = remembers_ = true;
     moves_current_ = false;
   }
 
-  MINTY_DETAIL_OUTLINE Status attempt(Problem& problem, Book& ledger, StepCounter& counter,
-                                      Scalar& share) {
+  MINTY_DETAIL_OUTLINE Status attempt(Problem& problem, RowStates<L>& row_states,
+                                      StepCounter& counter, Scalar& share) {
     if (!std::exchange(moves_current_, true)) restart_moves(problem);
     int refinements = 0;
     int corrections = 0;
     for (bool first = true;; first = false) {  // the counter and the two counts bound it
       problem.roll_out(moves());
-      Column excess;
-      set_.measure(problem, ledger, excess);
-      Gaps gaps = gaps_of(problem, ledger, excess, first);
+      Column violation;
+      set_.measure(problem, row_states, violation);
+      Gaps gaps = gaps_of(problem, row_states, violation, first);
       share = gaps.share;
       bool changed = false;
       const bool settled = !first || share <= unchanged;
       if (settled) {
-        const Status status = admit_breaches(problem, ledger, counter, changed);
+        const Status status = admit_violated(problem, row_states, counter, changed);
         if (status != ok) return status;
       }
       if (changed) {
-        set_.measure(problem, ledger, excess);
+        set_.measure(problem, row_states, violation);
         refinements = 0;
       } else if (!settled || refinements < refinements_for(share)) {
         // One limit's rounding must not hide another's gap for ever.
-        if (++refinements > 2) gaps.tolerable = smaller(gaps.tolerable, gaps.length / 4);
+        if (++refinements > 2)
+          gaps.tolerable = smaller(gaps.tolerable, tolerable_share * gaps.length);
       } else if (share > Rounding::loose) {
-        return ledger.in_conflict() ? ok : failed;
-      } else if (ledger.watch_again()) {
+        return row_states.in_conflict() ? ok : failed;
+      } else if (row_states.watch_again()) {
         continue;
       } else if (Problem::is_linearised) {
         return ok;  // the next linearisation refines it, and its gradients may be all rounding
@@ -173,7 +182,7 @@ class PlanPivoting {
         add_to_moves(correction);
         continue;
       }
-      if (!push(problem, ledger, excess, 2 * gaps.tolerable)) return failed;
+      if (!push(problem, row_states, violation, 2 * gaps.tolerable)) return failed;
     }
   }
 
@@ -183,37 +192,38 @@ class PlanPivoting {
 
   MINTY_DETAIL_OUTLINE void restart_moves(const Problem& problem) {
     Plan pushes{};
-    set_.add_forces(problem, pushes);
+    set_.add_normals(problem, pushes);
     game_.respond(problem, pushes, L::horizon - 1, false, moves_);
     add_to_moves(problem.goal);
   }
 
-  MINTY_DETAIL_OUTLINE bool push(const Problem& problem, Book& ledger, const Column& excess,
-                                 Scalar noise) {
+  MINTY_DETAIL_OUTLINE bool push(const Problem& problem, RowStates<L>& row_states,
+                                 const Column& violation, Scalar noise) {
     Plan pushes{};
-    if (!set_.solve(problem, ledger, excess, noise, pushes)) return false;
-    bool any_force = false;
-    for (int i = 0; i < size(); ++i) any_force = any_force || price(i) > 0;
+    if (!set_.solve(problem, row_states, violation, noise, pushes)) return false;
+    bool any_multiplier = false;
+    for (int i = 0; i < size(); ++i) any_multiplier = any_multiplier || multiplier(i) > 0;
     Moves change;
     game_.respond(problem, pushes, last_step(*this, -1), false, change);
     add_to_moves(change);
-    if (!any_force) moves_ = problem.goal;
+    if (!any_multiplier) moves_ = problem.goal;
     return true;
   }
 
-  MINTY_DETAIL_OUTLINE Gaps gaps_of(const Problem& problem, const Book& ledger,
-                                    const Column& excess, bool roughly) const {
+  MINTY_DETAIL_OUTLINE Gaps gaps_of(const Problem& problem, const RowStates<L>& row_states,
+                                    const Column& violation, bool roughly) const {
     Gaps gaps{0, 0, 0};
     Scalar strongest = 0;
-    for (int i = 0; i < size(); ++i) strongest = larger(strongest, price(i) / set_[i].scale);
-    const Scalar blur = 8 * epsilon<Scalar> * Precision<Scalar>::root_epsilon * strongest;
+    for (int i = 0; i < size(); ++i) strongest = larger(strongest, multiplier(i) / set_[i].scale);
+    const Scalar blur = long_sum_rounding<Scalar> * Precision<Scalar>::root_epsilon * strongest;
     for (int i = 0; i < size(); ++i) {
-      const Scalar gap = set_.gap(problem, ledger, i, excess[i]);
+      const Scalar gap = set_.gap(problem, row_states, i, violation[i]);
       if (gap == 0) continue;
       const Scalar scale = set_[i].scale;
       const Scalar own =
           roughly ? (gaps.share > unchanged ? 1 : gap / larger(problem.own_terms(limit(i)), gap))
-                  : Book::share_of(problem, limit(i), gap, moves(), [=] { return blur / scale; });
+                  : RowStates<L>::share_of(problem, limit(i), gap, moves(),
+                                           [=] { return blur / scale; });
       gaps.share = larger(gaps.share, own);
       Scalar& length =
           own <= (roughly ? unchanged : Rounding::tight) ? gaps.tolerable : gaps.length;
@@ -222,37 +232,38 @@ class PlanPivoting {
     return gaps;
   }
 
-  MINTY_DETAIL_OUTLINE Status admit_breaches(Problem& problem, Book& ledger, StepCounter& counter,
-                                             bool& changed) {
+  MINTY_DETAIL_OUTLINE Status admit_violated(Problem& problem, RowStates<L>& row_states,
+                                             StepCounter& counter, bool& changed) {
     for (;;) {  // the counter bounds it
-      const Survey<L> breaches(problem, ledger);
-      for (int i = 0; i < breaches.size(); ++i) {
+      const MostViolated<L> violated(problem, row_states);
+      for (int i = 0; i < violated.size(); ++i) {
         if (const Status status = counter.spend(); status != ok) return status;
-        const auto& [limit, excess, depth] = breaches[i];
+        const auto& [limit, violation, score] = violated[i];
         Moves normal{};
         Scalar terms = problem.find_normal(limit, moves(), normal.data);
-        const bool inert = game_.length_of(normal) <= Rounding::noise * ledger.reach_of(limit.row);
+        const bool inert =
+            game_.length_of(normal) <= Rounding::noise * row_states.norm_of(limit.row);
         if (inert) terms += problem.far_terms_of(limit);
-        if (excess <= (inert ? Rounding::conflict : Rounding::noise) * terms) {
-          ledger.excuse(limit, excess, excess / terms);
+        if (violation <= (inert ? Rounding::conflict : Rounding::noise) * terms) {
+          row_states.accept_rounding(limit, violation, violation / terms);
           continue;
         }
         if (const int place = set_.free_place(problem); place >= 0) {
-          set_.admit(problem, game_, ledger, place, limit, normal);
+          set_.admit(problem, game_, row_states, place, limit, normal);
         } else if (!changed) {
-          ledger.overlook_from(last_step(*this, limit.step));
+          row_states.overlook_from(last_step(*this, limit.step));
         }
         changed = true;
       }
-      if (changed || breaches.size() == 0) return ok;
+      if (changed || violated.size() == 0) return ok;
     }
   }
 
-  /// Newton's step for the players' own conditions at the present forces. Returns its size, as a
-  /// share of the terms of each input.
+  /// Newton's step for the players' own conditions at the present multipliers. Returns its size, as
+  /// a share of the terms of each input.
   MINTY_DETAIL_OUTLINE Scalar imbalance(const Problem& problem, Moves& correction) const {
     Plan pushes{};
-    set_.add_forces(problem, pushes);
+    set_.add_normals(problem, pushes);
     game_.respond(problem, pushes, L::horizon - 1, true, correction);
     Scalar share = 0;
     for (int j = 0; j < L::inputs; ++j) {

@@ -13,7 +13,6 @@ class PlanProjection {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
 
   static Status factorise(Problem& problem) { return Riccati<L>::run(problem, 0); }
   static void find_newton_step(const Problem& problem, typename Problem::Moves& step) {
@@ -41,32 +40,34 @@ class PlanProjection {
   const Scalar* moves() const { return moves_.data; }
   int size() const { return active_.size(); }
   Limit limit(int position) const { return active_[position].constraint.limit; }
-  Scalar price(int position) const { return active_.multiplier(position); }
+  Scalar multiplier(int position) const { return active_.multiplier(position); }
 
-  Scalar sensitivity(Problem& problem, Book& ledger) {
-    return Sensitivity<L>::of_first_inputs(problem, ledger, active_, moves_);
+  Scalar sensitivity(Problem& problem, RowStates<L>& row_states) {
+    return Sensitivity<L>::of_first_inputs(problem, row_states, active_, moves_);
   }
 
   /// Here limits give way only after they have contradicted each other.
-  static bool proves_conflict(const Problem& /*problem*/, const Book& /*ledger*/) { return true; }
+  static bool proves_conflict(const Problem& /*problem*/, const RowStates<L>& /*row_states*/) {
+    return true;
+  }
 
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off the active limits
   /// are.
-  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, Book& ledger, StepCounter& counter,
-                                    Scalar& share) {
-    Rows rows(problem, ledger, active_, moves_, &counter);
+  MINTY_DETAIL_OUTLINE Status solve(Problem& problem, RowStates<L>& row_states,
+                                    StepCounter& counter, Scalar& share) {
+    Rows rows(problem, row_states, active_, moves_, &counter);
     for (bool anew = !counter.is_resuming();;) {  // the counter bounds it
-      if (std::exchange(anew, false)) begin(problem, ledger, rows);
+      if (std::exchange(anew, false)) begin(problem, row_states, rows);
       const Status status = active_.solve(rows);
       if (status == Status::too_many_active) {
-        ledger.overlook_from(last_step(*this, rows.newest().step));
+        row_states.overlook_from(last_step(*this, rows.newest().step));
         active_.unsettle();
       } else if (status == Status::empty_set) {
         // Only rounding can make input bounds alone contradict each other.
-        if (!Book::may_yield || ledger.in_conflict()) return Status::stalled;
-        ledger.declare_conflict(problem, depth_of_goal(problem, ledger, *this));
+        if (!RowStates<L>::may_yield || row_states.in_conflict()) return Status::stalled;
+        row_states.declare_conflict(problem, violation_of_goal(problem, row_states, *this));
         anew = true;
-      } else if (status != ok || !ledger.watch_again()) {
+      } else if (status != ok || !row_states.watch_again()) {
         share = rows.share();
         return status;
       }
@@ -81,7 +82,7 @@ class PlanProjection {
   static constexpr int most_removals = 1024;
 
   /// Puts the plan at the goal.
-  MINTY_DETAIL_ONCE void begin(const Problem& problem, Book& ledger, Rows& rows) {
+  MINTY_DETAIL_ONCE void begin(const Problem& problem, RowStates<L>& row_states, Rows& rows) {
     if constexpr (plan_coordinates < L >> L::variables) set_zero(moves_);
     std::memcpy(moves_.data, problem.goal.data, sizeof problem.goal);
     if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals))
@@ -89,22 +90,22 @@ class PlanProjection {
     if (size() == 0) active_.clear();
     factored_ = true;
     active_.restart();
-    if (ledger.has_ceilings()) add_capped_forces(problem, ledger, moves_);
+    if (row_states.has_multiplier_bounds()) add_saturated_normals(problem, row_states, moves_);
   }
 
-  MINTY_DETAIL_OUTLINE static void add_capped_forces(const Problem& problem, Book& ledger,
-                                                     Vec& moves) {
+  MINTY_DETAIL_OUTLINE static void add_saturated_normals(const Problem& problem,
+                                                         RowStates<L>& row_states, Vec& moves) {
     typename L::Stage gradient{};
     typename L::Stage before{};
     typename Problem::Moves push{};
-    bool any = !Book::has_soft;  // a conflict nearly always has some
+    bool any = !RowStates<L>::has_soft;  // a conflict nearly always has some
     for (int k = L::horizon - 1; k >= 0; --k) {
       for (int row = 0; row < L::rows; ++row) {
-        const std::uint8_t marks = ledger.mark(k, row);
-        if ((marks & Book::capped) == 0) continue;
+        const std::uint8_t marks = row_states.mark(k, row);
+        if ((marks & RowStates<L>::saturated) == 0) continue;
         any = true;
-        const Limit limit = limit_at(k, row, (marks & Book::capped_low) != 0);
-        problem.add_force(limit, ledger.ceiling_of(problem, limit), gradient, before);
+        const Limit limit = limit_at(k, row, (marks & RowStates<L>::saturated_low) != 0);
+        problem.add_normal(limit, row_states.multiplier_bound(problem, limit), gradient, before);
       }
       if (any) problem.step_back(k, gradient, before, push.data);
     }

@@ -55,8 +55,8 @@ class Riccati {
     Stage gradient{};
     Stage before{};
     for (int k = L::horizon - 1; k >= 0; --k) {
-      problem.add_state_forces(0, k, gradient.data);
-      problem.add_input_forces(k, gradient, before);
+      problem.add_state_gradient(0, k, gradient.data);
+      problem.add_input_gradient(k, gradient, before);
       problem.step_back(k, gradient, before, change);
     }
     for (int j = 0; j < L::variables; ++j) change[j] = -change[j];

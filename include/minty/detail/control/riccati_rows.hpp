@@ -28,15 +28,18 @@ class RiccatiRows {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
   using ActiveSet = PlanActiveSet<L>;
   using Vec = typename ActiveSet::Vec;
   using Member = typename ActiveSet::Member;
   using Entering = typename ActiveSet::Entering;
 
-  RiccatiRows(Problem& problem, Book& ledger, const ActiveSet& active, Vec& moves,
+  RiccatiRows(Problem& problem, RowStates<L>& row_states, const ActiveSet& active, Vec& moves,
               StepCounter* counter = nullptr)
-      : problem_(problem), ledger_(ledger), active_(active), moves_(moves), counter_(counter) {}
+      : problem_(problem),
+        row_states_(row_states),
+        active_(active),
+        moves_(moves),
+        counter_(counter) {}
 
   int size() const { return active_.size(); }
   Limit limit(int position) const { return active_[position].constraint.limit; }
@@ -47,34 +50,37 @@ class RiccatiRows {
 
   Vec& point() { return moves_; }
 
-  EIGEN_ALWAYS_INLINE Survey<L> most_violated() {
+  EIGEN_ALWAYS_INLINE MostViolated<L> most_violated() {
     problem_.roll_out(moves_.data);
     moved_ = false;
-    return {problem_, ledger_};
+    return {problem_, row_states_};
   }
 
   /// Multipliers can outgrow the precision before they show that the limits conflict.
   Status spend() {
-    const bool gives_way = Book::may_yield && counter_->is_late() && !ledger_.in_conflict();
+    const bool gives_way =
+        RowStates<L>::may_yield && counter_->is_late() && !row_states_.in_conflict();
     return gives_way ? Status::empty_set : counter_->spend();
   }
 
   /// A violation is carried over to the moves that earlier ones have led to, which saves a pass.
-  EIGEN_ALWAYS_INLINE Scalar load(const typename Survey<L>::Breach& breach, Entering& entering) {
-    newest_ = breach.limit;
-    if (has_soft && (ledger_.mark(newest_) & Book::held) != 0) return 0;  // by its other part
+  EIGEN_ALWAYS_INLINE Scalar load(const typename MostViolated<L>::Candidate& candidate,
+                                  Entering& entering) {
+    newest_ = candidate.limit;
+    if (has_soft && (row_states_.mark(newest_) & RowStates<L>::active) != 0)
+      return 0;  // by its other part
     entering.constraint = {newest_, 0};
     find_normal(entering);
-    excess_ = breach.excess;
-    if (!moved_) surveyed_ = moves_;
+    violation_ = candidate.violation;
+    if (!moved_) scanned_ = moves_;
     for (int j = 0; moved_ && j < L::moves_up_to(newest_.step); ++j)
-      excess_ += entering.normal.beyond[j] * (moves_[j] - surveyed_[j]);
-    if (excess_ <= Rounding::noise * terms_) {
+      violation_ += entering.normal.beyond[j] * (moves_[j] - scanned_[j]);
+    if (violation_ <= Rounding::noise * terms_) {
       if (!moved_) accept(entering);
       return 0;
     }
     normalise(entering);
-    return excess_;
+    return violation_;
   }
 
   void load_normal(Entering& entering) {
@@ -82,35 +88,37 @@ class RiccatiRows {
     normalise(entering);
   }
 
+  static constexpr bool leaves_move(bool /*refining*/) { return false; }
   void measure(bool /*refining*/) {
     if (size() > 0) problem_.roll_out(moves_.data, last_step(*this, 0));
   }
 
   EIGEN_ALWAYS_INLINE Scalar gap(const Member& member, Scalar /*multiplier*/ = 0) const {
     const Limit limit = member.constraint.limit;
-    const Scalar excess = ledger_.excess_of(problem_, limit);
-    if (!has_soft || !limit.spring) return excess;
-    return excess - root_compliance(limit) * moves_[member.constraint.slack];
+    const Scalar violation = row_states_.violation_of(problem_, limit);
+    if (!has_soft || !limit.quadratic) return violation;
+    return violation - root_compliance(limit) * moves_[member.constraint.slack];
   }
 
   /// A conflict that has ended takes its saturation with it.
   bool is_stale(ActiveLimit active) const {
     const Limit limit = active.limit;
-    return limit.step >= ledger_.watched ||
-           (limit.reversed && (ledger_.mark(limit) & Book::capped) == 0);
+    return limit.step >= row_states_.watched ||
+           (limit.reversed && (row_states_.mark(limit) & RowStates<L>::saturated) == 0);
   }
 
   static constexpr bool is_free(ActiveLimit /*active*/) { return false; }
-  bool has_upper_bounds() const { return ledger_.has_ceilings(); }
+  bool has_upper_bounds() const { return row_states_.has_multiplier_bounds(); }
   MINTY_DETAIL_HOT Scalar upper_bound(ActiveLimit active) const {
-    return ledger_.ceiling_of(problem_, active.limit);
+    return row_states_.multiplier_bound(problem_, active.limit);
   }
 
   void toggle_active(ActiveLimit active) {
-    ledger_.mark(active.limit) ^= Book::mark_of(active.limit);
+    row_states_.mark(active.limit) ^= RowStates<L>::mark_of(active.limit);
   }
   void toggle_saturated(ActiveLimit active) {
-    if (Book::may_yield) ledger_.mark(active.limit) ^= Book::cap_of(active.limit);
+    if (RowStates<L>::may_yield)
+      row_states_.mark(active.limit) ^= RowStates<L>::saturation_of(active.limit);
   }
   void note_change(Scalar /*amount*/, bool /*is_entry*/) { moved_ = true; }
 
@@ -118,10 +126,15 @@ class RiccatiRows {
                    bool refined) {
     terms_ += entering.length * blur(refined) / Rounding::loose;
     if (refined) terms_ += problem_.far_terms_of(newest_);
-    return excess_ <= terms_ * (refined ? Rounding::conflict : Rounding::loose);
+    return violation_ <= terms_ * (refined ? Rounding::conflict : Rounding::loose);
   }
 
-  void accept(const Entering& /*entering*/) { ledger_.excuse(newest_, excess_, excess_ / terms_); }
+  void accept(const Entering& /*entering*/) {
+    row_states_.accept_rounding(newest_, violation_, violation_ / terms_);
+  }
+
+  /// Under held inputs what is left is seldom rounding. The gaps that it opens are checked below.
+  static constexpr bool follows_dependent = true;
 
   bool wants_refining() {
     share_ = size() > 0 ? largest_gap() : 0;
@@ -143,7 +156,7 @@ class RiccatiRows {
     Vec& normal = entering.normal.beyond;
     terms_ = problem_.find_normal(limit, moves_.data, normal.data);
     entering.used = L::moves_up_to(limit.step);
-    if (has_soft && limit.spring) {
+    if (has_soft && limit.quadratic) {
       const int slack = active_.free_slack(L::variables);
       entering.constraint.slack = static_cast<std::int16_t>(slack);
       normal[slack] = -root_compliance(limit);
@@ -155,7 +168,7 @@ class RiccatiRows {
     Vec& normal = entering.normal.beyond;
     const Scalar length = root(leading_dot(normal, normal, entering.used));
     // A normal this short is what rounding leaves of one that is zero.
-    const Scalar negligible = Rounding::noise * ledger_.reach_of(entering.constraint.limit.row);
+    const Scalar negligible = Rounding::noise * row_states_.norm_of(entering.constraint.limit.row);
     const Scalar inverse = length > negligible ? 1 / length : 0;
     for (int j = 0; j < entering.used; ++j) normal[j] *= inverse;
     entering.length = inverse > 0 ? length : larger(negligible, 1 / Precision<Scalar>::vast);
@@ -164,7 +177,7 @@ class RiccatiRows {
   /// The rounding that the factors spread over the moves. Refining leaves a small share of it.
   MINTY_DETAIL_OUTLINE Scalar blur(bool refined) const {
     const Scalar share =
-        refined ? Rounding::tight / 8 * Precision<Scalar>::root_epsilon : Rounding::tight;
+        refined ? long_sum_rounding<Scalar> * Precision<Scalar>::root_epsilon : Rounding::tight;
     return share * larger(largest_magnitude(moves_), largest_magnitude(problem_.goal));
   }
 
@@ -172,24 +185,25 @@ class RiccatiRows {
     Scalar largest = 0;
     for (int i = 0; i < size(); ++i) {
       const auto own_blur = [&] { return blur(true) * active_[i].length; };
-      largest = larger(largest, Book::share_of(problem_, limit(i), magnitude(gap(active_[i])),
-                                               moves_.data, own_blur));
+      largest =
+          larger(largest, RowStates<L>::share_of(problem_, limit(i), magnitude(gap(active_[i])),
+                                                 moves_.data, own_blur));
     }
     return largest;
   }
 
   Problem& problem_;
-  Book& ledger_;
+  RowStates<L>& row_states_;
   const ActiveSet& active_;
   Vec& moves_;
   StepCounter* counter_;
   int refinements_ = 0;
   bool moved_ = false;  // since the last pass
   Limit newest_{};
-  Scalar excess_ = 0;  // of the newest
-  Scalar terms_ = 0;   // the size of those that make that up
+  Scalar violation_ = 0;  // of the newest
+  Scalar terms_ = 0;      // the size of those that make that up
   Scalar share_ = 0;
-  Vec surveyed_;  // the moves of the last pass
+  Vec scanned_;  // the moves of the last pass
 };
 
 }  // namespace minty::detail

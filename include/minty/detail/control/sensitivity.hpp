@@ -19,13 +19,15 @@ class Sensitivity {
 
  public:
   /// As a share of that input's peak in the plan, which must be rolled out.
-  MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(ControlProblem<L>& problem, Ledger<L>& ledger,
-                                                     ActiveSet& active, Vec& moves) {
-    Sensitivity estimate{problem, ledger, active, moves};
+  MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(ControlProblem<L>& problem,
+                                                     RowStates<L>& row_states, ActiveSet& active,
+                                                     Vec& moves) {
+    Sensitivity estimate{problem, row_states, active, moves};
     for (int seed = 0; active.size() > 0 && seed < samples; ++seed) estimate.add_rounding(seed);
-    for (int k = 0; ledger.any_give() && k < L::horizon; ++k) {
+    for (int k = 0; row_states.any_accepted() && k < L::horizon; ++k) {
       for (int row = 0; row < L::first_cone_row; ++row) {
-        if (ledger.give(k, row) > 0 && ledger.mark(k, row) == 0) estimate.add_accepted(k, row);
+        if (row_states.accepted(k, row) > 0 && row_states.mark(k, row) == 0)
+          estimate.add_accepted(k, row);
       }
     }
     return estimate.share_;
@@ -34,8 +36,8 @@ class Sensitivity {
  private:
   static constexpr int samples = 2;
 
-  Sensitivity(ControlProblem<L>& problem, Ledger<L>& ledger, ActiveSet& active, Vec& moves)
-      : problem_(problem), active_(active), rows_(problem, ledger, active, moves) {}
+  Sensitivity(ControlProblem<L>& problem, RowStates<L>& row_states, ActiveSet& active, Vec& moves)
+      : problem_(problem), active_(active), rows_(problem, row_states, active, moves) {}
 
   /// Projects a change in the moves onto those that close these gaps of the members.
   MINTY_DETAIL_OUTLINE void close_gaps(Vec& change, Shares& gaps) const {
@@ -94,18 +96,18 @@ class Sensitivity {
   /// A violation that was accepted as rounding may have been real.
   void add_accepted(int step, int row) {
     Limit limit = limit_at(step, row);
-    limit.lower = problem_.excess_of(limit) <= 0;
-    const Scalar excess = problem_.excess_of(limit);
-    if (excess <= 0) return;
+    limit.lower = problem_.violation_of(limit) <= 0;
+    const Scalar violation = problem_.violation_of(limit);
+    if (violation <= 0) return;
     // The first part of the step that would meet it.
     typename ActiveSet::Entering entering;
-    ActiveSet::begin(entering);
+    active_.begin(entering);
     entering.constraint = {limit, 0};
     rows_.load_normal(entering);
     active_.split(entering);
     typename ActiveSet::Rates rates;
     active_.find_rates(entering.normal.along, rates);
-    const Scalar depth = excess / entering.length;
+    const Scalar depth = violation / entering.length;
     Scalar rise = rates.is_independent(entering.room) ? depth / entering.room : huge<Scalar>;
     const int blocker = active_.ratio_test(rows_, rates, rise);
     Vec change{};

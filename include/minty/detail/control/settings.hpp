@@ -114,7 +114,7 @@ struct Settings {
       if (replace(engine, limits.normal[k][limit].entries, row.entries,
                   normals_part | bounds_part)) {
         limits.normal[k][limit] = row;
-        engine.forget_reach(L::first_limit_row + limit);
+        engine.forget_row_norm(L::first_limit_row + limit);
       }
     });
   }

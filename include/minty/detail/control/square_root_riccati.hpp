@@ -76,7 +76,7 @@ class SquareRootRiccati {
     typename L::StateSquare weight{};
     problem_.add_state_weight(0, step, weight);
     Stage gradient{};
-    problem_.add_state_forces(0, step, gradient.data);
+    problem_.add_state_gradient(0, step, gradient.data);
     return add_cost(weight, gradient.data, L::inputs);
   }
 
@@ -85,7 +85,7 @@ class SquareRootRiccati {
     problem_.get_input_weight(step, weight);
     Stage gradient{};
     Stage before{};
-    problem_.add_input_forces(step, gradient, before);
+    problem_.add_input_gradient(step, gradient, before);
     return add_cost(weight, &gradient[L::states], column_of_inputs(step));
   }
 

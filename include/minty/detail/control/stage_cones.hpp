@@ -1,8 +1,9 @@
 // Cones and balls, |y| <= height, on the inputs or the states of each step.
 //
 // At each step a cone faces one way, d, and stands in as two rows: d . y <= height, and its mirror,
-// which meets it at the apex. The bend of its boundary is a spring across d, which joins the
-// weights. Turning d and setting the spring from the last plan and its forces is Newton's method.
+// which meets it at the apex. The bend of its boundary is a quadratic penalty across d, which joins
+// the weights. Turning d and setting the penalty from the last plan and its multipliers is Newton's
+// method.
 #pragma once
 
 #include "minty/detail/control/layout.hpp"
@@ -64,7 +65,7 @@ struct StageCones {
     return own.exists() && (!own.on_inputs || step < L::free_steps || L::limit_steps > 1);
   }
 
-  /// Takes the springs out.
+  /// Takes the penalties out.
   void relax() {
     for (auto& of_step : facing.data) {
       for (Facing& one : of_step.data) one.stiffness = 0;
@@ -78,30 +79,31 @@ struct StageCones {
   }
 
   /// By how much a stage breaks one of the two rows.
-  Scalar excess(int step, int row, const Stage& stage) const {
+  Scalar violation(int step, int row, const Stage& stage) const {
     const int index = cone_of(row);
     if (!cone[step][index].exists()) return -huge<Scalar>;
     const Place at = place(step, index, stage);
     return side_of(row) * dot(facing[step][index].direction, at.across) - at.height;
   }
 
-  /// The size of the terms of that excess.
+  /// The size of the terms of that violation.
   Scalar terms(int step, int index, const Stage& stage) const {
     const Cone& own = cone[step][index];
     const Vec part = own.part_of(stage);
     return magnitude(own.shape.height_at(part)) + largest_magnitude(own.shape.image(part, nullptr));
   }
 
-  void add_force(int step, int row, Scalar force, Stage& gradient) const {
+  void add_normal(int step, int row, Scalar multiplier, Stage& gradient) const {
     const int index = cone_of(row);
     const Cone& own = cone[step][index];
-    add_across(own, side_of(row) * force, facing[step][index].direction, &gradient[own.first()]);
-    if (own.shape.is_cone) gradient[own.first() + own.shape.axis] -= force * own.shape.slope;
+    add_across(own, side_of(row) * multiplier, facing[step][index].direction,
+               &gradient[own.first()]);
+    if (own.shape.is_cone) gradient[own.first() + own.shape.axis] -= multiplier * own.shape.slope;
   }
 
-  /// gradient += the springs' forces on the inputs, or on the states, of a stage.
-  MINTY_DETAIL_OUTLINE void add_spring_forces(int step, bool on_inputs, const Stage& stage,
-                                              Scalar* gradient) const {
+  /// gradient += that of the penalties on the inputs, or on the states, of a stage.
+  MINTY_DETAIL_OUTLINE void add_penalty_gradients(int step, bool on_inputs, const Stage& stage,
+                                                  Scalar* gradient) const {
     for (int index = 0; index < L::cones; ++index) {
       const Facing& face = facing[step][index];
       if (face.stiffness == 0 || cone[step][index].on_inputs != on_inputs) continue;
@@ -110,9 +112,10 @@ struct StageCones {
     }
   }
 
-  /// weight += the springs on the inputs, or on the states. Line j of `weight` belongs to entry j.
+  /// weight += the penalties on the inputs, or on the states. Line j of `weight` belongs to entry
+  /// j.
   template <class Weight>
-  MINTY_DETAIL_OUTLINE void add_springs(int step, bool on_inputs, Weight& weight) const {
+  MINTY_DETAIL_OUTLINE void add_penalties(int step, bool on_inputs, Weight& weight) const {
     for (int index = 0; index < L::cones; ++index) {
       const Cone& own = cone[step][index];
       const Facing& face = facing[step][index];
@@ -145,16 +148,16 @@ struct StageCones {
     if (length > 1 / huge<Scalar>) facing[step][index].direction = scaled(1 / length, toward);
   }
 
-  /// Newton's next facing, from the forces on the two rows: the way that the stage would lie if its
-  /// force moved it, by `compliance` times as far. Returns how far the stage is from balance, as a
-  /// share of `terms`.
+  /// Newton's next facing, from the multipliers on the two rows: the way that the stage would lie
+  /// if its multiplier moved it, by `compliance` times as far. Returns how far the stage is from
+  /// balance, as a share of `terms`.
   MINTY_DETAIL_OUTLINE Scalar turn(int step, int index, const Place& at, Scalar front, Scalar back,
                                    Scalar compliance, Scalar terms, Facing& next) const {
     const Facing& now = facing[step][index];
     Vec pushed = scaled(compliance * (front - back), now.direction);
     add_scaled(pushed, compliance * now.stiffness, sideways(now, at.across));
     const Scalar pressed = compliance * (front + back);
-    // The spring's force is the cone's own only as far as the rows' forces cover it.
+    // The penalty's gradient is the cone's own only as far as the rows' multipliers cover it.
     const Scalar uncovered = larger(norm(pushed) - pressed, Scalar{0});
     add_scaled(pushed, Scalar{1}, at.across);
     const Scalar length = norm(pushed);
@@ -192,7 +195,7 @@ struct StageCones {
   Array<Array<Facing, L::cones>, L::horizon> facing;
 
  private:
-  /// At an apex the true spring is rigid, and would swamp the weights that it joins. This one
+  /// At an apex the true penalty is rigid, and would swamp the weights that it joins. This one
   /// leaves a share of 1 / stiffest of the error to the next round.
   static constexpr Scalar stiffest = 4 / Precision<Scalar>::fourth_root_epsilon;
 
@@ -203,8 +206,8 @@ struct StageCones {
 
   MINTY_DETAIL_OUTLINE static void add_across(const Cone& own, Scalar factor, const Vec& across,
                                               Scalar* part) {
-    const Vec force = own.shape.adjoint(across);
-    for (int j = 0; j < own.size(); ++j) part[j] += factor * force[j];
+    const Vec gradient = own.shape.adjoint(across);
+    for (int j = 0; j < own.size(); ++j) part[j] += factor * gradient[j];
   }
 };
 

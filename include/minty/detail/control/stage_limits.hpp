@@ -101,13 +101,13 @@ struct StageLimits {
     return is_rate(row) ? stage[entry] - plan[step][entry] : stage[entry];
   }
 
-  /// Adds the row's normal, times `force`, to the gradient in its step's stage. A rate also pushes
-  /// the other way on the stage before.
-  void add_force(int step, int row, Scalar force, Stage& gradient) const {
+  /// Adds the row's normal, times `multiplier`, to the gradient in its step's stage. A rate also
+  /// pushes the other way on the stage before.
+  void add_normal(int step, int row, Scalar multiplier, Stage& gradient) const {
     if (L::limits > 0 && is_general(row)) {
-      loop_add_scaled(gradient.data, force, normal_of(step, row).entries.data, L::stage);
+      loop_add_scaled(gradient.data, multiplier, normal_of(step, row).entries.data, L::stage);
     } else {
-      gradient[entry_of(row)] += force;
+      gradient[entry_of(row)] += multiplier;
     }
   }
 

@@ -5,15 +5,15 @@
 
 namespace minty::detail {
 
-/// force += weight (value - wanted), for a symmetric weight.
+/// gradient += weight (value - wanted), for a symmetric weight.
 template <class Scalar, int N>
-MINTY_DETAIL_HOT void add_weighted_error(Scalar* force, const Lines<Scalar, N, N>& weight,
+MINTY_DETAIL_HOT void add_weighted_error(Scalar* gradient, const Lines<Scalar, N, N>& weight,
                                          const Scalar* value, const Scalar* wanted) {
-  Array<Scalar, N> sum = load<N>(force);
+  Array<Scalar, N> sum = load<N>(gradient);
   for (int j = 0; j < N; ++j) {
     inline_add_scaled(sum, value[j] - wanted[j], weight[j].data);
   }
-  store(force, sum);
+  store(gradient, sum);
 }
 
 /// What the recursion of a linearised game must make sure of.
@@ -82,15 +82,16 @@ struct StageModel {
     return has_cross_weights;
   }
 
-  /// force += a player's gradient in the states of a stage.
+  /// gradient += a player's gradient in the states of a stage.
   EIGEN_ALWAYS_INLINE void add_state_gradient(int who, int step, const Scalar* x,
-                                              Scalar* force) const {
+                                              Scalar* gradient) const {
     const StateSquare& weight = state_weight(who, step);
     const State& wanted = player[who].reference[step];
-    if constexpr (is_linearised) return loop_add_scaled(force, Scalar{1}, wanted.data, L::states);
+    if constexpr (is_linearised)
+      return loop_add_scaled(gradient, Scalar{1}, wanted.data, L::states);
     if (has_full_weights() || step == L::horizon - 1)
-      return add_weighted_error(force, weight, x, wanted.data);
-    const auto add = [&](int i) { force[i] += weight[i][i] * (x[i] - wanted[i]); };
+      return add_weighted_error(gradient, weight, x, wanted.data);
+    const auto add = [&](int i) { gradient[i] += weight[i][i] * (x[i] - wanted[i]); };
     if constexpr (L::template has<Preview>) {  // then this is likely to run at every tick
       MINTY_DETAIL_UNROLL
       for (int i = 0; i < L::states; ++i) add(i);
@@ -99,18 +100,18 @@ struct StageModel {
     }
   }
 
-  /// force += each player's gradient in its own inputs, without the rates'.
-  void add_input_gradient(int step, const Scalar* u, Scalar* force) const {
+  /// gradient += each player's gradient in its own inputs, without the rates'.
+  void add_input_gradient(int step, const Scalar* u, Scalar* gradient) const {
     if constexpr (is_linearised)
-      return loop_add_scaled(force, Scalar{1}, input_reference[step].data, L::inputs);
-    add_weighted_error(force, input_weight[step], u, input_reference[step].data);
+      return loop_add_scaled(gradient, Scalar{1}, input_reference[step].data, L::inputs);
+    add_weighted_error(gradient, input_weight[step], u, input_reference[step].data);
   }
 
-  /// force += the gradient in the change from one stage's inputs to the next's.
+  /// gradient += the gradient in the change from one stage's inputs to the next's.
   void add_rate_gradient(int step, const typename L::Stage& from, const typename L::Stage& to,
-                         Scalar* force) const {
+                         Scalar* gradient) const {
     if constexpr (L::template has<RateWeights>) {
-      add_weighted_error(force, rate_weight[step], &to[L::states], &from[L::states]);
+      add_weighted_error(gradient, rate_weight[step], &to[L::states], &from[L::states]);
     }
   }
 

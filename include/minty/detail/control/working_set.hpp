@@ -1,11 +1,15 @@
-// The limits that a game has met lately, as a small complementarity problem in their forces.
+// The limits that a game has met lately, as a small complementarity problem in their multipliers.
 //
-// The players' response to the forces is not symmetric, so it is solved by pivoting. The unknowns
-// are the changes in the forces, so each solve refines the last.
+// The players' response to the multipliers is not symmetric, so it is solved by pivoting. The
+// unknowns are the changes in the multipliers, so each solve refines the last.
+//
+// This is a second driver of PivotPath, beside AffineSolver, whose tableau has the variables too.
+// On the platoon that one takes 12 times the instructions in the median tick, 5 times in the worst,
+// and 6 times the RAM, on the Cortex-M4F.
 #pragma once
 
 #include "minty/detail/control/coupled_riccati.hpp"
-#include "minty/detail/control/ledger.hpp"
+#include "minty/detail/control/row_states.hpp"
 #include "minty/detail/pivoting/pivot_path.hpp"
 
 namespace minty::detail {
@@ -15,7 +19,6 @@ class WorkingSet {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
   using Plan = typename L::Plan;
   using Moves = typename Problem::Moves;
   static constexpr int pairs = in_chunks(L::capacity);
@@ -24,24 +27,24 @@ class WorkingSet {
   struct Member {
     Limit limit;
     bool was_slack;
-    Scalar scale;  // brings its response to its own force to 1
-    Scalar force;
+    Scalar scale;  // brings its response to its own multiplier to 1
+    Scalar multiplier;
   };
 
   int size() const { return tableau_.size(); }
   const Member& operator[](int i) const { return member_[i]; }
-  bool is_slack(int i) const { return member_[i].force == 0 && !tableau_.is_basic(i); }
+  bool is_slack(int i) const { return member_[i].multiplier == 0 && !tableau_.is_basic(i); }
 
-  void clear(Book& ledger) {
+  void clear(RowStates<L>& row_states) {
     tableau_.reset(0);
-    ledger.clear_marks();
+    row_states.clear_marks();
   }
 
   /// Drops the members that were slack at the last call too. Every pivot costs for each one kept.
-  void drop_idle(Book& ledger) {
+  void drop_idle(RowStates<L>& row_states) {
     for (int i = size() - 1; i >= 0; --i) {
       if (!(std::exchange(member_[i].was_slack, is_slack(i)) && is_slack(i))) continue;
-      ledger.mark(member_[i].limit) ^= Book::listing_of(member_[i].limit);
+      row_states.mark(member_[i].limit) ^= RowStates<L>::listing_of(member_[i].limit);
       tableau_.erase_pair(i);
       member_[i] = member_[size()];
     }
@@ -53,24 +56,24 @@ class WorkingSet {
     int slackest = -1;
     Scalar least = 0;
     for (int i = 0; i < size(); ++i) {
-      const Scalar excess =
-          is_slack(i) ? problem.excess_of(member_[i].limit) * member_[i].scale : 0;
-      if (excess < least) {
-        least = excess;
+      const Scalar violation =
+          is_slack(i) ? problem.violation_of(member_[i].limit) * member_[i].scale : 0;
+      if (violation < least) {
+        least = violation;
         slackest = i;
       }
     }
     return slackest;
   }
 
-  /// Puts a limit with no force in a place. `normal` is its normal in the moves, and is
+  /// Puts a limit with no multiplier in a place. `normal` is its normal in the moves, and is
   /// overwritten.
   MINTY_DETAIL_OUTLINE void admit(const Problem& problem, const CoupledRiccati<L>& game,
-                                  Book& ledger, int place, Limit limit, Moves& normal) {
+                                  RowStates<L>& row_states, int place, Limit limit, Moves& normal) {
     Member& added = member_[place];
-    if (place < size()) ledger.mark(added.limit) ^= Book::listing_of(added.limit);
-    ledger.mark(limit) |= Book::listing_of(limit);
-    const Scalar reach = ledger.reach_of(limit.row);
+    if (place < size()) row_states.mark(added.limit) ^= RowStates<L>::listing_of(added.limit);
+    row_states.mark(limit) |= RowStates<L>::listing_of(limit);
+    const Scalar row_norm = row_states.norm_of(limit.row);
     added = {limit, false, 1, 0};
     const int count = larger(size(), place + 1);
     int last = 0;
@@ -80,16 +83,18 @@ class WorkingSet {
     Column row{};
     game.sense(problem, normal, last, response);
     const Scalar rough = game.length_of(normal);
-    const Scalar slack = limit.spring ? 1 / softness_of(problem, limit).quadratic : 0;
+    const Scalar slack = limit.quadratic ? 1 / softness_of(problem, limit).quadratic : 0;
     const Scalar own = slack - problem.slope_of(limit, response);
     // A limit that no move affects, to rounding, must not be scaled up to look like one that does.
-    const bool inert = slack == 0 && rough <= Allowance<Scalar>::noise * reach;
-    added.scale = 1 / (inert ? reach : root(larger(magnitude(own), slack + rough * rough / 64)));
+    const bool inert = slack == 0 && rough <= Allowance<Scalar>::noise * row_norm;
+    added.scale =
+        1 /
+        (inert ? row_norm : root(larger(magnitude(own), slack + least_response * rough * rough)));
     read(problem, response, count, added.scale, row);
 
     Column column{};
     for (int k = 0; k <= limit.step + 1; ++k) response[k] = zeros<Scalar, L::stage>();
-    problem.add_force(limit, 1, response[limit.step + 1], response[limit.step]);
+    problem.add_normal(limit, 1, response[limit.step + 1], response[limit.step]);
     game.respond(problem, response, limit.step, false, normal);
     response[0] = zeros<Scalar, L::stage>();
     problem.feedback.roll_out(problem.model, normal.data, response, last,
@@ -98,75 +103,90 @@ class WorkingSet {
 
     // Limits in conflict are dependent. A little on the diagonal keeps their pivots clear of
     // rounding, and only slows the refining, since the unknowns are changes.
-    const bool yields = ledger.in_conflict() && problem.firmness_of(limit) != Firmness::input_bound;
-    row[place] = column[place] =
-        own * added.scale * added.scale + (yields ? 4 * Precision<Scalar>::root_epsilon : 0);
+    const bool yields =
+        row_states.in_conflict() && problem.firmness_of(limit) != Firmness::input_bound;
+    row[place] = column[place] = own * added.scale * added.scale + (yields ? regularisation : 0);
     tableau_.set_pair(place, column, row);
   }
 
-  /// How far each member is outside its limit in the plan, less what its spring allows.
-  MINTY_DETAIL_HOT void measure(const Problem& problem, const Book& ledger, Column& excess) const {
+  /// How far each member is outside its limit in the plan, less its slack.
+  MINTY_DETAIL_HOT void measure(const Problem& problem, const RowStates<L>& row_states,
+                                Column& violation) const {
     for (int i = 0; i < size(); ++i) {
       const Limit limit = member_[i].limit;
-      excess[i] = limit.step < ledger.watched ? ledger.excess_of(problem, limit) : -huge<Scalar>;
-      if (has_soft && limit.spring)
-        excess[i] -= member_[i].force / softness_of(problem, limit).quadratic;
+      violation[i] =
+          limit.step < row_states.watched ? row_states.violation_of(problem, limit) : -huge<Scalar>;
+      if (has_soft && limit.quadratic)
+        violation[i] -= member_[i].multiplier / softness_of(problem, limit).quadratic;
     }
   }
 
-  /// The part of an excess that the member's force does not account for.
-  Scalar gap(const Problem& problem, const Book& ledger, int i, Scalar excess) const {
-    if (excess < 0) return is_slack(i) ? 0 : -excess;
-    return member_[i].force == ledger.ceiling_of(problem, member_[i].limit) ? 0 : excess;
+  /// The part of a violation that the member's multiplier does not account for.
+  Scalar gap(const Problem& problem, const RowStates<L>& row_states, int i,
+             Scalar violation) const {
+    if (violation < 0) return is_slack(i) ? 0 : -violation;
+    return member_[i].multiplier == row_states.multiplier_bound(problem, member_[i].limit)
+               ? 0
+               : violation;
   }
 
-  /// Finds new forces, and adds their changes to `pushes`. After false, the set must be cleared.
-  MINTY_DETAIL_OUTLINE bool solve(const Problem& problem, Book& ledger, const Column& excess,
-                                  Scalar noise, Plan& pushes) {
+  /// Finds new multipliers, and adds their changes to `pushes`. After false, the set must be
+  /// cleared.
+  MINTY_DETAIL_OUTLINE bool solve(const Problem& problem, RowStates<L>& row_states,
+                                  const Column& violation, Scalar noise, Plan& pushes) {
     Path path;
     Scalar largest = 0;
     for (int i = 0; i < size(); ++i) {
       const Member& member = member_[i];
-      const Scalar ceiling = is_absent(excess[i]) ? 0 : ledger.ceiling_of(problem, member.limit);
-      path.lower[i] = -member.force / member.scale;
-      path.upper[i] = is_finite(ceiling) ? (ceiling - member.force) / member.scale : ceiling;
-      path.constant[i] = is_absent(excess[i]) ? 0 : -excess[i] * member.scale;
-      path.z[i] = member.force == ceiling ? path.upper[i] : path.lower[i];
-      if (!is_absent(excess[i]))
-        largest = larger(largest, gap(problem, ledger, i, excess[i]) * member.scale);
+      const Scalar most =
+          is_absent(violation[i]) ? 0 : row_states.multiplier_bound(problem, member.limit);
+      path.lower[i] = -member.multiplier / member.scale;
+      path.upper[i] = is_finite(most) ? (most - member.multiplier) / member.scale : most;
+      path.constant[i] = is_absent(violation[i]) ? 0 : -violation[i] * member.scale;
+      path.z[i] = member.multiplier == most ? path.upper[i] : path.lower[i];
+      if (!is_absent(violation[i]))
+        largest = larger(largest, gap(problem, row_states, i, violation[i]) * member.scale);
     }
-    path.begin(tableau_, larger(noise, Precision<Scalar>::fourth_root_epsilon / 4 * largest));
+    path.begin(tableau_, larger(noise, resolution * largest));
     if (path.follow(tableau_, false, NoDeadline{}) != ok) return false;
     path.read_solution(tableau_);
-    ledger.clear_marks();
+    row_states.clear_marks();
     for (int i = 0; i < size(); ++i) {
       Member& member = member_[i];
       const Limit limit = member.limit;
       const bool pushing = path.z[i] > path.lower[i];
-      const bool capped = pushing && path.z[i] >= path.upper[i];
-      const Scalar last = member.force;
+      const bool saturated = pushing && path.z[i] >= path.upper[i];
+      const Scalar last = member.multiplier;
       const Scalar change = path.z[i] * member.scale;
-      member.force = capped ? ledger.ceiling_of(problem, limit)
-                            : (pushing ? larger(last + change, Scalar{0}) : 0);
-      ledger.mark(limit) |= Book::listing_of(limit);
-      if (!is_slack(i)) ledger.mark(limit) |= capped ? Book::cap_of(limit) : Book::mark_of(limit);
+      member.multiplier = saturated ? row_states.multiplier_bound(problem, limit)
+                                    : (pushing ? larger(last + change, Scalar{0}) : 0);
+      row_states.mark(limit) |= RowStates<L>::listing_of(limit);
+      if (!is_slack(i))
+        row_states.mark(limit) |=
+            saturated ? RowStates<L>::saturation_of(limit) : RowStates<L>::mark_of(limit);
       if (!pushing && last == 0) continue;
-      problem.add_force(limit, pushing && !capped ? change : member.force - last,
-                        pushes[limit.step + 1], pushes[limit.step]);
+      problem.add_normal(limit, pushing && !saturated ? change : member.multiplier - last,
+                         pushes[limit.step + 1], pushes[limit.step]);
     }
     return true;
   }
 
-  MINTY_DETAIL_HOT void add_forces(const Problem& problem, Plan& pushes) const {
+  MINTY_DETAIL_HOT void add_normals(const Problem& problem, Plan& pushes) const {
     for (int i = 0; i < size(); ++i) {
       const Limit limit = member_[i].limit;
-      if (member_[i].force == 0) continue;
-      problem.add_force(limit, member_[i].force, pushes[limit.step + 1], pushes[limit.step]);
+      if (member_[i].multiplier == 0) continue;
+      problem.add_normal(limit, member_[i].multiplier, pushes[limit.step + 1], pushes[limit.step]);
     }
   }
 
  private:
   static constexpr bool has_soft = L::template has<SoftLimits>;
+  /// A limit's response to itself can cancel in a game, so its scale counts at least this share.
+  static constexpr Scalar least_response = Scalar{1} / 64;
+  /// On the diagonal, in a conflict.
+  static constexpr Scalar regularisation = 4 * Precision<Scalar>::root_epsilon;
+  /// Gaps under this share of the largest are lost in the solve, and left to the next.
+  static constexpr Scalar resolution = Precision<Scalar>::fourth_root_epsilon / 4;
   /// The entries are products of two normals, so they carry more rounding than a model's do.
   static constexpr int doubt = sizeof(Scalar) == sizeof(float) ? 128 : 65536;
   using Path = PivotPath<Scalar, pairs, 0, doubt>;

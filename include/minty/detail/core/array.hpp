@@ -122,16 +122,19 @@ EIGEN_ALWAYS_INLINE void add_scaled(Array<Scalar, N>& y, Scalar factor, const Ar
 /// A vector this short stays in the registers of a small floating-point unit.
 constexpr bool fits_registers(int length) { return !favour_speed && length <= 16; }
 
-/// add_scaled without the call, for a y that is in registers.
+/// add_scaled without the call.
+template <class Scalar, int N>
+EIGEN_ALWAYS_INLINE void inline_add_scaled(Array<Scalar, N>& y, Scalar factor, const Scalar* x) {
+  if constexpr (favour_speed && N >= 2) return add_scaled<N>(y.data, factor, x);
+  MINTY_DETAIL_UNROLL
+  for (int i = 0; i < N; ++i) y[i] += factor * x[i];
+}
+
+/// Whichever of the two suits a y of this length.
 template <class Scalar, int N>
 EIGEN_ALWAYS_INLINE void add_scaled_in_place(Array<Scalar, N>& y, Scalar factor,
                                              const Array<Scalar, N>& x) {
-  if constexpr (fits_registers(N)) {
-    MINTY_DETAIL_UNROLL
-    for (int i = 0; i < N; ++i) y[i] += factor * x[i];
-  } else {
-    add_scaled(y, factor, x);
-  }
+  fits_registers(N) ? inline_add_scaled(y, factor, x.data) : add_scaled(y, factor, x);
 }
 
 template <class Scalar, int N>

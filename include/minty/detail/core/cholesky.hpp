@@ -1,4 +1,4 @@
-// A symmetric positive definite matrix as L L^T, built a column at a time.
+// Cholesky's factorisation of a symmetric positive definite matrix, L L^T, a column at a time.
 #pragma once
 
 #include "minty/detail/core/chunks.hpp"
@@ -7,13 +7,13 @@ namespace minty::detail {
 
 /// Whether mirrored entries differ by no more than this share of their diagonals' geometric mean.
 template <int N, class Scalar>
-bool is_symmetric(const Scalar* entries, Scalar share) {
+EIGEN_ALWAYS_INLINE bool is_symmetric(const Scalar* entries, Scalar share, int size = N) {
   Array<Scalar, N> scale;
-  for (int j = 0; j < N; ++j) {
-    scale[j] = root(share * magnitude(entries[j * N + j]));
+  for (int j = 0; j < size; ++j) {
+    scale[j] = root(share * magnitude(entries[j * size + j]));
     for (int i = 0; i < j; ++i) {
       // Bits compare as magnitudes do, and NaN as the largest.
-      const Scalar gap = entries[j * N + i] - entries[i * N + j];
+      const Scalar gap = entries[j * size + i] - entries[i * size + j];
       if (magnitude_bits(gap) > magnitude_bits(scale[i] * scale[j])) return false;
     }
   }
@@ -78,15 +78,18 @@ class Cholesky {
   /// sum += L L^T v
   void add_image(const Vec& v, Vec& sum) const {
     for (int j = 0; j < N; ++j) {
+      const int end = smaller(N, j + 1 + band_);
       Scalar share = v[j];
-      for (int i = j + 1; i < N; ++i) share += line_[j][i] * v[i];
+      for (int i = j + 1; i < end; ++i) share += line_[j][i] * v[i];
       share *= pivot(j);
       sum[j] += share;
-      for (int i = j + 1; i < N; ++i) sum[i] += share * line_[j][i];
+      for (int i = j + 1; i < end; ++i) sum[i] += share * line_[j][i];
     }
   }
 
   Scalar pivot(int j) const { return line_[j][j]; }
+  /// Of L, on or below its diagonal.
+  Scalar entry(int i, int j) const { return (i == j ? 1 : line_[j][i]) / per_root_[j]; }
   /// For each variable, a length in which the matrix is about 1.
   const Vec* units() const { return &per_root_; }
 
@@ -102,7 +105,8 @@ class Cholesky {
 
   MINTY_DETAIL_KERNEL void scale(Vec& v) const {
     if constexpr (favour_speed) view(v).array() *= view(per_root_).array();
-    for (int j = 0; !favour_speed && j < N; ++j) v[j] *= per_root_[j];
+    MINTY_DETAIL_UNROLL
+    for (int j = 0; j < (favour_speed ? 0 : N); ++j) v[j] *= per_root_[j];
   }
 
   void set_pivot(int j, Scalar pivot) {

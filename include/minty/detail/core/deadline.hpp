@@ -1,3 +1,4 @@
+// The stop callback, for work that has no count of steps.
 #pragma once
 
 #include "minty/detail/core/dependencies.hpp"

@@ -45,13 +45,6 @@ EIGEN_ALWAYS_INLINE Scalar inline_dot(const Array<Scalar, N>& a, const Scalar* b
   return sum;
 }
 
-template <class Scalar, int N>
-EIGEN_ALWAYS_INLINE void inline_add_scaled(Array<Scalar, N>& y, Scalar factor, const Scalar* x) {
-  if constexpr (favour_speed && N >= 2) return add_scaled<N>(y.data, factor, x);
-  MINTY_DETAIL_UNROLL
-  for (int i = 0; i < N; ++i) y[i] += factor * x[i];
-}
-
 /// sum += the lines, each times its weight.
 template <class Scalar, int Count, int Length>
 EIGEN_ALWAYS_INLINE void inline_combine(Array<Scalar, Length>& sum,
@@ -117,6 +110,9 @@ MINTY_DETAIL_KERNEL Scalar dot_magnitude(const Scalar* a, const Scalar* b, int c
 
 /// Replaces a symmetric matrix L L^T by the rows of L^-1; `line(i)` points to row i. False if, to
 /// rounding, it is not positive definite. The test is the same in all units.
+///
+/// This is a second Cholesky's method because it works in place. An LqGame of 60 variables would
+/// need 14.9 kB of stack in float for a Cholesky beside its matrix.
 template <class Scalar, int N, class Line>
 MINTY_DETAIL_OUTLINE bool invert_root(const Line& line) {
   for (int i = 0; i < N; ++i) {
@@ -124,7 +120,7 @@ MINTY_DETAIL_OUTLINE bool invert_root(const Line& line) {
     Array<Scalar, N> row{};  // of L
     for (int j = 0; j < i; ++j) row[j] = loop_dot(line(j), own, j + 1);
     const Scalar pivot = own[i] - loop_dot(row.data, row.data, i);
-    if (!is_finite(pivot) || pivot <= 4 * epsilon<Scalar> * magnitude(own[i])) return false;
+    if (!is_finite(pivot) || pivot <= short_sum_rounding<Scalar> * magnitude(own[i])) return false;
     for (int j = 0; j < N; ++j) own[j] = 0;
     own[i] = 1 / root(pivot);
     for (int j = 0; j < i; ++j) loop_add_scaled(own, -own[i] * row[j], line(j), j + 1);
@@ -154,7 +150,7 @@ MINTY_DETAIL_OUTLINE bool invert(Lines<Scalar, N, N>& matrix) {
       if (magnitude(rows[i][j]) > magnitude(rows[best][j])) best = i;
     }
     const Scalar pivot = rows[best][j];
-    if (!is_finite(pivot) || magnitude(pivot) <= 16 * epsilon<Scalar>) return false;
+    if (!is_finite(pivot) || magnitude(pivot) <= solve_rounding<Scalar>) return false;
     Array<Scalar, 2 * N> unit{};
     loop_add_scaled(unit.data, 1 / pivot, rows[best].data, 2 * N);
     rows[best] = rows[j];

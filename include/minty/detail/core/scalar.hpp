@@ -43,9 +43,21 @@ template <class Scalar>
 inline constexpr Scalar epsilon = Precision<Scalar>::epsilon;
 template <class Scalar>
 inline constexpr Scalar huge = Precision<Scalar>::huge;
-/// The rounding of a sum of a few terms, as a share of their magnitudes.
+/// Rounding, as a share of the magnitudes of the terms: of a sum of a few; of one whose terms are
+/// rounded results themselves; and of what a well-conditioned linear solve returns.
 template <class Scalar>
 inline constexpr Scalar short_sum_rounding = 4 * epsilon<Scalar>;
+template <class Scalar>
+inline constexpr Scalar long_sum_rounding = 8 * epsilon<Scalar>;
+template <class Scalar>
+inline constexpr Scalar solve_rounding = 16 * epsilon<Scalar>;
+/// A share of a size that is surely more than its rounding.
+template <class Scalar>
+inline constexpr Scalar beyond_rounding = 64 * epsilon<Scalar>;
+/// Out where this share of T's terms exceeds what T was at the start, rounding could fake a
+/// solution.
+template <class Scalar>
+inline constexpr Scalar drowning_share = 32 * epsilon<Scalar>;
 /// The residual of a point that could not be measured.
 template <class Scalar>
 inline constexpr Scalar unmeasured = (std::numeric_limits<Scalar>::max)();

@@ -1,3 +1,4 @@
+// The weights of a soft limit: an exact L1 penalty and a quadratic one.
 #pragma once
 
 #include "minty/detail/core/scalar.hpp"

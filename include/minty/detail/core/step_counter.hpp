@@ -22,12 +22,15 @@ class StepCounter {
   }
 
   /// Whether it is time to try something else.
-  bool is_late() const { return spent_ + steps_ > patience_ / 4; }
+  bool is_late() const { return spent_ + steps_ > patience_ / late_part; }
   /// Whether the search stands exactly where the last tick left it.
   bool is_resuming() const { return spent_ > 0 && steps_ == 0; }
   int steps() const { return steps_; }
 
  private:
+  /// A search that has had this part of its patience seldom ends by itself.
+  static constexpr int late_part = 4;
+
   const Budget& budget_;
   int patience_;
   int spent_;

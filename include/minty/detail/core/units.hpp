@@ -27,7 +27,7 @@ MINTY_DETAIL_SHARED Scalar length_in(const Array<Scalar, N>* lengths,
   return length > 0 ? length : 1;
 }
 
-/// A step of x / length[j] balances a force of about u * length[j], so the two compare.
+/// A step of x / length[j] balances a value of T of about u * length[j], so the two compare.
 template <class Scalar, int N>
 class Units {
  public:
@@ -61,14 +61,14 @@ class Units {
   MINTY_DETAIL_SHARED Vec of_step(const Vec& v) const {
     return chosen_ ? quotient(v, lengths_) : v;
   }
-  MINTY_DETAIL_SHARED Vec of_force(const Vec& u) const {
+  MINTY_DETAIL_SHARED Vec of_value(const Vec& u) const {
     return chosen_ ? product(u, lengths_) : u;
   }
   MINTY_DETAIL_SHARED Scalar extent(const Vec& v) const { return extent_in(lengths(), v); }
 
-  /// Where a force pushes: -beta u, in the user's units.
+  /// Where T points: -beta u, in the user's units.
   MINTY_DETAIL_SHARED Vec push(Scalar beta, const Vec& u) const {
-    return scaled(-beta, chosen_ ? product(of_force(u), lengths_) : u);
+    return scaled(-beta, chosen_ ? product(of_value(u), lengths_) : u);
   }
 
  private:

@@ -61,7 +61,7 @@ class ApartNewton {
         renew = true;
         continue;
       }
-      const bool at_floor = renew && 4 * next > last && next < settled * first;
+      const bool at_floor = renew && least_gain * next > last && next < settled * first;
       renew = !(next < brisk * last);
       last = next;
       if (at_floor) break;
@@ -75,6 +75,8 @@ class ApartNewton {
  private:
   /// Squared, as the measure is. Factors are kept while each step with them gains this much.
   static constexpr Scalar brisk = Scalar{1} / 64;
+  /// Fresh factors that gain less than this are at the floor of rounding.
+  static constexpr Scalar least_gain = 4;
   /// Beyond this ratio of stiffnesses, one reach does not suit all of a shape's coordinates.
   static constexpr Scalar most_uneven = 256;
   static constexpr Scalar settled = epsilon<Scalar>;
@@ -131,15 +133,15 @@ class ApartNewton {
     RegionBuffer<Scalar, N, 0> free;
     free.origin = &origin;
     free.rows = 0;
-    Vec force;
+    Vec gradient;
     for (int j = 0; j < N; ++j) {
       free.lower[j] = shaped_[j] ? -huge<Scalar> : region_.lower[j] - step[j];
       free.upper[j] = shaped_[j] ? huge<Scalar> : region_.upper[j] - step[j];
-      force[j] = shaped_[j] ? imbalance_[j] / reach_[j] : imbalance_[j];
+      gradient[j] = shaped_[j] ? imbalance_[j] / reach_[j] : imbalance_[j];
     }
     RegionRows<Scalar, N> no_rows(free);
     Vec change;
-    if (pivoting.solve(jacobian, force, no_rows, change, Outset::close) != ok) return false;
+    if (pivoting.solve(jacobian, gradient, no_rows, change, Outset::close) != ok) return false;
     for (int j = 0; j < N; ++j) {
       const Scalar up = change[j] == free.upper[j] ? region_.upper[j] : step[j] + change[j];
       step[j] = change[j] == free.lower[j] ? region_.lower[j] : up;
@@ -161,8 +163,8 @@ class ApartNewton {
   const Mat& matrix_;
   const Vec& u_;
   Array<bool, N> shaped_;
-  Vec reach_;      // the move that about balances a unit force; alike within a shape
-  Vec imbalance_;  // d - P(...) in a shape, and the force elsewhere
+  Vec reach_;      // the move that about balances a unit of T; alike within a shape
+  Vec imbalance_;  // d - P(...) in a shape, and T elsewhere
   Vec outward_;
   Array<RoundSlope<Scalar>, MaxShapes> slope_;
 };

@@ -76,6 +76,9 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
   Scalar gap() const { return projection_.gap(); }
 
  private:
+  /// Newton's method needs a few; supports without curvature need some for each variable.
+  static constexpr int most_rounds = 40 + 8 * N;
+
   struct Nearest {
     static constexpr bool bends_sharply = true;
     static constexpr Scalar stiffness() { return 1; }
@@ -118,7 +121,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     if (direct_error_ >= 0) return ok;
     Nearest nearest{projection_, target};
     const Status status =
-        outer_.refine(shapes, region, nearest, largest_magnitude(target), 40 + 8 * N, step);
+        outer_.refine(shapes, region, nearest, largest_magnitude(target), most_rounds, step);
     step = clamped(step, region.lower, region.upper);
     return status;
   }
@@ -172,7 +175,7 @@ class Geometry<ConvexSet<Scalar, N, MaxRows, MaxShapes>, WithUnits, ExtraRows> {
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
       const Shape<Scalar, N>& shape = shapes.shape[s];
       const int axis = shape.quadric.axis;  // a cone with no slope still has a right side up
-      if (shape.excess_at(x, rounding) > 0 || (shape.quadric.is_cone && x[axis] < 0))
+      if (shape.violation_at(x, rounding) > 0 || (shape.quadric.is_cone && x[axis] < 0))
         inside = false;
     }
     return inside;

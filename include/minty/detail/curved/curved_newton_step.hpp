@@ -77,7 +77,7 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     /// The pivoting would take a sharply bent model for singular.
     static constexpr bool bends_sharply = false;
     Scalar stiffness() const { return model_stiffness; }
-    Scalar error() const { return damping_error; }
+    Scalar error() const { return regularisation_error; }
     bool is_late() const { return deadline.has_passed(); }
     Scalar multiplier(int row) const {
       const auto& members = owner.pivoting_.members();
@@ -90,21 +90,23 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     Status solve(const Region<Scalar, N>& region, const Curvature<Scalar, N>& curvature,
                  Vec& step) {
       const Vec last = step;
-      for (const int share : {0, 1, 16, 256, 256 * N}) {
-        const Scalar damping = static_cast<Scalar>(share) / 256 * model_stiffness;
+      constexpr int whole = 256;  // N times the largest entry makes any matrix monotone
+      for (const int share : {0, 1, 16, whole, whole * N}) {
+        const Scalar regularisation = static_cast<Scalar>(share) / whole * model_stiffness;
         Vec constant = u;
         add_scaled(constant, Scalar{1}, curvature.bias);
         for (int j = 0; j < N; ++j) {
           Vec& column = owner.bent_[j];
           column = curvature.matrix[j];
-          column[j] += damping;
+          column[j] += regularisation;
           add_scaled(constant, -last[j], column);
           add_scaled(column, Scalar{1}, matrix[j]);
         }
         owner.pivoting_.forget_rows();
         RegionRows<Scalar, N> rows(region);
         if (owner.pivoting_.solve(owner.bent_, constant, rows, step, Outset::all_rows) == ok) {
-          damping_error = damping / model_stiffness * largest_magnitude(difference(step, last));
+          regularisation_error =
+              regularisation / model_stiffness * largest_magnitude(difference(step, last));
           return ok;
         }
       }
@@ -116,7 +118,7 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     const Vec& u;
     const Deadline& deadline;
     Scalar model_stiffness;
-    Scalar damping_error = 0;
+    Scalar regularisation_error = 0;
   };
 
   using SetShapes = Shapes<Scalar, N, MaxShapes>;
@@ -135,14 +137,14 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
     suit_shapes(shapes, units_);
   }
 
-  /// From the last forces, if there are any, and failing that from none.
+  /// From the last multipliers, if there are any, and failing that from none.
   MINTY_DETAIL_OUTLINE Status find_on_supports(const SetShapes& shapes, Region<Scalar, N>& region,
                                                const Mat& matrix, const Vec& u, Vec& step,
                                                bool goes_on, const Deadline& deadline) {
     choose_units(shapes, region, matrix, u);
     Status status = Status::stalled;
     for (bool warm = std::exchange(on_supports_, true);; warm = false) {
-      if (warm) goes_on ? outer_.go_on() : outer_.keep_forces();
+      if (warm) goes_on ? outer_.go_on() : outer_.keep_multipliers();
       status = is_uniform(units_) ? refine(shapes, region, matrix, u, step, deadline)
                                   : refine_rescaled(shapes, region, matrix, u, step, deadline);
       if (!warm || goes_on || status == ok || status == Status::stopped) break;
@@ -169,14 +171,15 @@ class NewtonStep<ConvexSet<Scalar, N, MaxRows, MaxShapes>> {
                                      const Deadline& deadline) {
     Scalar stiffness = 0;
     for (int j = 0; j < N; ++j) stiffness = larger(stiffness, largest_magnitude(matrix[j]));
-    const Scalar force = largest_magnitude(u);
-    // Where the model's own stiffness is lost beside the force, it borrows a little of that.
-    const Scalar by_force = force / (1 + largest_magnitude(*region.origin));
-    if (stiffness < 4 * epsilon<Scalar> * by_force)
-      stiffness = Precision<Scalar>::root_epsilon * by_force;
+    const Scalar value = largest_magnitude(u);
+    // Where the model's own stiffness is lost beside T, it borrows a little of that.
+    const Scalar by_value = value / (1 + largest_magnitude(*region.origin));
+    if (stiffness < short_sum_rounding<Scalar> * by_value)
+      stiffness = Precision<Scalar>::root_epsilon * by_value;
     if (stiffness < 1 / huge<Scalar>) stiffness = 1;
     Linearised problem{*this, matrix, u, deadline, stiffness};
-    return outer_.refine(shapes, region, problem, force / stiffness, 30, step);
+    constexpr int most_rounds = 30;  // after which Solver's cut steps are the better way
+    return outer_.refine(shapes, region, problem, value / stiffness, most_rounds, step);
   }
 
   bool paused_ = false;

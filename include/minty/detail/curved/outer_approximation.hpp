@@ -1,7 +1,7 @@
-// Solves a problem on a curved set as a short series of problems on polyhedra.
+// Outer approximation with SQP's Hessian: a problem on a curved set as a short series on polyhedra.
 //
 // Each round gives every shape that is violated or pushes back a fresh supporting halfspace, and
-// adds its curvature, weighted by its force. That is Newton's method, so it converges
+// adds its curvature, weighted by its multiplier. That is Newton's method, so it converges
 // quadratically. Older supports stay while there is room: they keep the early rounds from
 // wandering, meet at an apex, and prove that shapes are disjoint.
 #pragma once
@@ -14,8 +14,9 @@ namespace minty::detail {
 
 template <class Scalar, int N>
 struct Shape {
-  Scalar excess_at(const Array<Scalar, N>& x, Scalar& rounding) const {
-    return given.project != nullptr ? given.excess_at(x, rounding) : quadric.excess_at(x, rounding);
+  Scalar violation_at(const Array<Scalar, N>& x, Scalar& rounding) const {
+    return given.project != nullptr ? given.violation_at(x, rounding)
+                                    : quadric.violation_at(x, rounding);
   }
 
   Quadric<Scalar, N> quadric;
@@ -48,20 +49,20 @@ class OuterApproximation {
   static constexpr int capacity = N + 2 * MaxShapes;
 
   /// `inner.solve(region, curvature, step)` replaces step by the solution on the region, and
-  /// `inner.multiplier(row)` then gives a row's force. An Inner that `bends_sharply` can take any
-  /// curvature, and so is held to an exact answer near an apex. `scale` is the size of the
+  /// `inner.multiplier(row)` then gives a row's multiplier. An Inner that `bends_sharply` can take
+  /// any curvature, and so is held to an exact answer near an apex. `scale` is the size of the
   /// problem's data. After `stopped`, which `inner.is_late()` causes, go_on() lets the next call
-  /// take up the same problem from `step`.
+  /// resume the same problem from `step`.
   template <class Inner>
   MINTY_DETAIL_OUTLINE Status refine(const Shapes<Scalar, N, MaxShapes>& shapes,
                                      Region<Scalar, N>& region, Inner& inner, Scalar scale,
                                      int rounds, Vec& step) {
     const Vec& x = *region.origin;
     error_ = 0;
-    Curvature<Scalar, N> curvature{{}, {}, inner.stiffness() / (64 * epsilon<Scalar>), false};
+    Curvature<Scalar, N> curvature{{}, {}, inner.stiffness() / (beyond_rounding<Scalar>), false};
     if (!set_out(shapes, x, scale, inner.stiffness(), step, curvature)) return Status::invalid_set;
-    Scalar softness = Scalar{1} / 32;  // of a narrow cone's bend
-    int settled = 0;                   // rounds in a row that ended inside and hardly moved
+    Scalar softness = first_softness;
+    int settled = 0;  // rounds in a row that ended inside and hardly moved
     // Shapes that only touch have no multipliers, and rounding throws the rounds off again each
     // time they arrive. The last arrival is then the answer.
     Vec arrival{};
@@ -78,7 +79,7 @@ class OuterApproximation {
         return Status::stopped;
       }
 
-      // The step is exact for supports at the last one, but for the force of this bend.
+      // The step is exact for supports at the last one, but for the gradient of this bend.
       const Vec move = difference(step, last_step);
       const bool bent = curvature.any;
       Vec bend = curvature.bias;
@@ -86,39 +87,38 @@ class OuterApproximation {
       const Scalar last_error = error_;
       const Scalar bias = largest_magnitude(curvature.bias);
       const Scalar size = largest_magnitude(x) + largest_magnitude(step);
-      Survey survey{};
-      survey.stiffness = inner.stiffness();
-      survey.bend = bend;
-      if (Inner::bends_sharply && round_count >= soft_rounds) softness /= 16;
-      survey.softness = round_count < force_rounds || !Inner::bends_sharply ? softness : 0;
-      if (!linearise(shapes, x, size + scale, step, curvature, survey)) return Status::invalid_set;
-      error_ = (largest_magnitude(survey.bend) + bias) / inner.stiffness() + inner.error() +
-               survey.swing;
-      if (bent || survey.turned) error_ += largest_magnitude(move);
+      Round summary{};
+      summary.stiffness = inner.stiffness();
+      summary.bend = bend;
+      if (Inner::bends_sharply && round_count >= soft_rounds) softness /= stiffening;
+      summary.softness = round_count < gradient_rounds || !Inner::bends_sharply ? softness : 0;
+      if (!linearise(shapes, x, size + scale, step, curvature, summary)) return Status::invalid_set;
+      error_ = (largest_magnitude(summary.bend) + bias) / inner.stiffness() + inner.error() +
+               summary.swing;
+      if (bent || summary.turned) error_ += largest_magnitude(move);
 
       const Scalar allowed = margin(step, size + scale);
-      const Scalar slight = 4 * Precision<Scalar>::root_epsilon;
-      const Scalar rounding = 8 * epsilon<Scalar> * (size + scale);
+      const Scalar rounding = long_sum_rounding<Scalar> * (size + scale);
       const bool still = largest_magnitude(move) <= slight * size + rounding;
-      const Scalar unmet = survey.excess + (Inner::bends_sharply ? survey.swing : 0);
+      const Scalar unmet = summary.violation + (Inner::bends_sharply ? summary.swing : 0);
       settled = still && unmet <= rounding + allowed ? settled + 1 : 0;
-      const bool inside = survey.excess <= (settled > 2 ? 64 : 1) * allowed;
-      const bool exact = error_ <= rounding + survey.noise / inner.stiffness();
+      const bool inside = summary.violation <= (settled > 2 ? settled_margins : 1) * allowed;
+      const bool exact = error_ <= rounding + summary.noise / inner.stiffness();
       // Where shapes cross at a shallow angle, rounding sets the limit sooner.
       const bool stagnant =
-          settled > 1 && error_ <= slight * (size + scale) / 16 && 2 * error_ > last_error;
-      if ((inside && (exact || stagnant)) || settled > 4 * N) {
-        error_ += survey.excess + survey.noise / inner.stiffness() / 8;
+          settled > 1 && error_ <= slight_error * (size + scale) && 2 * error_ > last_error;
+      if ((inside && (exact || stagnant)) || settled > most_settled) {
+        error_ += summary.violation + summary.noise / inner.stiffness() * jostle;
         snap_to_tips(shapes, x, size + scale, step);
         return ok;
       }
       if (settled > 1) {
         arrival = step;
-        arrival_error = error_ + survey.excess;
+        arrival_error = error_ + summary.violation;
       }
-      // Between shapes that just miss, force and curvature feed each other until the step freezes.
-      // Plain supports still show the gap.
-      if (Inner::bends_sharply && 2 * round_count >= rounds && survey.excess > slight * size)
+      // Between shapes that just miss, multiplier and curvature feed each other until the step
+      // freezes. Plain supports still show the gap.
+      if (Inner::bends_sharply && 2 * round_count >= rounds && summary.violation > slight * size)
         curvature.clear();
     }
     if (arrival_error < 0) return Status::stalled;
@@ -127,43 +127,57 @@ class OuterApproximation {
     return ok;
   }
 
-  /// Unless one of these is called before it, a call starts with no supports. With kept forces,
-  /// each shape that pushed has a fresh support and its curvature from the first round.
-  void keep_forces() { start_ = Start::kept_forces; }
+  /// Unless one of these is called before it, a call starts with no supports. With kept
+  /// multipliers, each shape that pushed has a fresh support and its curvature from the first
+  /// round.
+  void keep_multipliers() { start_ = Start::kept_multipliers; }
   void go_on() { start_ = Start::same_problem; }
 
   /// How far the last result may be off.
   Scalar error() const { return error_; }
 
  private:
+  /// A narrow cone's bend starts soft, so that it hides no gap, and then stiffens fast.
+  static constexpr Scalar first_softness = Scalar{1} / 32;
+  static constexpr Scalar stiffening = 16;
+  /// Of the size: a move that is slight, and an error that Newton's method should have squared.
+  static constexpr Scalar slight = 4 * Precision<Scalar>::root_epsilon;
+  static constexpr Scalar slight_error = slight / 16;
+  /// Rounds in a row that hardly move, after which more would not either.
+  static constexpr int most_settled = 4 * N;
+  /// Once they have settled, a violation of this many margins is rounding too.
+  static constexpr Scalar settled_margins = 64;
+  /// The share of the multipliers' noise that shows in the step.
+  static constexpr Scalar jostle = Scalar{1} / 8;
+
   static constexpr Scalar tip_margin = 4 * epsilon<Scalar>;
 
   /// A cone is narrow where its width is under this share of the problem's size.
   static constexpr Scalar narrow = Precision<Scalar>::fourth_root_epsilon;
 
-  /// A force this many times the problem's own comes from shapes that barely meet.
+  /// A multiplier this many times the problem's own comes from shapes that barely meet.
   static constexpr Scalar runaway = 4;
   /// A soft bend settles within these, unless other limits push the point sideways.
   static constexpr int soft_rounds = 6;
-  /// If following the force has not settled within these, it will not.
-  static constexpr int force_rounds = 20;
+  /// If following the gradient has not settled within these, it will not.
+  static constexpr int gradient_rounds = 20;
 
-  enum class Start : std::uint8_t { cold, kept_forces, same_problem };
+  enum class Start : std::uint8_t { cold, kept_multipliers, same_problem };
 
   struct Slot {
     Vec normal;
     Scalar offset;
-    Scalar force;
+    Scalar multiplier;
     int shape;
   };
 
-  struct Survey {
-    Scalar excess;  // the largest of any shape
-    bool turned;    // some shape that pushes now faces another way
-    Scalar noise;   // of the forces
-    Scalar swing;   // how far the turns about cones' axes may leave the step off
+  struct Round {
+    Scalar violation;  // the largest of any shape
+    bool turned;       // some shape that pushes now faces another way
+    Scalar noise;      // of the multipliers
+    Scalar swing;      // how far the turns about cones' axes may leave the step off
     Scalar stiffness;
-    Scalar softness;  // 0 once following the force has had its chance
+    Scalar softness;  // 0 once following the gradient has had its chance
     Vec bend;         // the last round's, but for what those turns took up
   };
 
@@ -177,10 +191,10 @@ class OuterApproximation {
       for (int i = 0; i < size_; ++i) slot_[i].offset = huge<Scalar>;  // the shape may have moved
     }
     if (size_ == 0) return true;
-    Survey survey{};
-    survey.stiffness = stiffness;
+    Round summary{};
+    summary.stiffness = stiffness;
     const Scalar size = largest_magnitude(x) + largest_magnitude(step) + scale;
-    const bool finite = linearise(shapes, x, size, step, curvature, survey);
+    const bool finite = linearise(shapes, x, size, step, curvature, summary);
     for (int i = size_ - 1; i >= 0; --i) {
       if (slot_[i].offset == huge<Scalar>) remove(i);
     }
@@ -201,79 +215,81 @@ class OuterApproximation {
       status = inner.solve(region, curvature, step);
     }
     region.rows = own_rows;
-    for (int i = 0; i < size_; ++i) slot_[i].force = inner.multiplier(own_rows + i);
+    for (int i = 0; i < size_; ++i) slot_[i].multiplier = inner.multiplier(own_rows + i);
     return status;
   }
 
-  /// The excess that is let pass. It is relative to the step, so that a shallow cut cannot be met
-  /// by leaving the set.
+  /// The violation that is let pass. It is relative to the step, so that a shallow cut cannot be
+  /// met by leaving the set.
   static Scalar margin(const Vec& step, Scalar size) {
-    return 16 * epsilon<Scalar> * (largest_magnitude(step) + epsilon<Scalar> * size);
+    return solve_rounding<Scalar> * (largest_magnitude(step) + epsilon<Scalar> * size);
   }
 
   MINTY_DETAIL_OUTLINE bool linearise(const Shapes<Scalar, N, MaxShapes>& shapes, const Vec& x,
                                       Scalar size, Vec& step, Curvature<Scalar, N>& curvature,
-                                      Survey& survey) {
+                                      Round& summary) {
     if (curvature.any) curvature.clear();
     for (int s = 0; s < smaller(shapes.count, MaxShapes); ++s) {
       const Shape<Scalar, N>& shape = shapes.shape[s];
       Vec facing{};
       for (int i = 0; i < size_; ++i) {
-        if (slot_[i].shape == s) add_scaled(facing, slot_[i].force, slot_[i].normal);
+        if (slot_[i].shape == s) add_scaled(facing, slot_[i].multiplier, slot_[i].normal);
       }
-      const Scalar force = norm(facing);
+      const Scalar multiplier = norm(facing);
       normalise(facing);
       const bool given = shape.given.project != nullptr;
       const bool at_tip = !given && shape.quadric.is_at_tip(x, step, tip_margin * size);
 
-      if (!given && !at_tip && survey.softness > 0 && force > 0 &&
-          force < runaway * size * survey.stiffness &&
+      if (!given && !at_tip && summary.softness > 0 && multiplier > 0 &&
+          multiplier < runaway * size * summary.stiffness &&
           slides_near_apex(shape.quadric, x, step, facing,
-                           smaller(narrow * size, force / survey.stiffness))) {
-        follow_force(s, shape.quadric, x, scaled(force, facing), step, curvature, survey);
+                           smaller(narrow * size, multiplier / summary.stiffness))) {
+        follow_gradient(s, shape.quadric, x, scaled(multiplier, facing), step, curvature, summary);
         continue;
       }
 
       const Support<Scalar, N> support =
-          given ? shape.given.support(x, step, force > 0 ? &facing : nullptr, force, curvature)
+          given ? shape.given.support(x, step, multiplier > 0 ? &facing : nullptr, multiplier,
+                                      curvature)
                 : shape.quadric.support(x, step);
       if (!support.finite) return false;
-      const bool violated = support.excess > margin(step, size);
-      if (!at_tip) survey.excess = larger(survey.excess, support.excess);  // else it is snapped
-      const bool bends = force > 0 && !at_tip;  // every support passes through a tip
+      const bool violated = support.violation > margin(step, size);
+      if (!at_tip)
+        summary.violation = larger(summary.violation, support.violation);  // else it is snapped
+      const bool bends = multiplier > 0 && !at_tip;  // every support passes through a tip
       if (!support.exists || !(violated || bends)) continue;
       if (bends) {
-        if (!given) shape.quadric.add_curvature(x, step, force, curvature);
+        if (!given) shape.quadric.add_curvature(x, step, multiplier, curvature);
         const Scalar turn = largest_magnitude(difference(support.normal, facing));
-        survey.turned = survey.turned || turn > support.noise;
-        survey.noise += force * support.noise;
+        summary.turned = summary.turned || turn > support.noise;
+        summary.noise += multiplier * support.noise;
       }
       if (given && violated && bends) {  // at an edge, that support may not cut the step off
         const Support<Scalar, N> direct = shape.given.support(x, step, nullptr, 0, curvature);
         if (direct.exists) add(s, direct, 0);
       }
-      add(s, support, force);
+      add(s, support, multiplier);
     }
     return true;
   }
 
-  /// Near an apex a rounding error turns the point far about the axis, so there the force says
+  /// Near an apex a rounding error turns the point far about the axis, so there the gradient says
   /// which edge to take.
-  void follow_force(int shape, const Quadric<Scalar, N>& cone, const Vec& x, Vec force, Vec& step,
-                    Curvature<Scalar, N>& curvature, Survey& survey) {
+  void follow_gradient(int shape, const Quadric<Scalar, N>& cone, const Vec& x, Vec gradient,
+                       Vec& step, Curvature<Scalar, N>& curvature, Round& summary) {
     const Vec before = step;
-    const Vec bend = cone.adjoint(cone.image(survey.bend, nullptr));
-    add_scaled(force, Scalar{1}, bend);
-    add_scaled(survey.bend, Scalar{-1}, bend);
-    const Scalar push = norm(force);
+    const Vec bend = cone.adjoint(cone.image(summary.bend, nullptr));
+    add_scaled(gradient, Scalar{1}, bend);
+    add_scaled(summary.bend, Scalar{-1}, bend);
+    const Scalar push = norm(gradient);
     // A sharper bend would magnify the rounding of x, or drown the problem's own stiffness.
     const Scalar blur =
         Precision<Scalar>::root_epsilon * (largest_magnitude(x) + largest_magnitude(step)) +
-        survey.softness * push / survey.stiffness;
-    const Support<Scalar, N> support = face_force(cone, x, force, blur, step, curvature);
-    survey.swing +=
-        largest_magnitude(difference(step, before)) + dot(bend, bend) / push / survey.stiffness;
-    survey.turned = true;
+        summary.softness * push / summary.stiffness;
+    const Support<Scalar, N> support = face_gradient(cone, x, gradient, blur, step, curvature);
+    summary.swing +=
+        largest_magnitude(difference(step, before)) + dot(bend, bend) / push / summary.stiffness;
+    summary.turned = true;
     add(shape, support, push);
   }
 
@@ -288,7 +304,7 @@ class OuterApproximation {
     error_ += largest_magnitude(difference(step, unsnapped));
   }
 
-  void add(int shape, const Support<Scalar, N>& support, Scalar force) {
+  void add(int shape, const Support<Scalar, N>& support, Scalar multiplier) {
     // Rounding could not tell a nearly parallel older support from this one, so it goes.
     int idle = -1;
     for (int i = 0; i < size_;) {
@@ -298,11 +314,11 @@ class OuterApproximation {
         remove(i);
         continue;
       }
-      if (idle < 0 && slot_[i].force <= 0) idle = i;
+      if (idle < 0 && slot_[i].multiplier <= 0) idle = i;
       ++i;
     }
     if (size_ == capacity) remove(larger(idle, 0));
-    slot_[size_++] = {support.normal, support.offset, larger(force, 1 / huge<Scalar>), shape};
+    slot_[size_++] = {support.normal, support.offset, larger(multiplier, 1 / huge<Scalar>), shape};
   }
 
   /// Keeps the rest from oldest to newest.

@@ -2,6 +2,7 @@
 // on chosen coordinates, with B upper triangular.
 #pragma once
 
+#include "minty/detail/core/cholesky.hpp"
 #include "minty/detail/curved/support.hpp"
 
 namespace minty::detail {
@@ -78,21 +79,21 @@ struct Quadric {
 
   /// How far x is outside, or 0 if it is on the boundary to rounding. `rounding` is raised to what
   /// that may hide.
-  Scalar excess_at(const Vec& x, Scalar& rounding) const {
+  Scalar violation_at(const Vec& x, Scalar& rounding) const {
     Vec across;
     const Scalar length = is_oval ? norm(image(x, &centre)) : find_across(x, nullptr, across);
     const Scalar height = height_at(x);
-    const Scalar excess = length - height;
-    if (magnitude(excess) > Precision<Scalar>::row_rounding * (magnitude(height) + terms(x)))
-      return excess;
-    rounding =
-        larger(rounding, magnitude(excess) + epsilon<Scalar> / 2 * (magnitude(height) + extent(x)));
+    const Scalar violation = length - height;
+    if (magnitude(violation) > Precision<Scalar>::row_rounding * (magnitude(height) + terms(x)))
+      return violation;
+    rounding = larger(rounding,
+                      magnitude(violation) + epsilon<Scalar> / 2 * (magnitude(height) + extent(x)));
     return 0;
   }
 
   /// The support that faces x + step.
   Support<Scalar, N> support(const Vec& x, const Vec& step) const {
-    Support<Scalar, N> result{true, true, 0, 0, 4 * epsilon<Scalar>, {}};
+    Support<Scalar, N> result{true, true, 0, 0, short_sum_rounding<Scalar>, {}};
     Vec from = image(x, &centre);
     Vec to = from;
     add_scaled(to, Scalar{1}, image(step, nullptr));
@@ -112,16 +113,16 @@ struct Quadric {
       result.normal = adjoint(to);
       if (is_cone) result.normal[axis] = -slope;
       result.offset =
-          (from_length * dot(turn, turn) / 2 - excess_at(x, unused)) * normalise(result.normal);
+          (from_length * dot(turn, turn) / 2 - violation_at(x, unused)) * normalise(result.normal);
     } else {
       result.exists = false;
     }
-    result.excess = dot(result.normal, step) - result.offset;
+    result.violation = dot(result.normal, step) - result.offset;
     return result;
   }
 
-  /// Adds `force` times the boundary's curvature at x + step.
-  void add_curvature(const Vec& x, const Vec& step, Scalar force,
+  /// Adds `multiplier` times the boundary's curvature at x + step.
+  void add_curvature(const Vec& x, const Vec& step, Scalar multiplier,
                      Curvature<Scalar, N>& curvature) const {
     Vec direction = image(x, &centre);
     add_scaled(direction, Scalar{1}, image(step, nullptr));
@@ -129,9 +130,9 @@ struct Quadric {
     const bool behind_apex = is_cone && slope * length <= -(x[axis] + step[axis]);
     if (behind_apex || (!is_cone && radius == 0) || (is_cone && slope == 0)) return;
     const Vec gradient = adjoint(direction);
-    const Scalar weight =
-        smaller(force / root(dot(gradient, gradient) + slope * slope), curvature.limit * length) /
-        length;
+    const Scalar weight = smaller(multiplier / root(dot(gradient, gradient) + slope * slope),
+                                  curvature.limit * length) /
+                          length;
     for (int i = 0; i < count; ++i) {
       Vec unit{};
       unit[coordinate[i]] = 1;
@@ -156,25 +157,26 @@ struct Quadric {
     if (is_cone) step[axis] = -x[axis];
   }
 
-  /// Sets B and the radius from (x - centre)^T P (x - centre) <= 1, by Cholesky's method. False
-  /// unless P, given column by column, is symmetric and positive definite.
+  /// Sets B and the radius from (x - centre)^T P (x - centre) <= 1. False unless P, given column by
+  /// column, is symmetric and positive definite.
   bool factorise(const Scalar* form) {
+    if (!all_finite(form, count * count) ||
+        !is_symmetric<N>(form, Precision<Scalar>::root_epsilon, count)) {
+      return false;
+    }
+    Cholesky<Scalar, N> cholesky{};
     Scalar largest = 0;
     for (int j = 0; j < count; ++j) {
+      Vec column{};
+      for (int i = 0; i < count; ++i) column[i] = form[j * count + i];
+      if (!cholesky.extend(j, column.data, short_sum_rounding<Scalar> * magnitude(column[j])))
+        return false;
       for (int i = 0; i <= j; ++i) {
-        Scalar rest = form[j * count + i];
-        const Scalar mirror = form[i * count + j];
-        if (!is_finite(rest) || !is_finite(mirror)) return false;
-        const Scalar scale =
-            root(magnitude(form[i * count + i])) * root(magnitude(form[j * count + j]));
-        if (magnitude(rest - mirror) > Precision<Scalar>::root_epsilon * scale) return false;
-        for (int k = 0; k < i; ++k) rest -= factor[place(k, i)] * factor[place(k, j)];
-        if (i == j && rest <= 4 * epsilon<Scalar> * scale) return false;
-        factor[place(i, j)] = i == j ? root(rest) : rest / factor[place(i, i)];
+        factor[place(i, j)] = cholesky.entry(j, i);
         largest = larger(largest, magnitude(factor[place(i, j)]));
       }
     }
-    radius = 1 / largest;  // so that an excess is about a distance
+    radius = 1 / largest;  // so that a violation is about a distance
     factor = scaled(radius, factor);
     is_oval = true;
     return true;

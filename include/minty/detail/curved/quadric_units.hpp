@@ -37,12 +37,12 @@ void limit_opening(const Quadric<Scalar, N>& cone, Array<Scalar, N>& lengths) {
   lengths[cone.axis] = smaller(lengths[cone.axis], steepest * across / cone.slope);
 }
 
-/// Under a force, a ball's bend stiffens its variables, however flat T is.
+/// With a multiplier, a ball's bend stiffens its variables, however flat T is.
 template <class Scalar, int N>
 void limit_push(const Quadric<Scalar, N>& ball, const Array<Scalar, N>& u,
                 Array<Scalar, N>& lengths) {
   const Scalar most =
-      64 * ball.radius;  // far enough for the force to show, and not to swamp the ball
+      64 * ball.radius;  // far enough for the multiplier to show, and not to swamp the ball
   if (ball.radius == 0) return;
   const Array<Scalar, N> weights = weights_in(ball);
   for (int i = 0; i < ball.count; ++i) {

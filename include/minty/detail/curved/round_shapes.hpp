@@ -23,10 +23,10 @@ MINTY_DETAIL_HOT Scalar project_round(const Quadric<Scalar, N>& shape, const Arr
   const Scalar slope = shape.slope;
   const Scalar width = shape.find_across(x, &step, outward);
   const Scalar height = shape.is_cone ? x[shape.axis] + step[shape.axis] : 0;
-  const Scalar excess = width - shape.radius - slope * height;
+  const Scalar violation = width - shape.radius - slope * height;
   response = {Place::inside, 0};
-  if (excess <= 0 && height >= 0) return 0;
-  const Scalar depth = excess / (1 + slope * slope);
+  if (violation <= 0 && height >= 0) return 0;
+  const Scalar depth = violation / (1 + slope * slope);
   if (shape.is_cone ? slope * width <= -height : shape.radius == 0) {
     shape.move_to_tip(x, step);
     response.place = Place::tip;
@@ -68,24 +68,25 @@ MINTY_DETAIL_KERNEL void follow_round(const Quadric<Scalar, N>& shape,
   if (shape.is_cone) move[shape.axis] = rise;
 }
 
-/// Whether x + step is within `reach` of the axis of a round cone, while a force in the direction
-/// `facing` pushes on one edge rather than into the apex.
+/// Whether x + step is within `reach` of the axis of a round cone, while a gradient in the
+/// direction `facing` pushes on one edge rather than into the apex.
 template <class Scalar, int N>
 bool slides_near_apex(const Quadric<Scalar, N>& cone, const Array<Scalar, N>& x,
                       const Array<Scalar, N>& step, const Array<Scalar, N>& facing, Scalar reach) {
-  constexpr Scalar one_edge = 1 + Scalar{1} / 256;  // forces on edges far apart lean further in
+  constexpr Scalar one_edge =
+      1 + Scalar{1} / 256;  // multipliers on edges far apart lean further in
   if (!cone.is_cone || cone.is_oval || cone.slope == 0) return false;
   return cone.slope * magnitude(x[cone.axis] + step[cone.axis]) < reach &&
          -facing[cone.axis] < one_edge * cone.slope * norm(cone.image(facing, nullptr));
 }
 
-/// Turns x + step about the axis, onto the edge that `force` pushes at, and returns the support
+/// Turns x + step about the axis, onto the edge that `gradient` pushes at, and returns the support
 /// there. Adds the curvature, as for a width of at least `least_width`.
 template <class Scalar, int N>
-Support<Scalar, N> face_force(const Quadric<Scalar, N>& cone, const Array<Scalar, N>& x,
-                              const Array<Scalar, N>& force, Scalar least_width,
-                              Array<Scalar, N>& step, Curvature<Scalar, N>& curvature) {
-  Array<Scalar, N> outward = cone.adjoint(cone.image(force, nullptr));
+Support<Scalar, N> face_gradient(const Quadric<Scalar, N>& cone, const Array<Scalar, N>& x,
+                                 const Array<Scalar, N>& gradient, Scalar least_width,
+                                 Array<Scalar, N>& step, Curvature<Scalar, N>& curvature) {
+  Array<Scalar, N> outward = cone.adjoint(cone.image(gradient, nullptr));
   const Scalar width = larger(cone.slope * (x[cone.axis] + step[cone.axis]), Scalar{0});
   const Scalar push = 1 / normalise(outward);
   const Scalar weight = smaller(push / larger(width, least_width), curvature.limit);
@@ -98,7 +99,7 @@ Support<Scalar, N> face_force(const Quadric<Scalar, N>& cone, const Array<Scalar
   curvature.any = true;
   outward[cone.axis] = -cone.slope;
   normalise(outward);
-  return {true, true, -dot(outward, x), 0, 4 * epsilon<Scalar>, outward};
+  return {true, true, -dot(outward, x), 0, short_sum_rounding<Scalar>, outward};
 }
 
 }  // namespace minty::detail

@@ -1,3 +1,4 @@
+// A shape's supporting halfspace, and its part of the Lagrangian's Hessian.
 #pragma once
 
 #include "minty/detail/core/array.hpp"
@@ -10,12 +11,12 @@ struct Support {
   bool exists;  // false deep inside, and where the shape has no direction to offer
   bool finite;  // false if a user's projection failed
   Scalar offset;
-  Scalar excess;  // how far outside the step is
-  Scalar noise;   // the rounding of the normal
+  Scalar violation;  // how far outside the step is
+  Scalar noise;      // the rounding of the normal
   Array<Scalar, N> normal;
 };
 
-/// The forces by which shapes bend a step away from their supports: matrix (d - step) + bias.
+/// The gradient by which shapes bend a step away from their supports: matrix (d - step) + bias.
 template <class Scalar, int N>
 struct Curvature {
   void clear() {

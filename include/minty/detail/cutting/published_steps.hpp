@@ -113,7 +113,7 @@ class PublishedSteps {
     const Scalar scale = largest_magnitude(space.current.x) + largest_magnitude(target);
     const Scalar angle = space.best.residual / largest_magnitude(space.best.u);
     const Scalar trust =
-        smaller(1 / Precision<Scalar>::root_epsilon, angle / (16 * epsilon<Scalar>));
+        smaller(1 / Precision<Scalar>::root_epsilon, angle / (solve_rounding<Scalar>));
     return cut_geometry_.gap() * trust > scale ? Status::no_dual_solution : Status::stalled;
   }
 

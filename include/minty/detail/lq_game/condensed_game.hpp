@@ -46,6 +46,9 @@ class CondensedGame {
   }
 
  private:
+  /// The widening need only be about the least, and the solve that follows is exact.
+  static constexpr int widening_sweeps = 32;
+
   static constexpr int inputs = Model::inputs;
   static constexpr int horizon = Model::horizon;
   static constexpr int variables = Model::variables;
@@ -121,13 +124,13 @@ class CondensedGame {
   MINTY_DETAIL_OUTLINE void widen_limits(Plan& result) {
     const auto& rows = Access::polyhedron(set_);
     Array<Scalar, variables> plan = to_array(result);
-    for (int sweep = 0; sweep < 32; ++sweep) {
+    for (int sweep = 0; sweep < widening_sweeps; ++sweep) {
       Array<Scalar, variables> slope{};
       Scalar violated = 0;
       for (int i = 0; i < set_.rows(); ++i) {
-        const Scalar excess = dot(rows.normal[i], plan) - rows.offset[i];
-        if (excess <= 0) continue;
-        add_scaled(slope, excess, rows.normal[i]);
+        const Scalar violation = dot(rows.normal[i], plan) - rows.offset[i];
+        if (violation <= 0) continue;
+        add_scaled(slope, violation, rows.normal[i]);
         violated += 1;
       }
       add_scaled(plan, -1 / larger(violated, Scalar{1}), slope);

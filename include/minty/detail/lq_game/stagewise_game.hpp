@@ -72,9 +72,14 @@ class StagewiseGame {
   static constexpr int inputs = Model::inputs;
   static constexpr int most_rounds = 1 << 16;
   static constexpr int most_newton_steps = 64;
+  /// Pivoting needs room beside the limits that bind. The most bounds the tableau's size.
+  static constexpr int spare_room = Model::players > 1 ? 8 : 0;
+  static constexpr int most_room = 128;
+  /// Conjugate gradients would end after one step a variable, but for rounding.
+  static constexpr int most_conjugate_steps = 4 * Model::variables;
   using Mpc = Controller<Scalar, States<Model::states>, typename Model::Players,
                          Horizon<Model::horizon>, InputBounds, Limits<Model::max_limits>,
-                         MaxActive<smaller(Model::variables + (Model::players > 1 ? 8 : 0), 128)>,
+                         MaxActive<smaller(Model::variables + spare_room, most_room)>,
                          std::conditional_t<Descends, Preview, InputBounds>>;
 
   template <int... Players>
@@ -155,23 +160,24 @@ class StagewiseGame {
                                Step{k});
     }
     Move move = solve(state, options, plan);
-    Scalar force = 0;  // what the added weight holds back
+    Scalar gradient = 0;  // what the added weight holds back
     Scalar terms = 0;
     Scalar runaway = 0;
     for (int j = 0; j < Model::variables; ++j) {
       const Scalar own = stiffness_[j % inputs] * (plan[j] - centre[j]);
-      force += own * own;
+      gradient += own * own;
       const Scalar term = stiffness_[j % inputs] * magnitude(plan[j]);
       terms += term;
       if (!bounded_[j % inputs]) runaway = larger(runaway, term);
     }
-    if (!is_finite(force) || move.status == Status::invalid_model) move.status = Status::diverged;
+    if (!is_finite(gradient) || move.status == Status::invalid_model)
+      move.status = Status::diverged;
     if (move.status != Status::solved) return move;
 
-    // An input with no bounds can grow until its rounding swallows the force.
-    const bool at_rounding = root(force) <= epsilon<Scalar> * terms;
+    // An input with no bounds can grow until its rounding swallows the gradient.
+    const bool at_rounding = root(gradient) <= epsilon<Scalar> * terms;
     const Scalar hidden = epsilon<Scalar> / 2 * runaway;
-    move.residual = larger(move.residual, at_rounding ? hidden : larger(root(force), hidden));
+    move.residual = larger(move.residual, at_rounding ? hidden : larger(root(gradient), hidden));
     if (move.residual <= options.tolerance) return move;
     move.status = at_rounding ? Status::stalled : ok;
     if (options.max_iterations == 0) move.status = Status::iteration_limit;
@@ -220,7 +226,7 @@ class StagewiseGame {
     Plan effect_of_way = Plan::Zero();
     Scalar last_gain = 1;
     for (int i = 0;
-         i < 4 * Model::variables && inner(rest, rest) > Precision<Scalar>::root_epsilon * start;
+         i < most_conjugate_steps && inner(rest, rest) > Precision<Scalar>::root_epsilon * start;
          ++i) {
       const Scalar share = probe / root(inner(rest, rest));
       Plan effect;

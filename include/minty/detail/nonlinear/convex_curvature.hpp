@@ -37,10 +37,10 @@ class ConvexCurvature {
     typename L::Input largest{};
     for (int j = 0; j < L::inputs; ++j) {
       for (int k = 0; k < L::horizon; ++k) {
-        typename L::State force{};
+        typename L::State multiplier{};
         const auto& effect = model.dynamics[k].of_inputs[j];
-        inline_combine(force, model.player[L::owner_of(j)].weight[k], effect.data);
-        largest[j] = larger(largest[j], model.input_weight[k][j][j] + dot(force, effect));
+        inline_combine(multiplier, model.player[L::owner_of(j)].weight[k], effect.data);
+        largest[j] = larger(largest[j], model.input_weight[k][j][j] + dot(multiplier, effect));
       }
       if (largest[j] == 0) largest[j] = 1;
     }
@@ -48,13 +48,16 @@ class ConvexCurvature {
   }
 
  private:
-  /// True if any weight has changed by more than a few percent.
+  /// A smaller change in a weight hardly changes the step.
+  static constexpr Scalar slight_change = Scalar{1} / 32;
+
+  /// True if any weight has changed more than slightly.
   template <class Functions>
   MINTY_DETAIL_KERNEL bool write_step(const Functions& functions, const Sparsities<L>& sparsities,
                                       const Trajectory<L>& at, int step, StageModel<L>& model) {
     bool changed = false;
     const auto put = [&changed](Scalar& weight, Scalar value) {
-      changed = changed || 32 * magnitude(weight - value) > magnitude(weight);
+      changed = changed || magnitude(weight - value) > slight_change * magnitude(weight);
       weight = value;
     };
     for (int player = 0; player < L::players; ++player) {

@@ -1,3 +1,4 @@
+// Regularises a Hessian that is not convex, by diagonal dominance after Gershgorin.
 #pragma once
 
 #include "minty/detail/core/matrix.hpp"

@@ -1,5 +1,6 @@
 // Gives the linearisation the second derivatives of each player's Lagrangian, for Newton's speed.
-// Those need only be convex along the limits that bind, so each of these gets a stiff spring.
+// Those need only be convex along the limits that bind, so each of these gets a stiff quadratic
+// penalty, as in an augmented Lagrangian.
 #pragma once
 
 #include "minty/detail/nonlinear/linearisation.hpp"
@@ -16,18 +17,19 @@ class ExactCurvature {
  public:
   /// `feedback`, whose steps are `shift` later, keeps the costates of an unstable plant from
   /// growing while the plan is no solution. It may be null.
-  ExactCurvature(ControlProblem<L>& problem, const Prices<L>& prices, const Feedback<L>* feedback,
-                 int shift)
+  ExactCurvature(ControlProblem<L>& problem, const StageMultipliers<L>& multipliers,
+                 const Feedback<L>* feedback, int shift)
       : problem_(problem),
         model_(problem.model),
-        prices_(prices),
+        multipliers_(multipliers),
         feedback_(feedback),
         shift_(shift) {}
 
-  /// `springs` has the stiffness of each row's.
+  /// `augmentations` has the stiffness of each row's.
   template <class Functions>
   MINTY_DETAIL_OUTLINE void write(const Functions& functions, const Sparsities<L>& sparsities,
-                                  const Trajectory<L>& at, const Prices<L>& springs) {
+                                  const Trajectory<L>& at,
+                                  const StageMultipliers<L>& augmentations) {
     model_.input_weight = {};
     for (auto& own : model_.player.data) {
       own.weight = {};
@@ -42,10 +44,10 @@ class ExactCurvature {
             [&](int /*output*/, int i, int j, Scalar bend) { add(player, k, i, j, bend); });
       }
       if (k == L::horizon) continue;
-      Stage force{};
-      add_limits(functions, sparsities, k, at.plan[k + 1], springs[k], force);
+      Stage gradient{};
+      add_limits(functions, sparsities, k, at.plan[k + 1], augmentations[k], gradient);
       for (int player = 0; player < L::players; ++player) {
-        inline_add_scaled(costate[player], Scalar{1}, force.data);
+        inline_add_scaled(costate[player], Scalar{1}, gradient.data);
         inline_add_scaled(costate[player], Scalar{1}, model_.player[player].reference[k].data);
       }
       sparsities.dynamics.visit_bends(functions.dynamics(k), point,
@@ -54,7 +56,7 @@ class ExactCurvature {
                                           add(player, k, i, j, costate[player][output] * bend);
                                       });
       for (int player = 0; player < L::players; ++player)
-        step_back(player, k, force, costate[player]);
+        step_back(player, k, gradient, costate[player]);
     }
   }
 
@@ -91,22 +93,22 @@ class ExactCurvature {
     }
   }
 
-  /// The springs and the bends of a step's limits, and their `force` on its stage.
+  /// The quadratic penalties and the bends of a step's limits, and their `gradient` in its stage.
   template <class Functions>
   void add_limits([[maybe_unused]] const Functions& functions,
                   [[maybe_unused]] const Sparsities<L>& sparsities, int step,
-                  [[maybe_unused]] const Stage& stage, const Array<Scalar, L::rows>& springs,
-                  Stage& force) {
+                  [[maybe_unused]] const Stage& stage, const Array<Scalar, L::rows>& augmentations,
+                  Stage& gradient) {
     bool curved = false;
     for (int row = 0; row < L::rows; ++row) {
-      if (prices_[step][row] == 0) continue;
+      if (multipliers_[step][row] == 0) continue;
       curved = curved || row >= L::first_limit_row;
       Stage normal{};
-      problem_.limits.add_force(step, row, 1, normal);
-      add_scaled(force, prices_[step][row], normal);
-      for (int i = 0; springs[row] > 0 && i < L::stage; ++i) {
+      problem_.limits.add_normal(step, row, 1, normal);
+      add_scaled(gradient, multipliers_[step][row], normal);
+      for (int i = 0; augmentations[row] > 0 && i < L::stage; ++i) {
         for (int j = 0; normal[i] != 0 && j < L::stage; ++j) {
-          if (normal[j] != 0) add_to_stage(step, i, j, springs[row] * normal[i] * normal[j]);
+          if (normal[j] != 0) add_to_stage(step, i, j, augmentations[row] * normal[i] * normal[j]);
         }
       }
     }
@@ -114,21 +116,22 @@ class ExactCurvature {
       if (!curved) return;
       sparsities.constraints.visit_bends(
           functions.constraints(step), stage, [&](int limit, int i, int j, Scalar bend) {
-            if (const Scalar price = prices_[step][L::first_limit_row + limit]; price != 0)
-              add_to_stage(step, i, j, price * bend);
+            if (const Scalar multiplier = multipliers_[step][L::first_limit_row + limit];
+                multiplier != 0)
+              add_to_stage(step, i, j, multiplier * bend);
           });
     }
   }
 
-  void step_back(int player, int step, const Stage& force, State& costate) const {
+  void step_back(int player, int step, const Stage& gradient, State& costate) const {
     const auto& dynamics = model_.dynamics[step];
     const State later = costate;
     inline_dots(costate.data, dynamics.of_states, later);
     for (int j = L::first_input(player); feedback_ != nullptr && j < L::first_input(player + 1);
          ++j) {
-      if (L::template has<InputBounds> && prices_[step][j] != 0) continue;
+      if (L::template has<InputBounds> && multipliers_[step][j] != 0) continue;
       const Scalar unbalanced = dot(later, dynamics.of_inputs[j]) +
-                                model_.input_reference[step][j] + force[L::states + j];
+                                model_.input_reference[step][j] + gradient[L::states + j];
       inline_add_scaled(costate, unbalanced,
                         feedback_->gain[smaller(step + shift_, L::horizon - 1)].rows[j].data);
     }
@@ -136,7 +139,7 @@ class ExactCurvature {
 
   ControlProblem<L>& problem_;
   StageModel<L>& model_;
-  const Prices<L>& prices_;
+  const StageMultipliers<L>& multipliers_;
   const Feedback<L>* feedback_;
   int shift_;
 };

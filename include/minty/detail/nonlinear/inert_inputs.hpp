@@ -31,10 +31,10 @@ struct InertInputs {
     for (int player = 0; player < L::players; ++player) {
       State costate{};
       for (int k = L::horizon - 1; k >= 0; --k) {
-        typename L::Stage force{};
+        typename L::Stage multiplier{};
         for (int row = L::first_limit_row; row < L::rows; ++row)
-          linearised.limits.add_force(k, row, prices[k][row], force);
-        loop_add_scaled(costate.data, Scalar{1}, force.data, L::states);
+          linearised.limits.add_normal(k, row, multipliers[k][row], multiplier);
+        loop_add_scaled(costate.data, Scalar{1}, multiplier.data, L::states);
         linearised.model.add_state_gradient(player, k, nullptr, costate.data);
         for (int j = L::first_input(player); j < L::first_input(player + 1); ++j) {
           if (!is_inert(k, j)) continue;
@@ -52,7 +52,7 @@ struct InertInputs {
   const ControlProblem<L>& linearised;
   const Trajectory<L>& at;
   const NonlinearLimits<L>& limits;
-  const Prices<L>& prices;
+  const StageMultipliers<L>& multipliers;
 
  private:
   /// The input's unit is unknown, so a change is lengthened until it gains no more.
@@ -73,7 +73,7 @@ struct InertInputs {
     const Scalar cost_before = value_at<L>(cost, point)[0];
     const Scalar* next_before = at.plan[step + 1].data;
     const Scalar rounding =
-        64 * epsilon<Scalar> *
+        beyond_rounding<Scalar> *
         (magnitude(cost_before) + dot_magnitude(costate.data, next_before, L::states));
     Scalar best = 0;
     Scalar least_rise = -rounding;

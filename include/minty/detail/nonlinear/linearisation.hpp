@@ -27,7 +27,7 @@ class Linearisation {
     sparsities = {};
     learns_all_ = true;
     const Stage pattern = scattered<Scalar, L::stage>(1);
-    for (int j = 0; j < L::stage; ++j) point[j] += pattern[j] * (1 + magnitude(point[j])) / 8;
+    for (int j = 0; j < L::stage; ++j) point[j] += pattern[j] * (1 + magnitude(point[j])) * scatter;
     take_dynamics(functions, 0, point, problem);
     take_constraints(functions, 0, point, problem);
     for (const int step : {L::horizon - 1, L::horizon}) take_costs(functions, step, point, problem);
@@ -64,6 +64,11 @@ class Linearisation {
   Sparsities<L> sparsities{};
 
  private:
+  /// Of a variable's size: far enough from a point to leave its symmetries.
+  static constexpr Scalar scatter = Scalar{1} / 8;
+  /// Of a constraint's span: well within what the steps are solved to.
+  static constexpr Scalar met_share = Precision<Scalar>::default_tolerance / 16;
+
   template <class Functions>
   MINTY_DETAIL_KERNEL void take_dynamics(const Functions& functions, int step, const Stage& point,
                                          Problem& problem) {
@@ -115,13 +120,13 @@ class Linearisation {
     for (int i = 0; i < L::limits; ++i) {
       const Stage& normal = problem.limits.normal[step][i].entries;
       const Scalar value = at.value[step][i];
-      const Scalar allowed = value <= 0
-                                 ? 0
-                                 : 16 * epsilon<Scalar> * dot_magnitude(normal, stage) +
-                                       Precision<Scalar>::default_tolerance * span_of(normal) / 16;
-      // What the last tick left of a breach may now be beyond mending.
-      const bool excused = value > 0 && 2 * value <= allowed;
-      problem.limits.range[step][L::first_limit_row + i] = {-huge<Scalar>, excused ? 0 : -value};
+      const Scalar allowed = value <= 0 ? 0
+                                        : solve_rounding<Scalar> * dot_magnitude(normal, stage) +
+                                              met_share * span_of(normal);
+      // What the last tick left of a violation may now be beyond mending.
+      const bool is_accepted = value > 0 && 2 * value <= allowed;
+      problem.limits.range[step][L::first_limit_row + i] = {-huge<Scalar>,
+                                                            is_accepted ? 0 : -value};
       is_met_ = is_met_ && (value <= allowed || is_finite(limits.softness(i).linear));
       if constexpr (L::template has<SoftLimits>)
         problem.limits.softness[step][L::first_limit_row + i] = limits.softness(i);

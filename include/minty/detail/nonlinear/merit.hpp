@@ -1,5 +1,6 @@
-// Whether a step is a gain. Each player's cost counts with the others' changes taken out, to first
-// order, so with one player it is the cost. Broken constraints count at more than their prices.
+// The L1 merit function, which says whether a step is a gain. Each player's cost counts with the
+// others' changes taken out, to first order, so with one player it is the cost. Broken constraints
+// count at more than their multipliers.
 #pragma once
 
 #include "minty/detail/nonlinear/trajectory.hpp"
@@ -23,18 +24,18 @@ struct Merit {
       for (int k = 0; k < L::horizon; ++k) {
         const Scalar before = larger(from.value[k][i], Scalar{0});
         const Scalar after = larger(to.value[k][i], Scalar{0});
-        const Scalar force = is_finite(soft.linear)
-                                 ? soft.linear + soft.quadratic * (before + after) / 2
-                                 : penalty[i];
-        rise += force * (after - before);
+        const Scalar multiplier = is_finite(soft.linear)
+                                      ? soft.linear + soft.quadratic * (before + after) / 2
+                                      : penalty[i];
+        rise += multiplier * (after - before);
       }
     }
   }
 
-  bool falls() const { return is_finite(rise) && rise <= 8 * epsilon<Scalar> * terms; }
+  bool falls() const { return is_finite(rise) && rise <= long_sum_rounding<Scalar> * terms; }
 
   /// Whether the change is more than rounding.
-  bool is_plain() const { return magnitude(rise) > 8 * epsilon<Scalar> * terms; }
+  bool is_plain() const { return magnitude(rise) > long_sum_rounding<Scalar> * terms; }
 
   Scalar rise = 0;
   Scalar terms = 0;

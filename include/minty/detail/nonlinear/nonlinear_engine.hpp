@@ -71,6 +71,10 @@ class NonlinearEngine {
   static constexpr Scalar close = Scalar{1} / 64;
   static constexpr Scalar short_enough = Scalar{1} / 8;  // to take on trust
 
+  /// Of a step over the last: fast enough to keep a Hessian, and plainly shorter.
+  static constexpr Scalar fast_ratio = Scalar{1} / 8;
+  static constexpr Scalar shorter_ratio = Scalar{3} / 4;
+
   struct Progress {
     int iterations = 0;
     int nudges = 0;
@@ -100,9 +104,9 @@ class NonlinearEngine {
     }
     take_stock(status, progress);
 
-    const bool on_saddle = Iterates
-                               ? (progress.is_exact && step.was_damped()) || step.outran_damping()
-                               : step.has_hollows();
+    const bool on_saddle =
+        Iterates ? (progress.is_exact && step.was_regularised()) || step.outran_regularisation()
+                 : step.has_negative_curvature();
     if (Iterates && on_saddle && progress.nudges < most_nudges &&
         progress.length <= (progress.nudges == 0 ? close : tolerance)) {
       keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
@@ -110,7 +114,7 @@ class NonlinearEngine {
       return ok;
     }
     if (status == Status::solved && progress.length <= tolerance && step.is_met() &&
-        !step.was_held_back()) {
+        !step.was_impeded()) {
       // The steps since the first may have brought an input to rest.
       if (progress.iterations > 1 && keeper.wake_inert_inputs(functions, progress.penalty)) {
         progress.shortest = huge<Scalar>;
@@ -162,7 +166,7 @@ class NonlinearEngine {
     const Scalar before = std::exchange(progress.length, keeper.step.length(keeper.current()));
     progress.keeps_curvature = progress.is_exact && keeper.step.may_keep_curvature() &&
                                progress.length < settled &&
-                               (progress.iterations == 1 || 8 * progress.length < before);
+                               (progress.iterations == 1 || progress.length < fast_ratio * before);
     progress.trouble = status == Status::too_many_active ? status : ok;
     if (status == Status::empty_set) progress.trouble = Status::constraint_not_met;
     progress.troubles = progress.trouble != ok ? progress.troubles + 1 : 0;
@@ -171,7 +175,7 @@ class NonlinearEngine {
   /// A short step can lose merit while it closes in, or to rounding that a cost hides. So one is
   /// taken as it is, and after it each that is plainly the shortest yet.
   static Care care_for(const Progress& progress, bool iterates) {
-    if (progress.length < short_enough && 4 * progress.length < 3 * progress.shortest)
+    if (progress.length < short_enough && progress.length < shorter_ratio * progress.shortest)
       return Care::whole;
     return iterates && !progress.is_exact ? Care::best_gain : Care::first_gain;
   }
@@ -182,7 +186,7 @@ class NonlinearEngine {
     for (int i = 0; i < L::limits; ++i) {
       bool binds = false;
       for (int k = 0; k < L::horizon; ++k)
-        binds = binds || keeper.step.prices[k][L::first_limit_row + i] != 0;
+        binds = binds || keeper.step.multipliers[k][L::first_limit_row + i] != 0;
       nudge_due_ = (!std::exchange(binds_[i], binds) && binds) || nudge_due_;
     }
   }

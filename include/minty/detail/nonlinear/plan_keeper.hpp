@@ -38,8 +38,9 @@ class PlanKeeper {
   MINTY_DETAIL_OUTLINE bool set_out(const Functions& functions, const Scalar* state, bool nudges) {
     store(trial_.plan[0].data, load<L::states>(state));
     if (has_plan_) {
-      for (int k = 0; k + 1 < L::horizon; ++k) store(step.prices[k].data, step.prices[k + 1]);
-      Rollout<L> shifted{current_, limits, step.prices, step.feedback(), 1};
+      for (int k = 0; k + 1 < L::horizon; ++k)
+        store(step.multipliers[k].data, step.multipliers[k + 1]);
+      Rollout<L> shifted{current_, limits, step.multipliers, step.feedback(), 1};
       if (nudges) shifted.nudge = nudge(1);
       if (shifted.run(functions, trial_)) return accept();
     }
@@ -61,7 +62,7 @@ class PlanKeeper {
         input = limits.confined(j, input);
       }
     }
-    step.prices = {};
+    step.multipliers = {};
   }
 
   /// Takes the last solve's step, halved until it will do. False if it never does.
@@ -85,7 +86,7 @@ class PlanKeeper {
 
   template <class Functions>
   MINTY_DETAIL_OUTLINE void leave_saddle(const Functions& functions, Scalar side) {
-    Rollout<L> rollout{current_, limits, step.prices, step.feedback()};
+    Rollout<L> rollout{current_, limits, step.multipliers, step.feedback()};
     rollout.nudge = nudge(side);
     if (rollout.run(functions, trial_)) accept();
   }
@@ -93,7 +94,7 @@ class PlanKeeper {
   /// Moves the inputs that the last linearisation is blind to, if that gains. It is then stale.
   template <class Functions>
   bool wake_inert_inputs(const Functions& functions, Penalty& penalty) {
-    const InertInputs<L> inert{step.problem(), current_, limits, step.prices};
+    const InertInputs<L> inert{step.problem(), current_, limits, step.multipliers};
     return inert.exist() && wake(functions, inert, penalty);
   }
 
@@ -104,7 +105,7 @@ class PlanKeeper {
   static constexpr int most_halvings = 10;
 
   Rollout<L> along_step() const {
-    return {current_, limits, step.prices, step.feedback(), 0, &step.change(), 1};
+    return {current_, limits, step.multipliers, step.feedback(), 0, &step.change(), 1};
   }
 
   template <class Functions>
@@ -137,7 +138,7 @@ class PlanKeeper {
     for (int j = 0; j < L::inputs; ++j) trial_.plan[0][L::states + j] = limits.confined(j, 0);
     for (int k = 0; k <= L::horizon; ++k) current_.plan[k] = trial_.plan[0];
     step.explore(functions, trial_.plan[0]);
-    Rollout<L> idle{current_, limits, step.prices, nullptr};
+    Rollout<L> idle{current_, limits, step.multipliers, nullptr};
     idle.is_idle = true;
     if (L::players > 1 && idle.run(functions, trial_)) return accept();
 
@@ -150,16 +151,16 @@ class PlanKeeper {
     raise(penalty);
     if (steered && !Merit<L>(functions, step.model(), limits, penalty, current_, trial_).falls())
       return true;
-    step.prices = {};
+    step.multipliers = {};
     return accept();
   }
 
-  /// To twice each constraint's highest price. They fall more slowly.
+  /// To twice each constraint's highest multiplier. They fall more slowly.
   void raise(Penalty& penalty) const {
     for (int i = 0; i < L::limits; ++i) {
       Scalar wanted = 0;
       for (int k = 0; k < L::horizon; ++k)
-        wanted = larger(wanted, 2 * step.prices[k][L::first_limit_row + i]);
+        wanted = larger(wanted, 2 * step.multipliers[k][L::first_limit_row + i]);
       penalty[i] = larger(wanted, (penalty[i] + wanted) / 2);
     }
   }
@@ -167,14 +168,19 @@ class PlanKeeper {
   /// Every input the same way, so that vehicles that are alike give way to the same side.
   MINTY_DETAIL_OUTLINE typename L::Input nudge(Scalar side) const {
     static constexpr typename L::Input rates = irregular_rates<Scalar, L::inputs>();
+    constexpr Scalar share =
+        Scalar{1} / 32;  // of the range: enough to leave a saddle, and little to undo
+    constexpr Scalar widest_range = 8;  // in sizes of the plan
     typename L::Input result;
     for (int j = 0; j < L::inputs; ++j) {
       Scalar size = 1;
       for (int k = 1; k <= L::horizon; ++k)
         size = larger(size, magnitude(current_.plan[k][L::states + j]));
       // Bounds far wider than the plan say nothing of the input's size.
-      result[j] = side * rates[j] *
-                  smaller(as_limit(limits.upper(j)) - as_limit(limits.lower(j)), 8 * size) / 32;
+      result[j] =
+          side * rates[j] *
+          smaller(as_limit(limits.upper(j)) - as_limit(limits.lower(j)), widest_range * size) *
+          share;
     }
     return result;
   }

@@ -1,4 +1,6 @@
-// One linearised problem: its curvature, its solve, and how large its step is.
+// The subproblem of one SQP iteration: its Hessian, regularised until it is convex on the active
+// limits, its solve, and how large its step is. An augmentation is a quadratic penalty on such a
+// limit.
 #pragma once
 
 #include "minty/detail/control/control_engine.hpp"
@@ -16,9 +18,9 @@ class PlanStep {
     engine_.reset();
     convex_.invalidate();
     has_feedback_ = false;
-    damping_ = 0;
+    regularisation_ = 0;
     stiffness_ = {};
-    prices = {};
+    multipliers = {};
   }
 
   /// Must be called when a constraint's weights change.
@@ -44,56 +46,56 @@ class PlanStep {
   bool linearise(const Functions& functions, const Trajectory<L>& at,
                  const NonlinearLimits<L>& limits, bool for_exact) {
     if (std::exchange(took_over_, false)) forget_limits();
-    outran_damping_ = false;
+    outran_regularisation_ = false;
     return linearisation_.run(functions, at, limits, for_exact, engine_.edit(changing));
   }
   bool is_met() const { return linearisation_.is_met(); }
 
-  /// Damps the inputs as little as passes the checks. The feedback is `shift` steps old.
+  /// Regularises the inputs as little as passes the checks. The feedback is `shift` steps old.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status solve_exactly(const Functions& functions, const Trajectory<L>& at,
                                             const NonlinearLimits<L>& limits, int shift,
                                             Checks checks, const Budget& budget) {
     convex_.invalidate();
     added_ = 0;
-    choose_springs(at, limits, springs_);
+    choose_augmentations(at, limits, augmentations_);
     auto& problem = engine_.edit(changing);
-    ExactCurvature<L>(problem, prices, feedback(), shift)
-        .write(functions, linearisation_.sparsities, at, springs_);
+    ExactCurvature<L>(problem, multipliers, feedback(), shift)
+        .write(functions, linearisation_.sparsities, at, augmentations_);
     problem.model.checks = checks;
     Status status = run_engine(budget);
-    Scalar damping = 0;
-    for (Scalar next = larger(damping_ / 4, least_damping);
-         is_hollow(status) && next < most_damping; next *= 2) {
-      damp(next - std::exchange(damping, next));
+    Scalar regularisation = 0;
+    for (Scalar next = larger(regularisation_share * regularisation_, least_regularisation);
+         is_indefinite(status) && next < most_regularisation; next *= 2) {
+      regularise(next - std::exchange(regularisation, next));
       status = run_engine(budget);
     }
     // On the very edge of convexity the step would be endless.
-    if (damping > 0 && !is_hollow(status)) {
-      damp(damping / 4);
+    if (regularisation > 0 && !is_indefinite(status)) {
+      regularise(regularisation_share * regularisation);
       status = run_engine(budget);
     }
-    damping_ = damping;
-    outran_damping_ = is_hollow(status);
-    if (status == Status::solved) read_prices(&springs_);
+    regularisation_ = regularisation;
+    outran_regularisation_ = is_indefinite(status);
+    if (status == Status::solved) read_multipliers(&augmentations_);
     return status;
   }
 
   /// With the second derivatives of the last solve, which must have been exact.
   Status solve_again(const Budget& budget) {
     const Status status = run_engine(budget);
-    if (status == Status::solved) read_prices(&springs_);
+    if (status == Status::solved) read_multipliers(&augmentations_);
     return status;
   }
 
   /// Whether the next linearisation could keep the last one's exact second derivatives.
-  bool may_keep_curvature() const { return damping_ == 0 && !held_back_ && !took_over_; }
+  bool may_keep_curvature() const { return regularisation_ == 0 && !impeded_ && !took_over_; }
 
   /// Whether the last exact solve needed it, so that the trajectory is near no minimum.
-  bool was_damped() const { return damping_ > 0; }
+  bool was_regularised() const { return regularisation_ > 0; }
 
-  /// Whether no damping was enough, so that it bends down more steeply still.
-  bool outran_damping() const { return outran_damping_; }
+  /// Whether no regularisation was enough, so that it bends down more steeply still.
+  bool outran_regularisation() const { return outran_regularisation_; }
 
   /// With `spares`, weights that seem not to have changed are kept.
   template <class Functions>
@@ -104,22 +106,24 @@ class PlanStep {
     added_ = 0;
     if (!spares) stiffness_ = convex_.stiffness(model());
     Status status = run_engine(budget);
-    if (is_hollow(status)) {  // the costs leave some input with no curvature
+    if (is_indefinite(status)) {  // the costs leave some input with no curvature
       stiffness_ = convex_.stiffness(model());
       convex_.invalidate();
-      damp(least_damping);
+      regularise(least_regularisation);
       status = run_engine(budget);
     }
-    if (has_feedback_) read_prices(nullptr);
+    if (has_feedback_) read_multipliers(nullptr);
     return status;
   }
 
   /// Whether the costs alone bend down somewhere, by the last convex solve.
-  bool has_hollows() const { return convex_.was_raised(); }
-  /// Whether a spring has pulled on a limit that was letting go, so that the step is too short.
-  bool was_held_back() const { return held_back_; }
+  bool has_negative_curvature() const { return convex_.was_raised(); }
+  /// Whether an augmentation has pulled on a limit that was letting go, so that the step is too
+  /// short.
+  bool was_impeded() const { return impeded_; }
 
-  /// The largest change of an input, as a share of its terms, and as if it had not been damped.
+  /// The largest change of an input, as a share of its terms, and as if it had not been
+  /// regularised.
   MINTY_DETAIL_HOT Scalar length(const Trajectory<L>& at) const {
     Scalar share = 0;
     for (int j = 0; j < L::inputs; ++j) {
@@ -128,7 +132,8 @@ class PlanStep {
       for (int k = 0; k < L::horizon; ++k) {
         const Scalar fed_back =
             dot_magnitude(feedback()->gain[k].rows[j].data, at.plan[k].data, L::states);
-        terms = larger(terms, magnitude(at.plan[k + 1][L::states + j]) + fed_back / 16);
+        terms =
+            larger(terms, magnitude(at.plan[k + 1][L::states + j]) + cancelling_share * fed_back);
         largest = larger(largest, magnitude(change()[k + 1][L::states + j]));
       }
       if (largest > 0) share = larger(share, largest / larger(terms, largest));
@@ -136,21 +141,25 @@ class PlanStep {
     return share * (1 + added_);
   }
 
-  Prices<L> prices{};
+  StageMultipliers<L> multipliers{};
 
  private:
   static constexpr unsigned changing = every_part ^ softness_part;
-  /// A spring has its limit's price after one part in this many of the limit's span.
+  /// An augmentation has its limit's multiplier after one part in this many of the limit's span.
   static constexpr Scalar firmness = 1024;
+  /// Terms that cancel in a sum count for this share of their size.
+  static constexpr Scalar cancelling_share = Scalar{1} / 16;
+  /// Of the regularisation: where the next search begins, and what is added for a margin.
+  static constexpr Scalar regularisation_share = Scalar{1} / 4;
   /// As shares of an input's stiffness.
-  static constexpr Scalar least_damping = Scalar{1} / 256;
-  static constexpr Scalar most_damping = 65536;
+  static constexpr Scalar least_regularisation = Scalar{1} / 256;
+  static constexpr Scalar most_regularisation = 65536;
 
-  static bool is_hollow(Status status) {
+  static bool is_indefinite(Status status) {
     return status == Status::not_convex || status == Status::no_riccati_solution;
   }
 
-  void damp(Scalar share) {
+  void regularise(Scalar share) {
     added_ += share;
     auto& weight = engine_.edit(changing).model.input_weight;
     for (int k = 0; k < L::horizon; ++k) {
@@ -158,39 +167,40 @@ class PlanStep {
     }
   }
 
-  void choose_springs(const Trajectory<L>& at, const NonlinearLimits<L>& limits,
-                      Prices<L>& springs) {
+  void choose_augmentations(const Trajectory<L>& at, const NonlinearLimits<L>& limits,
+                            StageMultipliers<L>& augmentations) {
     const auto& rows = engine_.problem().limits;
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {
-        const Scalar price = prices[k][row];
-        springs[k][row] = 0;
-        if (price == 0) continue;
-        if (magnitude(price) >= rows.softness_of(k, row).linear) {
-          springs[k][row] = take_over_spring(k, row);
+        const Scalar multiplier = multipliers[k][row];
+        augmentations[k][row] = 0;
+        if (multiplier == 0) continue;
+        if (magnitude(multiplier) >= rows.softness_of(k, row).linear) {
+          augmentations[k][row] = take_over_augmentation(k, row);
           continue;
         }
         typename L::Stage normal{};
-        rows.add_force(k, row, 1, normal);
-        Scalar span = linearisation_.span_of(normal) + dot_magnitude(normal, at.plan[k + 1]) / 16;
+        rows.add_normal(k, row, 1, normal);
+        Scalar span = linearisation_.span_of(normal) +
+                      cancelling_share * dot_magnitude(normal, at.plan[k + 1]);
         if (row < L::first_limit_row && is_finite(limits.upper(row) - limits.lower(row)))
           span = limits.upper(row) - limits.lower(row);
         // A limit that is still some way off would only be crept up to.
-        const Scalar room = price > 0 ? rows.range[k][row].upper : -rows.range[k][row].lower;
+        const Scalar room = multiplier > 0 ? rows.range[k][row].upper : -rows.range[k][row].lower;
         span = larger(span / firmness, 2 * room);
-        if (span > 0) springs[k][row] = magnitude(price) / span;
+        if (span > 0) augmentations[k][row] = magnitude(multiplier) / span;
       }
     }
   }
 
   /// The quadratic weight of a constraint that has given way must count toward convexity, so it
-  /// becomes a spring, and the row keeps its present force as its linear weight.
-  Scalar take_over_spring([[maybe_unused]] int step, [[maybe_unused]] int row) {
+  /// becomes an augmentation, and the row keeps its present multiplier as its linear weight.
+  Scalar take_over_augmentation([[maybe_unused]] int step, [[maybe_unused]] int row) {
     if constexpr (L::template has<SoftLimits>) {
-      const Scalar breach = -engine_.problem().limits.range[step][row].upper;
-      if (breach <= 0 || engine_.problem().limits.softness[step][row].quadratic == 0) return 0;
+      const Scalar violation = -engine_.problem().limits.range[step][row].upper;
+      if (violation <= 0 || engine_.problem().limits.softness[step][row].quadratic == 0) return 0;
       Softness<Scalar>& weights = engine_.edit(softness_part).limits.softness[step][row];
-      weights.linear += weights.quadratic * breach;
+      weights.linear += weights.quadratic * violation;
       took_over_ = true;
       return std::exchange(weights.quadratic, Scalar{0});
     }
@@ -207,29 +217,30 @@ class PlanStep {
     return status;
   }
 
-  MINTY_DETAIL_KERNEL void read_prices(const Prices<L>* springs) {
-    held_back_ = false;
+  MINTY_DETAIL_KERNEL void read_multipliers(const StageMultipliers<L>* augmentations) {
+    impeded_ = false;
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {
-        const Scalar before = std::exchange(prices[k][row], engine_.price(k, row));
-        if (springs == nullptr || (*springs)[k][row] == 0) continue;
-        const Scalar price =
-            prices[k][row] + (*springs)[k][row] * engine_.problem().limits.value(k, row, change());
-        const bool holds = prices[k][row] != 0 && (price > 0) == (before > 0);
-        held_back_ = held_back_ || !holds;
-        prices[k][row] = holds ? price : 0;
+        const Scalar before = std::exchange(multipliers[k][row], engine_.multiplier(k, row));
+        if (augmentations == nullptr || (*augmentations)[k][row] == 0) continue;
+        const Scalar multiplier =
+            multipliers[k][row] +
+            (*augmentations)[k][row] * engine_.problem().limits.value(k, row, change());
+        const bool holds = multipliers[k][row] != 0 && (multiplier > 0) == (before > 0);
+        impeded_ = impeded_ || !holds;
+        multipliers[k][row] = holds ? multiplier : 0;
       }
     }
   }
 
   bool has_feedback_ = false;
-  bool held_back_ = false;
-  bool outran_damping_ = false;
-  bool took_over_ = false;         // some constraint's quadratic weight is among the springs
-  Scalar damping_ = 0;             // that the last exact solve needed
+  bool impeded_ = false;
+  bool outran_regularisation_ = false;
+  bool took_over_ = false;         // some constraint's quadratic weight is among the augmentations
+  Scalar regularisation_ = 0;      // that the last exact solve needed
   Scalar added_ = 0;               // to the present weights
   typename L::Input stiffness_{};  // of the last convex weights
-  Prices<L> springs_{};
+  StageMultipliers<L> augmentations_{};
   Linearisation<L> linearisation_;
   ConvexCurvature<L> convex_;
   ControlEngine<L> engine_;

@@ -1,4 +1,4 @@
-// A plan that follows the nonlinear dynamics exactly, with the limits on it and their prices.
+// A plan that follows the nonlinear dynamics exactly, with the limits on it and their multipliers.
 #pragma once
 
 #include "minty/detail/control/control_problem.hpp"
@@ -87,7 +87,7 @@ struct NonlinearLimits {
 
 /// By step, for each row of the linearisation: the inputs' bounds, and then the constraints.
 template <class L>
-using Prices = Lines<typename L::Scalar, L::horizon, L::rows>;
+using StageMultipliers = Lines<typename L::Scalar, L::horizon, L::rows>;
 
 /// Makes a trajectory from another, under the feedback of the last linearisation. That keeps an
 /// unstable plant near the plan that was meant.
@@ -111,7 +111,7 @@ struct Rollout {
 
   const Trajectory<L>& from;
   const NonlinearLimits<L>& limits;
-  const Prices<L>& prices;                   // by the steps of the new trajectory
+  const StageMultipliers<L>& multipliers;    // by the steps of the new trajectory
   const Feedback<L>* feedback;               // null for none
   int shift = 0;                             // the steps that have passed since `from` was made
   const typename L::Plan* change = nullptr;  // of which `share` is added to it
@@ -131,8 +131,8 @@ struct Rollout {
     for (int j = 0; j < L::states; ++j) error[j] = point[j] - meant[j];
     for (int j = 0; j < L::inputs; ++j) {
       Scalar input = is_idle ? 0 : meant[L::states + j] + nudge[j];
-      const bool held = L::template has<InputBounds> && prices[step][j] != 0;
-      if (feedback != nullptr && !held)
+      const bool is_active = L::template has<InputBounds> && multipliers[step][j] != 0;
+      if (feedback != nullptr && !is_active)
         input += inline_dot(error, feedback->gain[source].rows[j].data);
       point[L::states + j] = is_nan(input) ? input : limits.confined(j, input);
     }

@@ -1,6 +1,9 @@
 // Solves the linearised problem: the step d within bounds and rows for which u + M d meets the
-// variational inequality. Each round solves it on the working rows, and takes up the rows that the
-// answer breaks, so work and memory follow the rows that bind.
+// variational inequality. By constraint generation: each round solves it on the working rows, and
+// adds the rows that the answer breaks, so work and memory follow the rows that bind.
+//
+// A game's Controller drives the same PivotPath from control/working_set.hpp, on its multipliers
+// alone. That form needs M's inverse, which a singular M here does not have.
 #pragma once
 
 #include "minty/detail/pivoting/pivoting_step.hpp"
@@ -38,7 +41,7 @@ class AffineSolver {
 
   MINTY_DETAIL_SHARED void reset() {
     invalidate();
-    members_.forget_forces();
+    members_.forget_multipliers();
   }
 
   /// Must be called when the normals change, or the number of rows.
@@ -85,17 +88,18 @@ class AffineSolver {
   template <class Rows>
   MINTY_DETAIL_OUTLINE Status solve(const Mat& matrix, const Vec& u, Rows& rows, Vec& step,
                                     Outset outset, const Deadline& deadline = {}) {
-    RegionBuffer<Scalar, N, capacity> held;
-    rows.describe_bounds(held);
-    const Problem problem{matrix, u, outset, deadline, held, members_, scales_};
+    RegionBuffer<Scalar, N, capacity> working;
+    rows.describe_bounds(working);
+    const Problem problem{matrix, u, outset, deadline, working, members_, scales_};
     bool goes_on = std::exchange(paused_, false);
-    goes_on ? members_.describe(rows, held) : set_out(problem, rows);
+    goes_on ? members_.describe(rows, working) : set_out(problem, rows);
     for (; rounds_left_ > 0; goes_on = true) {
-      Status status = is_symmetric_mode() ? solve_symmetric_(symmetric_, problem, goes_on, step)
-                                          : pivoting_.solve(problem, attempt_, fence_, step);
+      Status status = is_symmetric_mode()
+                          ? solve_symmetric_(symmetric_, problem, goes_on, step)
+                          : pivoting_.solve(problem, attempt_, artificial_bound_, step);
       if (status == ok) {
         if (!all_finite(step)) break;
-        if (!admit_breaches(problem, rows, step) && !moves_fence(problem)) return ok;
+        if (!admit_violated(problem, rows, step) && !moves_artificial_bound(problem)) return ok;
         attempt_ = Attempt::direct;
         --rounds_left_;
       } else if (status != Status::stopped) {
@@ -118,8 +122,8 @@ class AffineSolver {
   Pivoting& pivoting() { return pivoting_; }
   const Scales<Scalar, N, capacity>& scales() const { return scales_; }
 
-  auto end_at_fence() const {
-    return may_overflow && fence_ < huge<Scalar> ? &pivoting_.end() : nullptr;
+  auto end_at_artificial_bound() const {
+    return may_overflow && artificial_bound_ < huge<Scalar> ? &pivoting_.end() : nullptr;
   }
 
   template <class Rows>
@@ -129,9 +133,9 @@ class AffineSolver {
 
   /// Checks the rows at x, unless the last solve has ended there and done so.
   template <class Rows>
-  void survey_answer(const Rows& rows, const Vec& x, bool moved) {
+  void scan_answer(const Rows& rows, const Vec& x, bool moved) {
     if (capacity > 0 && (moved || !is_lazy))
-      members_.survey(rows, x, MaxRows, [](int /*row*/, Scalar /*depth*/) {});
+      members_.scan(rows, x, MaxRows, [](int /*row*/, Scalar /*score*/) {});
   }
 
   /// How far the rounding of the rows may have moved the last answer.
@@ -143,7 +147,7 @@ class AffineSolver {
 
  private:
   static constexpr bool may_overflow = capacity < MaxRows + Supports;
-  /// In a short tableau, carrying a row costs less than taking it up later.
+  /// In a short tableau, carrying a row costs less than adding it later.
   static constexpr bool is_lazy = may_overflow || (Supports == 0 && is_tall(N, capacity));
 
   /// A small tableau is quicker than factors, with or without symmetry.
@@ -152,32 +156,37 @@ class AffineSolver {
   /// Of M, as a share of its diagonal: what is taken for rounding.
   static constexpr Scalar asymmetry = 8 * epsilon<Scalar>;
 
-  /// Each row in the tableau costs in every pivot, and the deepest often mends the others.
+  /// Far more rounds than have been seen to be needed.
+  static constexpr int most_rounds = 8 * (N + capacity);
+  /// A scan splits the rows into at least this many groups.
+  static constexpr int least_groups = 16;
+  /// Each row in the tableau costs in every pivot, and the most violated often mends the others.
   static constexpr int pivoting_batch = 4;
-  /// The fence stands this many times the problem's size away, and moves out by as much.
-  static constexpr Scalar fence_factor = 256;
-  /// This many times its size away the data are lost in rounding, so a point on the fence is a ray.
+  /// The artificial bound stands this many times the problem's size away, and moves out by as much.
+  static constexpr Scalar artificial_factor = 256;
+  /// This many times its size away the data are lost in rounding, so a point on that bound is a
+  /// ray.
   static constexpr Scalar endless = 65536 / epsilon<Scalar>;
 
   template <class Rows>
   MINTY_DETAIL_ONCE void set_out(const Problem& problem, const Rows& rows) {
-    rounds_left_ = 8 * (N + capacity);
-    fence_ = huge<Scalar>;
+    rounds_left_ = most_rounds;
+    artificial_bound_ = huge<Scalar>;
     attempt_ = Attempt::direct;
     const bool fresh = !has_factors();
-    const bool faceless = is_symmetric_mode() && !symmetric_.has_face();
+    const bool is_cold = is_symmetric_mode() && !symmetric_.is_warm();
     // A few rows cost the projection less to check than to learn of late.
-    if (is_lazy ? faceless && 2 * rows.count() <= N : members_.size() != rows.count()) {
+    if (is_lazy ? is_cold && 2 * rows.count() <= N : members_.size() != rows.count()) {
       members_.fill_up(rows);
-    } else if (is_lazy && (fresh || faceless)) {
+    } else if (is_lazy && (fresh || is_cold)) {
       members_.thin_out(rows);
     }
-    members_.describe(rows, problem.held);
+    members_.describe(rows, problem.working);
     if (!fresh) return;
     // Near the answer the limits that bind are known, so shortcuts pay only by leaving rows out.
     const bool direct =
         is_lazy ? problem.outset != Outset::all_rows : problem.outset == Outset::cold;
-    if (direct && scales_.suit_diagonal(problem.matrix, problem.held)) return;
+    if (direct && scales_.suit_diagonal(problem.matrix, problem.working)) return;
     attempt_ = problem.outset == Outset::cold ? Attempt::corner : Attempt::nearby;
     take_all_rows(problem, rows);
   }
@@ -198,64 +207,66 @@ class AffineSolver {
   }
 
   /// Without some rows there may be no solution where there is one with them. If they do not all
-  /// fit, a fence keeps the answer finite until it has met those that it needs.
+  /// fit, an artificial bound keeps the answer finite until it has met those that it needs.
   template <class Rows>
   MINTY_DETAIL_OUTLINE void take_all_rows(const Problem& problem, const Rows& rows) {
     const bool complete = !may_overflow || rows.count() <= capacity;
     if (is_lazy && complete) {
       members_.fill_up(rows);
-      members_.describe(rows, problem.held);
+      members_.describe(rows, problem.working);
     }
     if constexpr (Soft > 0) {
-      scales_.template choose<true>(problem.matrix, pivoting_.soft_pairs(problem).typical_force(),
-                                    problem.held);
+      scales_.template choose<true>(problem.matrix, pivoting_.soft_pairs(problem).typical_value(),
+                                    problem.working);
     } else {
-      scales_.choose(problem.matrix, problem.u, problem.held);
+      scales_.choose(problem.matrix, problem.u, problem.working);
     }
-    if (!complete && fence_ == huge<Scalar>) fence_ = fence_factor * size_of(problem);
+    if (!complete && artificial_bound_ == huge<Scalar>)
+      artificial_bound_ = artificial_factor * size_of(problem);
   }
 
   /// In the scaled variables.
   Scalar size_of(const Problem& problem) const {
     Scalar size = 0;
     for (int j = 0; j < N; ++j) {
-      const Scalar bound = larger(problem.held.lower[j], -problem.held.upper[j]);
+      const Scalar bound = larger(problem.working.lower[j], -problem.working.upper[j]);
       size = larger(size, magnitude(problem.u[j]) * scales_.row[j] +
-                              (magnitude((*problem.held.origin)[j]) + larger(bound, Scalar{0})) /
+                              (magnitude((*problem.working.origin)[j]) + larger(bound, Scalar{0})) /
                                   scales_.column[j]);
     }
     return size > 0 ? size : 1;
   }
 
-  bool moves_fence(const Problem& problem) {
-    if (!may_overflow || fence_ == huge<Scalar> || !pivoting_.presses(problem, fence_))
+  bool moves_artificial_bound(const Problem& problem) {
+    if (!may_overflow || artificial_bound_ == huge<Scalar> ||
+        !pivoting_.presses(problem, artificial_bound_))
       return false;
-    fence_ *= fence_factor;
-    if (fence_ > endless * size_of(problem)) rounds_left_ = 0;
+    artificial_bound_ *= artificial_factor;
+    if (artificial_bound_ > endless * size_of(problem)) rounds_left_ = 0;
     return true;
   }
 
   /// True if the step broke a row that has now joined.
   template <class Rows>
-  MINTY_DETAIL_ONCE bool admit_breaches(const Problem& problem, Rows& rows, const Vec& step) {
+  MINTY_DETAIL_ONCE bool admit_violated(const Problem& problem, Rows& rows, const Vec& step) {
     if (!is_lazy) return false;
     rows.take(step);
-    const int batch = is_symmetric_mode() ? larger(N, 4) : pivoting_batch;
-    typename Members::Breaches breaches;
-    // Neighbours are often nearly alike, so each group of them puts forward its deepest.
+    const int batch = is_symmetric_mode() ? larger(N, pivoting_batch) : pivoting_batch;
+    typename Members::Candidates violated;
+    // Neighbours are often nearly alike, so each group of them puts forward its most violated.
     // A soft member may stay broken, and must not hide them.
-    const int group = Soft > 0 ? 1 : 1 + rows.count() / (2 * larger(batch, 8));
-    members_.survey(rows, rows.end(), group, [&](int row, Scalar depth) {
+    const int group = Soft > 0 ? 1 : 1 + rows.count() / larger(2 * batch, least_groups);
+    members_.scan(rows, rows.end(), group, [&](int row, Scalar score) {
       if (members_.slot_of(row) >= 0) return;
-      if (auto* place = breaches.make_room(depth, batch)) *place = {depth, row};
+      if (auto* place = violated.make_room(score, batch)) *place = {score, row};
     });
     int admitted = 0;
-    for (; admitted < breaches.size(); ++admitted) {
+    for (; admitted < violated.size(); ++admitted) {
       const int slot = members_.free_slot();
       if (slot < 0) break;
-      members_.seat(slot, rows, breaches[admitted].row);
-      problem.held.row[slot] = rows.at_start(breaches[admitted].row);
-      problem.held.rows = members_.size();
+      members_.seat(slot, rows, violated[admitted].row);
+      problem.working.row[slot] = rows.at_start(violated[admitted].row);
+      problem.working.rows = members_.size();
       if (!is_symmetric_mode()) pivoting_.admit(problem, slot);
     }
     return admitted > 0;
@@ -266,7 +277,7 @@ class AffineSolver {
   bool paused_ = false;
   Attempt attempt_{};
   std::int16_t rounds_left_ = 0;
-  Scalar fence_ = 0;
+  Scalar artificial_bound_ = 0;
   Members members_;
   Scales<Scalar, N, capacity> scales_;
   union {

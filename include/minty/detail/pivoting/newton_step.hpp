@@ -14,14 +14,15 @@ enum class Outcome : std::uint8_t {
   doubtful,   // only a projection can tell
 };
 
-/// Whether `excess`, which is T at the end of a step and the rows' forces, is rounding of its
-/// `terms` wherever no bound takes it. If so, `length` is that of what is left.
+/// Whether `stationarity`, which is T at the end of a step and the rows' normals times their
+/// multipliers, is rounding of its `terms` wherever no bound takes it. If so, `length` is that of
+/// what is left.
 template <class Data, class Scaling, class Point, class Scalar, int N>
-EIGEN_ALWAYS_INLINE Outcome weigh_excess(const Data& polyhedron, const Scaling& scales,
-                                         const Point& start, const Point& end,
-                                         const Array<Scalar, N>& excess,
-                                         const Array<Scalar, N>& terms, bool tight,
-                                         Scalar& length) {
+EIGEN_ALWAYS_INLINE Outcome test_stationarity(const Data& polyhedron, const Scaling& scales,
+                                              const Point& start, const Point& end,
+                                              const Array<Scalar, N>& stationarity,
+                                              const Array<Scalar, N>& terms, bool tight,
+                                              Scalar& length) {
   constexpr Scalar share = 8 * Precision<Scalar>::row_rounding;
   const auto& lower = polyhedron.lower();
   const auto& upper = polyhedron.upper();
@@ -31,8 +32,9 @@ EIGEN_ALWAYS_INLINE Outcome weigh_excess(const Data& polyhedron, const Scaling& 
   Scalar squares = 0;
   for (int j = 0; j < N; ++j) {
     const Scalar x = end.x[j];
-    const bool held = (x == lower[j] && excess[j] > 0) || (x == upper[j] && excess[j] < 0);
-    const Scalar left = held ? 0 : magnitude(excess[j]);
+    const bool is_active =
+        (x == lower[j] && stationarity[j] > 0) || (x == upper[j] && stationarity[j] < 0);
+    const Scalar left = is_active ? 0 : magnitude(stationarity[j]);
     const Scalar per_length = 1 / scales.column[j];
     squares += left * left;
     extent = larger(extent, magnitude(x) * per_length);
@@ -40,8 +42,8 @@ EIGEN_ALWAYS_INLINE Outcome weigh_excess(const Data& polyhedron, const Scaling& 
     unexplained = larger(unexplained, (left - share * magnitude(terms[j])) * scales.row[j]);
   }
   // After so long a move, T's rounding could cancel all that T was, and fake a solution.
-  const Scalar push = 2 * move > extent ? scales.force_of(start.u) : 0;
-  const bool drowned = push > 0 && 32 * N * epsilon<Scalar> * move > push;
+  const Scalar push = 2 * move > extent ? scales.size_of_value(start.u) : 0;
+  const bool drowned = push > 0 && N * drowning_share<Scalar> * move > push;
   if (drowned || !all_finite(end.u)) return Outcome::doubtful;
   if (!tight || unexplained > share * extent) return Outcome::imprecise;
   length = root(squares);
@@ -55,13 +57,13 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
   static constexpr int capacity = NewtonStep::AffineSolver::capacity;
   using Vec = Array<Scalar, size>;
   using Mat = Columns<Scalar, size>;
-  using Rows = SetRows<Scalar, size, Set::max_rows>;
+  using Rows = SetRows<Set>;
 
  public:
   /// step = the move from x after which u + matrix step solves the problem.
   Status find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
               Outset outset, const Deadline& deadline) {
-    Rows rows(Access::polyhedron(set), x);
+    Rows rows(set, x);
     return this->solve(matrix, u, rows, step, outset, deadline);
   }
 
@@ -71,21 +73,18 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
     if (this->is_symmetric_mode()) return false;
     auto& pivoting = this->pivoting();
     if (pivoting.tableau().size() != size + this->members().size()) return false;
-    const Rows rows(Access::polyhedron(set), x);
-    RegionBuffer<Scalar, size, capacity> held;
-    rows.describe_bounds(held);
-    this->members().describe(rows, held);
+    const Rows rows(set, x);
+    RegionBuffer<Scalar, size, capacity> working;
+    rows.describe_bounds(working);
+    this->members().describe(rows, working);
     return finds_ray<size>(
-        pivoting.tableau(), this->end_at_fence(), this->scales(),
-        [&](const auto& ray) { return is_ray(ray, matrix, u, held) && recedes(ray, rows); });
+        pivoting.tableau(), this->end_at_artificial_bound(), this->scales(),
+        [&](const auto& ray) { return is_ray(ray, matrix, u, working) && recedes(ray, rows); });
   }
 
   /// Keeps the factors only if their rows are still those of the set.
   void check_rows(const Set& set) {
-    if constexpr (capacity > 0) {
-      const auto& polyhedron = Access::polyhedron(set);
-      this->follow_rows(Rows(polyhedron, polyhedron.lower()));
-    }
+    if constexpr (capacity > 0) this->follow_rows(Rows(set, Access::polyhedron(set).lower()));
   }
 
   /// Whether the multipliers that the last step predicted explain T at its end to rounding, in any
@@ -95,27 +94,27 @@ class NewtonStep : public AffineSolver<typename Set::Scalar, Set::variables, Set
   MINTY_DETAIL_HOT Outcome explain(const Set& set, const Point& start, Point& end, bool moved) {
     const auto& members = this->members();
     const auto& polyhedron = Access::polyhedron(set);
-    this->survey_answer(Rows(polyhedron, start.x), end.x, moved);
+    this->scan_answer(Rows(set, start.x), end.x, moved);
     bool tight = capacity == 0 || !members.was_outside();
-    Vec excess = end.u;
-    Scalar force = 0;
+    Vec stationarity = end.u;
+    Scalar largest = 0;  // multiplier
     for (int slot = 0; slot < members.size(); ++slot) {
       const Scalar multiplier = members[slot].multiplier;
       if (multiplier == 0) continue;
       const int i = members[slot].row;
       const auto row = row_from(polyhedron, i, end.x);
       const Scalar gap = magnitude(multiplier > 0 ? row.offset : row.floor);
-      // The survey has counted the gap of each row that is met to rounding.
+      // The scan has counted the gap of each row that is met to rounding.
       tight = tight && gap <= members.rounding();
-      add_scaled(excess, multiplier, polyhedron.normal[i]);
-      force = larger(force, magnitude(multiplier));
+      add_scaled(stationarity, multiplier, polyhedron.normal[i]);
+      largest = larger(largest, magnitude(multiplier));
     }
     Scalar length = 0;
-    const Outcome outcome =
-        weigh_excess(polyhedron, this->scales(), start, end, excess, end.u, tight, length);
+    const Outcome outcome = test_stationarity(polyhedron, this->scales(), start, end, stationarity,
+                                              end.u, tight, length);
     if (outcome != Outcome::explained) return outcome;
     end.residual =
-        capped(length + epsilon<Scalar> * force + (capacity > 0 ? this->shift_of_answer() : 0));
+        capped(length + epsilon<Scalar> * largest + (capacity > 0 ? this->shift_of_answer() : 0));
     return Outcome::explained;
   }
 };

@@ -45,7 +45,7 @@ class PivotPath : public Stairs {
       int row = -1;
       int column = 0;
       bool violated = false;
-      // A free variable comes in even if it is balanced, or it could not take up less than noise.
+      // A free variable comes in even if it is balanced, or it could not follow less than noise.
       Scalar worst = sweeps && low_[first] == high_[first] ? -1 : noise_;
       for (int r = first, last = sweeps ? first + 1 : tableau.size(); r < last; ++r) {
         Scalar violation = low_[r] - value_[r];
@@ -88,7 +88,7 @@ class PivotPath : public Stairs {
   }
 
   /// After ok: w, without what noise has put outside its range.
-  MINTY_DETAIL_SHARED Scalar force(const Table& tableau, int i) const {
+  MINTY_DETAIL_SHARED Scalar w_of(const Table& tableau, int i) const {
     const int row = tableau.place_of(K + i);
     return tableau.is_basic(K + i) ? clamped(value_[row], low_[row], high_[row]) : 0;
   }
@@ -126,6 +126,12 @@ class PivotPath : public Stairs {
   Column z;
 
  private:
+  /// A longer path is abandoned, which bounds the work.
+  static constexpr int pivots_per_pair = 12;
+  static constexpr int spare_pivots = 16;
+  /// A rise of s counts only if it is this many times a negligible entry.
+  static constexpr Scalar plain_rise = 64;
+
   struct Block {
     Scalar length;
     int row;  // -1 if no row blocks
@@ -246,10 +252,10 @@ class PivotPath : public Stairs {
     s_row_ = static_cast<std::int16_t>(s_row);
     left_ = static_cast<std::int16_t>(tableau.basic(s_row));
     at_low_ = value_[s_row] < low_[s_row];
-    steps_left_ = static_cast<std::int16_t>(12 * tableau.size() + 16);
+    steps_left_ = static_cast<std::int16_t>(pivots_per_pair * tableau.size() + spare_pivots);
     tableau.introduce_artificial(s_row, at_low_ ? widening()[s_row] : -widening()[s_row]);
     value_[s_row] = s;
-    low_[s_row] = noise_ + 8 * epsilon<Scalar> * s;
+    low_[s_row] = noise_ + long_sum_rounding<Scalar> * s;
     high_[s_row] = huge<Scalar>;
     widening()[s_row] = 0;
     return true;
@@ -276,7 +282,7 @@ class PivotPath : public Stairs {
       const Column& rate = tableau.column(column);
       const Scalar negligible =
           Doubt * epsilon<Scalar> * larger(largest_magnitude(rate), Scalar{1});
-      if (only_down && sign * rate[s_row] > 64 * negligible) break;
+      if (only_down && sign * rate[s_row] > plain_rise * negligible) break;
 
       Block block{endless, -1, !at_low};
       if (Table::is_z(entering)) {

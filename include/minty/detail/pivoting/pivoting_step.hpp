@@ -1,8 +1,8 @@
-// Solves a relaxation with any M, by pivoting.
+// Solves a relaxation with any M, as a mixed linear complementarity problem, by Lemke's method.
 //
-// A variable's pair is its step z and its force w. A row's is its value z, between its two sides,
-// and minus its multiplier. The tableau works in the changes of the multipliers, so each further
-// solve refines the last.
+// A variable's pair is its step z and its entry w of the Lagrangian's gradient. A row's is its
+// value z, between its two sides, and minus its multiplier. The tableau works in the changes of the
+// multipliers, so each further solve refines the last.
 #pragma once
 
 #include "minty/detail/pivoting/first_basis.hpp"
@@ -46,10 +46,11 @@ class PivotingStep {
   /// Where the last path ended.
   const Column& end() const { return path_.z; }
 
-  /// `fence` stands in for absent bounds, in the scaled variables.
-  MINTY_DETAIL_ONCE Status solve(const Problem& problem, Attempt attempt, Scalar fence, Vec& step) {
+  /// `artificial_bound` stands in for absent bounds, in the scaled variables.
+  MINTY_DETAIL_ONCE Status solve(const Problem& problem, Attempt attempt, Scalar artificial_bound,
+                                 Vec& step) {
     if (stage_ != Stage::on_path) {
-      const Scalar noise = load(problem, fence);
+      const Scalar noise = load(problem, artificial_bound);
       if constexpr (Soft) {
         const bool factored = stage_ == Stage::factored;
         if (!soft_pairs(problem).load(factored) && factored) invalidate();
@@ -83,7 +84,7 @@ class PivotingStep {
   /// Gives the tableau the row that has just taken this slot.
   MINTY_DETAIL_OUTLINE void admit(const Problem& problem, int slot) {
     const int i = N + slot;
-    const Vec& normal = *problem.held.row[slot].normal;
+    const Vec& normal = *problem.working.row[slot].normal;
     Scaling& scales = problem.scales;
     scales.choose_for_row(slot, normal);
     Column column;
@@ -133,16 +134,16 @@ class PivotingStep {
     return sensitivity_ = sum;
   }
 
-  /// Whether the fence holds the last answer back. If so, end() is the way out.
-  MINTY_DETAIL_OUTLINE bool presses(const Problem& problem, Scalar fence) {
+  /// Whether the artificial bound holds the last answer back. If so, end() is the way out.
+  MINTY_DETAIL_OUTLINE bool presses(const Problem& problem, Scalar artificial_bound) {
     Scalar pressure = 0;
     for (int j = 0; j < N; ++j) {
-      if (magnitude(path_.z[j]) == fence)
-        pressure = larger(pressure, magnitude(path_.force(tableau_, j)));
+      if (magnitude(path_.z[j]) == artificial_bound)
+        pressure = larger(pressure, magnitude(path_.w_of(tableau_, j)));
     }
     for (int slot = 0; slot < problem.members.size(); ++slot)
       path_.z[N + slot] = problem.members[slot].multiplier / problem.scales.column[N + slot];
-    return pressure > 64 * epsilon<Scalar> * problem.scales.force_of(problem.u);
+    return pressure > beyond_rounding<Scalar> * problem.scales.size_of_value(problem.u);
   }
 
   SoftPairs<Scalar, N, Path, Problem> soft_pairs(const Problem& problem) {
@@ -163,25 +164,25 @@ class PivotingStep {
   }
 
   /// Returns the rounding of u and of the offsets, by which redundant conditions can disagree.
-  MINTY_DETAIL_HOT Scalar load(const Problem& problem, Scalar fence) {
+  MINTY_DETAIL_HOT Scalar load(const Problem& problem, Scalar artificial_bound) {
     const Scaling& scales = problem.scales;
-    const auto& held = problem.held;
-    Vec force = problem.u;
+    const auto& working = problem.working;
+    Vec gradient = problem.u;
     size_ = static_cast<std::int16_t>(N + problem.members.size());
     for (int slot = 0; slot < problem.members.size(); ++slot) {
       const int i = N + slot;
-      const auto& row = held.row[slot];
+      const auto& row = working.row[slot];
       const Scalar multiplier = problem.members[slot].multiplier;
-      if (multiplier != 0) add_scaled(force, multiplier, *row.normal);
+      if (multiplier != 0) add_scaled(gradient, multiplier, *row.normal);
       load_range(i, row.floor, row.offset, scales.row[i], huge<Scalar>);
       path_.constant[i] = -multiplier / scales.column[i];
     }
     Scalar extent = 0;
     for (int j = 0; j < N; ++j) {
       const Scalar inverse = 1 / scales.column[j];
-      load_range(j, held.lower[j], held.upper[j], inverse, fence);
-      path_.constant[j] = force[j] * scales.row[j];
-      extent = larger(extent, magnitude((*held.origin)[j]) * inverse);
+      load_range(j, working.lower[j], working.upper[j], inverse, artificial_bound);
+      path_.constant[j] = gradient[j] * scales.row[j];
+      extent = larger(extent, magnitude((*working.origin)[j]) * inverse);
     }
     return 2 * epsilon<Scalar> * extent;
   }
@@ -210,7 +211,7 @@ class PivotingStep {
     for (int j = 0; j < size; ++j) {
       Column& column = tableau_.column(j);
       for (int i = N; i < pairs; ++i) column[i] = 0;
-      const Vec& source = j < N ? problem.matrix[j] : *problem.held.row[j - N].normal;
+      const Vec& source = j < N ? problem.matrix[j] : *problem.working.row[j - N].normal;
       const Scalar scale = j < N ? scales.column[j] : -scales.column[j];
       MINTY_DETAIL_UNROLL
       for (int i = 0; i < N; ++i) column[i] = scale * (scales.row[i] * source[i]);
@@ -257,14 +258,15 @@ class PivotingStep {
     path_.read_solution(tableau_);
     for (int j = 0; j < N; ++j) {
       const Side side = side_[j] = side_of(j);
-      const Scalar bound = side == Side::lower ? problem.held.lower[j] : problem.held.upper[j];
+      const Scalar bound =
+          side == Side::lower ? problem.working.lower[j] : problem.working.upper[j];
       step[j] =
           side == Side::between || is_absent(bound) ? path_.z[j] * problem.scales.column[j] : bound;
     }
     for (int slot = 0; slot < problem.members.size(); ++slot) {
       const int i = N + slot;
       side_[i] = side_of(i);
-      problem.members[slot].multiplier = -path_.force(tableau_, i) * problem.scales.column[i];
+      problem.members[slot].multiplier = -path_.w_of(tableau_, i) * problem.scales.column[i];
       problem.members[slot].idle = tableau_.is_basic(i);
       if constexpr (Soft) {
         if (path_.is_soft(i)) soft_pairs(problem).unload(i);

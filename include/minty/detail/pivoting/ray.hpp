@@ -1,5 +1,5 @@
-// A proof that an affine problem has no solution: a direction in which the set has no end, and in
-// which T pushes everywhere. Where M is monotone, the path ends on one.
+// A certificate, after Farkas, that an affine problem has no solution: a direction in which the set
+// has no end, and in which T pushes everywhere. Where M is monotone, the path ends on one.
 #pragma once
 
 #include "minty/detail/pivoting/tableau.hpp"
@@ -51,20 +51,20 @@ MINTY_DETAIL_OUTLINE bool is_ray(const Array<Scalar, K>& ray, const Columns<Scal
 }
 
 /// Whether no row ever stops the ray's direction.
-template <class Scalar, int K, int N, int MaxRows>
-bool recedes(const Array<Scalar, K>& ray, const SetRows<Scalar, N, MaxRows>& rows) {
+template <class Scalar, int K, class Set>
+bool recedes(const Array<Scalar, K>& ray, const SetRows<Set>& rows) {
   for (int i = 0; i < rows.count(); ++i) {
     const auto row = rows.as_given(i);
     RoundedSum<Scalar> rise;
-    for (int j = 0; j < N; ++j) rise.add(ray[j], (*row.normal)[j]);
+    for (int j = 0; j < Set::variables; ++j) rise.add(ray[j], (*row.normal)[j]);
     if (rise.value() != 0 && !is_absent(rise.value() > 0 ? row.offset : row.floor)) return false;
   }
   return true;
 }
 
 /// Tries each column of the tableau, where a path leaves its ray; each row, where equations leave
-/// their contradiction; and the path's `end`, if a fence has held it back. Pairs from N on are
-/// rows.
+/// their contradiction; and the path's `end`, if an artificial bound has held it back. Pairs from N
+/// on are rows.
 template <int N, class Scalar, int K, int Short, class Scaling, class Test>
 bool finds_ray(Tableau<Scalar, K, Short>& tableau, const Array<Scalar, K>* end,
                const Scaling& scales, const Test& passes) {
@@ -76,7 +76,7 @@ bool finds_ray(Tableau<Scalar, K, Short>& tableau, const Array<Scalar, K>* end,
     if (variable < 0)
       std::memcpy(entries.data, end->data, sizeof(Scalar) * static_cast<unsigned>(size));
     for (int i = 0; variable >= 0 && i < size; ++i) {
-      // A row combines forces and the rows' values, and a column moves steps and multipliers.
+      // A row combines T's entries and the rows' values, and a column moves steps and multipliers.
       const int part = by_row == (i < N) ? K + i : i;
       const int place = tableau.place_of(variable);
       const int other = tableau.place_of(part);

@@ -1,3 +1,4 @@
+// What AffineSolver hands to either of its methods.
 #pragma once
 
 #include "minty/detail/core/deadline.hpp"
@@ -13,7 +14,7 @@ enum class Outset : std::uint8_t {
   all_rows,  // it is near, and most rows bind
 };
 
-/// The linearised problem on the bounds and the working rows: the step d in `held` for which
+/// The linearised problem on the bounds and the working rows: the step d in `working` for which
 /// u + matrix d meets the variational inequality.
 template <class Scalar, int N, int Capacity>
 struct Relaxation {
@@ -23,7 +24,7 @@ struct Relaxation {
   const Array<Scalar, N>& u;
   Outset outset;
   const Deadline& deadline;
-  Region<Scalar, N>& held;  // has a row for each member
+  Region<Scalar, N>& working;  // has a row for each member
   Members& members;
   Scales<Scalar, N, Capacity>& scales;
 };

@@ -1,5 +1,6 @@
-// Scales for the rows and columns of the linearised problem. They bring its entries to about 1 and
-// follow a change of units, so that the pivoting's thresholds hold in any.
+// Equilibration of the linearised problem, by its diagonal or by Ruiz's method: scales for its rows
+// and columns. They bring its entries to about 1 and follow a change of units, so that the
+// pivoting's thresholds hold in any.
 #pragma once
 
 #include "minty/detail/projection/region.hpp"
@@ -13,9 +14,9 @@ class Scales {
   using Mat = Columns<Scalar, N>;
   using Constraints = Region<Scalar, N>;
 
-  /// With `TrustsForce`, u is a better guide than the rows to a variable that the matrix leaves
+  /// With `TrustsValue`, u is a better guide than the rows to a variable that the matrix leaves
   /// out.
-  template <bool TrustsForce = false>
+  template <bool TrustsValue = false>
   MINTY_DETAIL_ONCE void choose(const Mat& matrix, const Vec& u, const Constraints& region) {
     follow_diagonal(matrix);
     bool complete = true;
@@ -27,7 +28,7 @@ class Scales {
     if (!complete || !is_led_by_diagonal(matrix)) {
       alike_ = false;
       forget_weak_diagonals(matrix);
-      spread<TrustsForce>(matrix, u, region);
+      spread<TrustsValue>(matrix, u, region);
       equilibrate(matrix);
     }
     choose_for_rows(region);
@@ -58,8 +59,8 @@ class Scales {
     column[N + i] = alike_ ? row[N + i] : inverse(largest(normal, row));
   }
 
-  /// The largest entry of a force, scaled.
-  Scalar force_of(const Vec& u) const { return largest(u, row); }
+  /// The largest entry of a value of T, scaled.
+  Scalar size_of_value(const Vec& u) const { return largest(u, row); }
 
   /// The variables come first, and then the rows of the set.
   Array<Scalar, N + MaxRows> row{};
@@ -113,13 +114,13 @@ class Scales {
 
   /// Gives each variable without a scale the one at which it matches those that it is coupled
   /// with, in the matrix or in a row, and failing that a guess.
-  template <bool TrustsForce>
+  template <bool TrustsValue>
   MINTY_DETAIL_ONCE void spread(const Mat& matrix, const Vec& u, const Constraints& region) {
     for (int pass = 0; pass < 2 * N; ++pass) {
       const int j = pass % N;
       if (column[j] > 0) continue;
-      const Scalar size = coupling(matrix, region, j, !TrustsForce || u[j] == 0);
-      if (size <= least_entry && pass < N && (!TrustsForce || u[j] == 0)) continue;
+      const Scalar size = coupling(matrix, region, j, !TrustsValue || u[j] == 0);
+      if (size <= least_entry && pass < N && (!TrustsValue || u[j] == 0)) continue;
       const Scalar guess = guessed_size(matrix, u, region, j);
       Scalar scale = inverse(size > least_entry ? larger(size, guess / dominance) : guess);
       // Nothing feels such a variable, so it must not set the scale of the others' rounding.
@@ -152,11 +153,11 @@ class Scales {
     return size;
   }
 
-  /// The root of a typical force over a typical length.
+  /// The root of a typical value of T over a typical length.
   static Scalar guessed_size(const Mat& matrix, const Vec& u, const Constraints& region, int j) {
-    Scalar force = magnitude(u[j]);
-    for (int k = 0; k < N; ++k) force += magnitude(matrix[k][j]) * typical_length(region, k);
-    return typical_length(region, j) > 0 ? root(force / typical_length(region, j)) : 0;
+    Scalar value = magnitude(u[j]);
+    for (int k = 0; k < N; ++k) value += magnitude(matrix[k][j]) * typical_length(region, k);
+    return typical_length(region, j) > 0 ? root(value / typical_length(region, j)) : 0;
   }
 
   MINTY_DETAIL_SHARED static Scalar typical_length(const Constraints& region, int j) {

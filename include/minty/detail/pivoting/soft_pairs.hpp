@@ -27,17 +27,17 @@ class SoftPairs {
       if (!factored || !stairs.is_soft) stairs = {};
       stairs.is_soft = soft;
       if (!soft) continue;
-      const Scalar per_force = 1 / problem_.scales.column[i];
+      const Scalar per_multiplier = 1 / problem_.scales.column[i];
       stairs.floor = path_.lower[i];
       stairs.offset = path_.upper[i];
       stairs.slack = path_.constant[i];
-      stairs.ceiling = smaller(weights.linear * per_force, Precision<Scalar>::vast);
+      stairs.weight = smaller(weights.linear * per_multiplier, Precision<Scalar>::vast);
       if (std::exchange(stairs.quadratic, weights.quadratic) == weights.quadratic &&
           stairs.outward.cosine > 0) {
         continue;
       }
       const Heading<Scalar> before = std::exchange(
-          stairs.outward, heading_of(weights.quadratic * per_force / problem_.scales.row[i]));
+          stairs.outward, heading_of(weights.quadratic * per_multiplier / problem_.scales.row[i]));
       if (Stairs::is_outer(stairs.segment)) factored = turns(i, before.turn_to(stairs.outward));
     }
     for (int i = N; i < end(); ++i) factored ? present(i) : void(path_.stairs(i).segment = 0);
@@ -45,22 +45,23 @@ class SoftPairs {
   }
 
   /// For scaling a variable that the matrix has no hold on: midway, in the logarithm, between the
-  /// least and the greatest force that T and the soft rows put on it.
-  MINTY_DETAIL_OUTLINE Array<Scalar, N> typical_force() const {
+  /// least and the greatest of the terms that T and the soft rows give it.
+  MINTY_DETAIL_OUTLINE Array<Scalar, N> typical_value() const {
     Array<Scalar, N> typical;
     for (int j = 0; j < N; ++j) {
       Scalar least = huge<Scalar>;
       Scalar most = 0;
-      const auto note = [&](Scalar force) {
-        if (force > 0) least = smaller(least, force);
-        most = larger(most, force);
+      const auto note = [&](Scalar term) {
+        if (term > 0) least = smaller(least, term);
+        most = larger(most, term);
       };
       note(magnitude(problem_.u[j]));
       for (int i = N; i < end(); ++i) {
         const Softness<Scalar> weights = softness_of(i);
-        const auto& row = problem_.held.row[i - N];
+        const auto& row = problem_.working.row[i - N];
         if (!is_finite(weights.linear)) continue;
-        const Scalar span = larger(row.excess(), dot_magnitude(*row.normal, *problem_.held.origin));
+        const Scalar span =
+            larger(row.violation(), dot_magnitude(*row.normal, *problem_.working.origin));
         note(magnitude((*row.normal)[j]) * (weights.linear + weights.quadratic * span));
       }
       typical[j] = root(least) * root(most);
@@ -126,8 +127,8 @@ class SoftPairs {
   Softness<Scalar> softness_of(int i) const { return path_.softness[problem_.members[i - N].row]; }
 
   bool has_yielded(int i) const {
-    const Scalar force = magnitude(problem_.members[i - N].multiplier);
-    return force > 0 && force >= softness_of(i).linear;
+    const Scalar multiplier = magnitude(problem_.members[i - N].multiplier);
+    return multiplier > 0 && multiplier >= softness_of(i).linear;
   }
 
   /// False, with nothing changed, if the pivot would be unsafe.

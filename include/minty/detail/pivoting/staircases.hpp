@@ -1,5 +1,5 @@
-// The law of a soft row, as the pivoting follows it. Its force f rises with its value z along a
-// staircase of five segments:
+// The law of a soft row, as the pivoting follows it. Its multiplier f rises with its value z along
+// a staircase of five segments:
 //
 //              / 2     beyond the linear weight, with the quadratic weight as its slope
 //             | 1      on a side, up to the linear weight
@@ -9,6 +9,10 @@
 //
 // The row keeps its one pair in the tableau, turned so that its z runs along the present segment
 // and its w across. That z is always basic. Turning loses no digits, however stiff the row is.
+//
+// The active-set method has a range and a compliance for each multiplier instead. Here that would
+// take more pairs: with a slack and two rows for each of 4 soft rows, a cold solve of 8 variables
+// takes 2.4 times the instructions on the Cortex-M4F.
 #pragma once
 
 #include "minty/detail/core/softness.hpp"
@@ -47,7 +51,7 @@ struct Staircase {
   /// The position of a corner, from 0 to 3, along a segment's heading.
   Scalar along(int index, int corner) const {
     const Direction way = heading(index);
-    return way.cosine * value_at(corner) + way.sine * force_at(corner);
+    return way.cosine * value_at(corner) + way.sine * multiplier_at(corner);
   }
 
   /// The position of a segment's line, across its heading.
@@ -55,7 +59,7 @@ struct Staircase {
     if (index == 0) return -slack;
     const Direction way = heading(index);
     const int corner = index > 0 ? 3 : 0;
-    return way.sine * value_at(corner) - way.cosine * force_at(corner);
+    return way.sine * value_at(corner) - way.cosine * multiplier_at(corner);
   }
 
   /// An equality's two upright segments are one.
@@ -70,20 +74,20 @@ struct Staircase {
     if (is_upright(index) && floor == offset) return way * outermost;
     index += way;
     for (; !is_outer(index); index += way) {
-      if (index == 0 ? floor < offset : ceiling > 0) break;
+      if (index == 0 ? floor < offset : weight > 0) break;
     }
     return index;
   }
 
   Scalar value_at(int corner) const { return corner < 2 ? floor : offset; }
-  Scalar force_at(int corner) const {
-    return corner == 0 ? slack - ceiling : (corner == 3 ? slack + ceiling : slack);
+  Scalar multiplier_at(int corner) const {
+    return corner == 0 ? slack - weight : (corner == 3 ? slack + weight : slack);
   }
 
   Scalar floor;
   Scalar offset;
   Scalar slack;      // the f at which the row does not push
-  Scalar ceiling;    // the linear weight
+  Scalar weight;     // the linear weight
   Scalar quadratic;  // as given, to tell whether `outward` still holds
   Direction outward;
   std::int8_t segment;

@@ -21,7 +21,7 @@ class SymmetricStep {
     projection_.begin();
   }
 
-  bool has_face() const { return projection_.is_warm(); }
+  bool is_warm() const { return projection_.is_warm(); }
   void forget_rows() { projection_.begin(); }
 
   /// With `goes_on`, only the members have changed since the last call. Any failure leaves the
@@ -34,7 +34,7 @@ class SymmetricStep {
       if (problem.deadline.has_passed()) return Status::stopped;
     }
     const Status status = projection_.project_in_metric(
-        problem.held, factor_, scaled(Scalar{-1}, problem.u), step, problem.deadline, goes_on);
+        problem.working, factor_, scaled(Scalar{-1}, problem.u), step, problem.deadline, goes_on);
     if (status != ok && status != Status::stopped) return status;
     auto& members = problem.members;
     for (int slot = 0; slot < members.size(); ++slot) {
@@ -51,10 +51,10 @@ class SymmetricStep {
   /// Every step costs a dot product for each member, so those that it did not need go.
   void drop_idle(const Problem& problem) {
     auto& members = problem.members;
-    for (int slot = has_face() ? members.size() - 1 : -1; slot >= 0; --slot) {
+    for (int slot = is_warm() ? members.size() - 1 : -1; slot >= 0; --slot) {
       if (!members[slot].idle) continue;
       members.drop(slot);
-      problem.held.row[slot] = problem.held.row[--problem.held.rows];
+      problem.working.row[slot] = problem.working.row[--problem.working.rows];
       projection_.renumber_row(members.size(), slot);
     }
   }

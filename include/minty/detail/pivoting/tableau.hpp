@@ -1,5 +1,6 @@
-// The linear system w = J z, solved for any K of its 2K variables. Exchanging a basic variable for
-// a nonbasic one, or adding a rank-one term to J, updates it in O(K^2).
+// Principal pivoting's tableau: the linear system w = J z, solved for any K of its 2K variables.
+// Exchanging a basic variable for a nonbasic one, or adding a rank-one term to J, updates it in
+// O(K^2).
 #pragma once
 
 #include "minty/detail/core/chunks.hpp"
@@ -167,7 +168,8 @@ class Tableau {
     set_zero(probe);
     resolve(left, right, response, probe);
     const Scalar determinant_ratio = 1 - weigh(probe, response);
-    if (!is_finite(determinant_ratio) || 64 * magnitude(determinant_ratio) < 1) return false;
+    if (!is_finite(determinant_ratio) || magnitude(determinant_ratio) < least_determinant_ratio)
+      return false;
     const Scalar inverse = 1 / determinant_ratio;
     changed_ = true;
     for (int j = 0; j <= size_; ++j) {
@@ -223,7 +225,11 @@ class Tableau {
  private:
   using Index = std::conditional_t<(2 * K < 256), std::uint8_t, std::int16_t>;
 
-  /// The response of the basic variables to a force of `left`, and `right` on the basic variables.
+  /// An update that shrinks the determinant by more would magnify the rounding as much.
+  static constexpr Scalar least_determinant_ratio = Scalar{1} / 64;
+
+  /// The response of the basic variables to a constant term of `left`, and `right` on the basic
+  /// variables.
   EIGEN_ALWAYS_INLINE void resolve(const Column& left, const Column& right, Column& response,
                                    Column& probe) const {
     for (int r = 0; r < size_; ++r) {

@@ -2,33 +2,36 @@
 // time an answer is checked, and joins only if that answer breaks it.
 #pragma once
 
-#include "minty/detail/core/deepest.hpp"
+#include "minty/detail/core/ranking.hpp"
 #include "minty/detail/projection/region.hpp"
 
 namespace minty::detail {
 
-/// A polyhedron's rows, as seen from the start and from the end of a step.
-template <class Scalar, int N, int MaxRows>
+/// A set's rows, hard and soft, as seen from the start and from the end of a step.
+template <class Set>
 class SetRows {
+  using Scalar = typename Set::Scalar;
+
  public:
-  using Vec = Array<Scalar, N>;
-  using Row = RegionRow<Scalar, N>;
+  using Vec = Array<Scalar, Set::variables>;
+  using Row = RegionRow<Scalar, Set::variables>;
 
-  SetRows(const PolyhedronData<Scalar, N, MaxRows>& set, const Vec& start)
-      : set_(set), start_(start) {}
+  SetRows(const Set& set, const Vec& start) : set_(set), start_(start) {}
 
-  int count() const { return smaller(set_.rows, MaxRows); }
-  void describe_bounds(Region<Scalar, N>& region) const { region.describe_bounds(set_, start_); }
-  MINTY_DETAIL_SHARED Row at_start(int i) const { return row_from(set_, i, start_); }
+  int count() const { return set_.rows(); }
+  void describe_bounds(Region<Scalar, Set::variables>& region) const {
+    region.describe_bounds(Access::polyhedron(set_), start_);
+  }
+  MINTY_DETAIL_SHARED Row at_start(int i) const { return seen_from(start_, i); }
   /// Without the dot product, for what kind of row it is.
-  Row as_given(int i) const { return {&set_.normal[i], set_.floor[i], set_.offset[i]}; }
+  Row as_given(int i) const { return given_row(set_, i); }
 
-  void take(const Vec& step) { step_to(set_, start_, step, end_); }
+  void take(const Vec& step) { step_to(Access::polyhedron(set_), start_, step, end_); }
   const Vec& end() const { return end_; }
-  Row seen_from(const Vec& point, int i) const { return row_from(set_, i, point); }
+  Row seen_from(const Vec& point, int i) const { return as_given(i).seen_from(point); }
 
  private:
-  const PolyhedronData<Scalar, N, MaxRows>& set_;
+  const Set& set_;
   const Vec& start_;
   Vec end_;
 };
@@ -68,17 +71,17 @@ class WorkingRows {
     bool idle;  // the last answer did not need it
   };
 
-  struct Breach {
-    Scalar depth;
+  struct Candidate {
+    Scalar score;  // its violation
     int row;
   };
-  using Breaches = Deepest<Breach, larger(Capacity, 1)>;
+  using Candidates = Ranking<Candidate, larger(Capacity, 1)>;
 
   int size() const { return smaller<int>(size_, Capacity); }
   Member& operator[](int slot) { return member_[slot]; }
   const Member& operator[](int slot) const { return member_[slot]; }
 
-  /// Of the last survey: whether its point broke a row, and how far rounding may have moved one.
+  /// Of the last scan: whether its point broke a row, and how far rounding may have moved one.
   bool was_outside() const { return outside_; }
   Scalar rounding() const { return rounding_; }
 
@@ -91,14 +94,14 @@ class WorkingRows {
 
   void clear() { size_ = 0; }
 
-  void forget_forces() {
+  void forget_multipliers() {
     for (int slot = 0; slot < size(); ++slot) member_[slot].multiplier = 0;
   }
 
   /// Moves the last member into the slot.
   void drop(int slot) { member_[slot] = member_[--size_]; }
 
-  /// Keeps the members that push, and takes up the equalities.
+  /// Keeps the members that push, and adds the equalities.
   template <class Rows>
   void thin_out(const Rows& rows) {
     next_idle_ = 0;
@@ -112,7 +115,7 @@ class WorkingRows {
     }
   }
 
-  /// Takes up every other row. There must be room.
+  /// Adds every other row. There must be room.
   template <class Rows>
   void fill_up(const Rows& rows) {
     for (int i = 0; i < smaller(rows.count(), Capacity); ++i) {
@@ -138,33 +141,33 @@ class WorkingRows {
 
   /// Gives a region with room for them the members' rows.
   template <class Rows>
-  MINTY_DETAIL_SHARED void describe(const Rows& rows, Region<Scalar, N>& held) const {
-    held.rows = size();
-    for (int slot = 0; slot < size(); ++slot) held.row[slot] = rows.at_start(member_[slot].row);
+  MINTY_DETAIL_SHARED void describe(const Rows& rows, Region<Scalar, N>& working) const {
+    working.rows = size();
+    for (int slot = 0; slot < size(); ++slot) working.row[slot] = rows.at_start(member_[slot].row);
   }
 
-  /// Checks every row at a point. Calls note(row, depth) for the most deeply broken one
+  /// Checks every row at a point. Calls note(row, largest) for the most violated one
   /// in each group of neighbours.
   template <class Rows, class Note>
-  MINTY_DETAIL_HOT void survey(const Rows& rows, const Array<Scalar, N>& point, int group,
-                               const Note& note) {
+  MINTY_DETAIL_HOT void scan(const Rows& rows, const Array<Scalar, N>& point, int group,
+                             const Note& note) {
     const Array<Scalar, N> end = point;  // cannot alias, so it stays in registers
     Snapping<Scalar, N> snapping(end);
     const int count = rows.count();
     outside_ = false;
     for (int first = 0; first < count; first += group) {
-      int deepest = 0;
-      Scalar depth = 0;
+      int worst = 0;
+      Scalar largest = 0;
       for (int i = first; i < smaller(first + group, count); ++i) {
         Row row = rows.seen_from(end, i);
         snapping.apply(row);
-        const Scalar excess = row.excess();
-        deepest = excess > depth ? i : deepest;
-        depth = larger(excess, depth);
+        const Scalar violation = row.violation();
+        worst = violation > largest ? i : worst;
+        largest = larger(violation, largest);
       }
-      if (depth == 0) continue;
+      if (largest == 0) continue;
       outside_ = true;
-      note(deepest, depth);
+      note(worst, largest);
     }
     rounding_ = snapping.rounding();
   }

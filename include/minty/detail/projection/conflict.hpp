@@ -34,7 +34,7 @@ Conflict<Scalar, N> conflict_with(const DenseActiveSet<Scalar, N>& active,
   const Scalar room = active.qr().split(normal);
   typename DenseActiveSet<Scalar, N>::Rates rates;
   active.find_rates(normal.along, rates);
-  const Scalar doubt = 16 * epsilon<Scalar> * rates.leverage;
+  const Scalar doubt = solve_rounding<Scalar> * rates.leverage;
   if (active.size() < N && room > doubt * doubt) return conflict;
 
   const auto include = [&](DenseConstraint member, Scalar weight) {

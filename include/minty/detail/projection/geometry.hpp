@@ -35,7 +35,7 @@ class Geometry : public RegionProjection<typename Set::Scalar, Set::variables, W
   /// Shortens the spacing of differences where the set is too narrow for it.
   static void limit_spacing(const Set& /*set*/, Vec& /*spacing*/) {}
 
-  /// Given what the rows left unexplained of the last projection's force on that variable.
+  /// Given what the rows left unexplained of the last projection's multipliers on that variable.
   static Scalar bound_multiplier(int /*variable*/, Scalar unexplained, Scalar /*length*/) {
     return unexplained;
   }
@@ -46,8 +46,8 @@ class Geometry : public RegionProjection<typename Set::Scalar, Set::variables, W
   }
 };
 
-/// step = where a force of `weight` times u takes the region's origin, if alone it would take it to
-/// `target`. Unless soft rows push back, that is the projection.
+/// step = the proximal step from the region's origin toward `target`, which is -`weight` times u in
+/// the units. With no soft rows it is the projection.
 template <class Set, class SetGeometry, class Scalar, int N>
 EIGEN_ALWAYS_INLINE Status push(const Set& set, SetGeometry& geometry, Region<Scalar, N>& region,
                                 const Array<Scalar, N>& target, Array<Scalar, N>& step,
@@ -100,15 +100,15 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
   Multipliers<Scalar, N, Set::max_rows> prices{Status::solved, {}, {}};
   prices.rows.setZero();
   const auto& polyhedron = Access::polyhedron(set);
-  Array<Scalar, N> force = units != nullptr ? quotient(quotient(step, *units), *units) : step;
-  force = difference(scaled(Scalar{-1}, u), force);
+  Array<Scalar, N> gradient = units != nullptr ? quotient(quotient(step, *units), *units) : step;
+  gradient = difference(scaled(Scalar{-1}, u), gradient);
   if constexpr (Set::max_rows > 0) {
     for (int i = 0; i < set.rows(); ++i) {
       Scalar multiplier = geometry.row_multiplier(i);
       if (SetGeometry::is_curved &&
           units != nullptr)  // which has scaled its rows to length 1 in them
         multiplier /= larger(norm(product(polyhedron.normal[i], *units)), 1 / huge<Scalar>);
-      add_scaled(force, -multiplier, polyhedron.normal[i]);
+      add_scaled(gradient, -multiplier, polyhedron.normal[i]);
       if (!has_soft_rows<Set> &&
           is_absent(multiplier > 0 ? polyhedron.offset[i] : polyhedron.floor[i]))
         multiplier = 0;
@@ -116,8 +116,9 @@ Multipliers<Scalar, N, Set::max_rows> read_multipliers(const Set& set, const Set
     }
   }
   for (int j = 0; j < N; ++j) {
-    force[j] = geometry.bound_multiplier(j, force[j], units != nullptr ? (*units)[j] : 1);
-    prices.bounds[j] = step[j] == (force[j] > 0 ? region.upper[j] : region.lower[j]) ? force[j] : 0;
+    gradient[j] = geometry.bound_multiplier(j, gradient[j], units != nullptr ? (*units)[j] : 1);
+    prices.bounds[j] =
+        step[j] == (gradient[j] > 0 ? region.upper[j] : region.lower[j]) ? gradient[j] : 0;
   }
   return prices;
 }

@@ -2,6 +2,7 @@
 // the steps and the depths of cuts are far smaller than the rounding of the point itself.
 #pragma once
 
+#include "minty/detail/core/softness.hpp"
 #include "minty/polyhedron.hpp"
 
 namespace minty::detail {
@@ -11,7 +12,7 @@ template <class Scalar, int N>
 struct RegionRow {
   bool is_equality() const { return floor == offset; }
   /// How far the origin is outside, which is negative inside.
-  Scalar excess() const { return larger(floor, -offset); }
+  Scalar violation() const { return larger(floor, -offset); }
 
   EIGEN_ALWAYS_INLINE RegionRow seen_from(const Array<Scalar, N>& point) const {
     const Scalar rise = dot(*normal, point);
@@ -22,6 +23,16 @@ struct RegionRow {
   Scalar floor;
   Scalar offset;
 };
+
+/// With its own sides, whether it is hard or soft.
+template <class Set>
+EIGEN_ALWAYS_INLINE RegionRow<typename Set::Scalar, Set::variables> given_row(const Set& set,
+                                                                              int i) {
+  const auto& polyhedron = Access::polyhedron(set);
+  if constexpr (has_soft_rows<Set>)
+    return {&polyhedron.normal[i], Access::soft(set).floor[i], Access::soft(set).offset[i]};
+  return {&polyhedron.normal[i], polyhedron.floor[i], polyhedron.offset[i]};
+}
 
 template <class Scalar, int N, int MaxRows>
 EIGEN_ALWAYS_INLINE RegionRow<Scalar, N> row_from(const PolyhedronData<Scalar, N, MaxRows>& set,
@@ -38,7 +49,7 @@ class Snapping {
       : point_(point), extent_(largest_magnitude(point) + least_extent) {}
 
   EIGEN_ALWAYS_INLINE void apply(RegionRow<Scalar, N>& row) {
-    if (MINTY_DETAIL_RARELY(magnitude(row.excess()) <= 32 * N * share * extent_)) snap(row);
+    if (MINTY_DETAIL_RARELY(magnitude(row.violation()) <= most_terms * share * extent_)) snap(row);
   }
 
   /// How far any row near the point may be off.
@@ -46,6 +57,8 @@ class Snapping {
 
  private:
   static constexpr Scalar share = Precision<Scalar>::row_rounding;
+  /// A cheap bound on a row's terms, in extents, with room to spare.
+  static constexpr Scalar most_terms = 32 * N;
   /// Nearer to 0 than this, a point's rounding would underflow.
   static constexpr Scalar least_extent = (std::numeric_limits<Scalar>::min)() / (share * share);
 
@@ -55,7 +68,7 @@ class Snapping {
     if (terms == 0 && dot(*row.normal, *row.normal) == 0) terms = extent_;
     // Where all its terms should be 0, refining leaves the rounding of a rounding.
     const Scalar within = share * (terms + share * extent_);
-    const Scalar gap = magnitude(row.excess());
+    const Scalar gap = magnitude(row.violation());
     rounding_ = larger(rounding_, epsilon<Scalar> * terms + (gap <= within ? gap : 0));
     if (magnitude(row.floor) <= within) row.floor = 0;
     if (magnitude(row.offset) <= within) row.offset = 0;
@@ -127,7 +140,7 @@ struct Region {
     for (int i = 0; i < rows; ++i) {
       Row seen = row_from(set, i, *origin);
       if (snap) snapping.apply(seen);
-      outside = outside || seen.excess() > 0;
+      outside = outside || seen.violation() > 0;
       row[i] = seen;
     }
     rounding = snapping.rounding();

@@ -67,7 +67,6 @@ class RegionProjection {
     };
     rounding_.accepted = widening_ = 0;
     rounding_.floor = epsilon<Scalar> * largest_magnitude(pull);
-    set_zero(step);
     factor.whiten(pull);
     return search({region, pull, {nullptr, &deadline, &factor, solve}}, step, goes_on);
   }
@@ -121,7 +120,7 @@ class RegionProjection {
     Problem(const Constraints& set, const Vec& goal, Metric given)
         : region(set), target(goal), metric(given) {}
 
-    static constexpr bool restarts = false;
+    static constexpr bool has_residual = false;
     static constexpr int batch = 1;
     static constexpr bool has_metric = WithMetric;
 
@@ -153,7 +152,7 @@ class RegionProjection {
     }
 
     /// The deadline is asked after a step and not before, so that every call gets somewhere. A
-    /// widened search could not be taken up again.
+    /// widened search could not be resumed.
     Status spend() {
       if (++steps > steps_per_constraint * (N + region.rows + 2)) return Status::stalled;
       if constexpr (WithMetric) {
@@ -176,6 +175,9 @@ class RegionProjection {
   static constexpr int steps_per_constraint = 4;
   /// Fresh factors cost about as much as this many rotations, each of which adds rounding.
   static constexpr int most_removals = 2 * N + 8;
+  /// The rows give way by from 1 / 16 to 4 times the estimate of their rounding, which is rough.
+  static constexpr Scalar least_widening = Scalar{1} / 16;
+  static constexpr Scalar most_widening = 4;
   static constexpr int most_widenings = 3;
 
   /// With no factor, `step` is the target's clamp.
@@ -211,7 +213,7 @@ class RegionProjection {
     bool holds_origin = true;
     for (int i = 0; i < region.rows; ++i) {
       const Vec& normal = *region.row[i].normal;
-      holds_origin = holds_origin && region.row[i].excess() <= 0;
+      holds_origin = holds_origin && region.row[i].violation() <= 0;
       terms = larger(terms, dot_magnitude(normal, *region.origin) / problem.length_of(i));
     }
     const Scalar snapped =
@@ -220,8 +222,8 @@ class RegionProjection {
     const Scalar explained = short_sum_rounding<Scalar> * (terms + rounding_.size) + snapped +
                              (holds_origin ? rounding_.floor : 0);
     const Scalar needed = widening_ + rounding_.gap;
-    if (needed > 4 * explained) return false;
-    problem.widened = widening_ = larger(2 * needed, explained / 16);
+    if (needed > most_widening * explained) return false;
+    problem.widened = widening_ = larger(2 * needed, least_widening * explained);
     problem.steps = 0;
     rounding_.accepted = 0;
     return true;

@@ -12,12 +12,7 @@ struct SetView {
 
   int rows() const { return set.rows(); }
 
-  RegionRow<Scalar, Set::variables> row(int i) const {
-    if constexpr (has_soft_rows<Set>) return SoftRows<Set>::given_row(set, i);
-    const auto& polyhedron = Access::polyhedron(set);
-    return {&polyhedron.normal[i], polyhedron.floor[i], polyhedron.offset[i]};
-  }
-
+  RegionRow<Scalar, Set::variables> row(int i) const { return given_row(set, i); }
   Softness<Scalar> softness(int i) const { return Access::soft(set).softness[i]; }
 
   void rest_on_kink(int i, bool is_lower, Vec& x) const {

@@ -1,5 +1,5 @@
-// All that Solver needs from a SoftPolyhedron. Its projection is onto the hard limits. Where a
-// force pushes a point, the soft rows push back too: that is the proximal step, a quadratic
+// All that Solver needs from a SoftPolyhedron. Its projection is onto the hard limits. Where
+// Solver would project a step, it takes the proximal step of the soft rows' cost: a quadratic
 // programme with a diagonal Hessian.
 #pragma once
 
@@ -56,8 +56,7 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
     Vec gradient = scaled(Scalar{-1}, target);
     if (units != nullptr) gradient = quotient(quotient(gradient, lengths), lengths);
     Array<RegionRow<Scalar, N>, MaxRows> seen;
-    for (int i = 0; i < set.rows(); ++i)
-      seen[i] = SoftRows<Set>::given_row(set, i).seen_from(*region.origin);
+    for (int i = 0; i < set.rows(); ++i) seen[i] = given_row(set, i).seen_from(*region.origin);
     const StepView rows{set, region, seen.data, weight};
     const Scalar extent = extent_in(units, *region.origin);
     const QuadraticCost<Scalar, N, Diagonal> cost{metric, gradient, nullptr};
@@ -105,9 +104,9 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
     set_zero(draw_);
     for (int i = 0; i < set.rows(); ++i) {
       if (!Access::soft(set).is_soft(i)) continue;
-      const auto row = SoftRows<Set>::given_row(set, i).seen_from(x);
-      for (int j = 0; row.excess() > 0 && j < N; ++j)
-        draw_[j] = larger(draw_[j], row.excess() * magnitude((*row.normal)[j]));
+      const auto row = given_row(set, i).seen_from(x);
+      for (int j = 0; row.violation() > 0 && j < N; ++j)
+        draw_[j] = larger(draw_[j], row.violation() * magnitude((*row.normal)[j]));
     }
   }
   const Vec& draw() const { return draw_; }
@@ -123,6 +122,10 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
       if (lengths != nullptr) copy(v, product(v, *lengths));
     }
     void restore(Vec& v) const { whiten(v); }
+    void add_image(const Vec& v, Vec& sum) const {
+      add_scaled(sum, Scalar{1},
+                 lengths != nullptr ? quotient(quotient(v, *lengths), *lengths) : v);
+    }
     const Vec* units() const { return lengths; }
 
     const Vec* lengths;

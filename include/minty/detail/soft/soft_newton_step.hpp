@@ -4,6 +4,7 @@
 
 #include "minty/detail/pivoting/newton_step.hpp"
 #include "minty/detail/soft/audit.hpp"
+#include "minty/detail/soft/regularised_solver.hpp"
 
 namespace minty {
 
@@ -17,93 +18,81 @@ inline constexpr int max_soft_rows<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>> 
 
 template <class Scalar, int N, int MaxRows, int MaxSoft>
 class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
-    : public AffineSolver<Scalar, N, MaxRows, 0, MaxSoft> {
+    : public RegularisedSolver<Scalar, N, MaxRows, MaxSoft> {
   using Set = SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>;
   using Vec = Array<Scalar, N>;
   using Mat = Columns<Scalar, N>;
-  using Bounds = Region<Scalar, N>;
 
  public:
-  using ByRow = Array<Scalar, MaxRows>;
-
   /// step = the move from x after which u + matrix step solves the problem.
   MINTY_DETAIL_OUTLINE Status find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u,
                                    Vec& step, Outset outset, const Deadline& deadline) {
-    Bounds bounds;
-    bounds.describe_bounds(Access::polyhedron(set), x);
-    SoftRows<Set> rows(set, bounds);
-    this->pivoting().path().softness = Access::soft(set).softness.data;
-    const Status status = this->solve(matrix, u, rows, step, outset, deadline);
+    SetRows<Set> rows(set, x);
+    const Softness<Scalar>* softness = Access::soft(set).softness.data;
+    const Status status = this->solve_softly(matrix, u, rows, softness, step, outset, deadline);
     if (status != ok) return status;
-    visit_kinks(set, [&](int j, Scalar kink) {
-      step[j] = clamped(kink - (*bounds.origin)[j], bounds.lower[j], bounds.upper[j]);
-    });
+    visit_kinks(set, [&](int j, Scalar kink) { step[j] = kink - x[j]; });
     return ok;
   }
 
   /// Removes what rounding has added to the last step's end, where that is a kink of one variable.
   void rest_on_kinks(const Set& set, Vec& x) {
-    const auto& polyhedron = Access::polyhedron(set);
-    visit_kinks(set, [&](int j, Scalar kink) {
-      x[j] = clamped(kink, polyhedron.lower()[j], polyhedron.upper()[j]);
-    });
+    visit_kinks(set, [&x](int j, Scalar kink) { x[j] = kink; });
   }
 
   /// Keeps the factors only if their rows are still those of the set.
   void check_rows(const Set& set) {
-    const Bounds unused{};
-    this->follow_rows(SoftRows<Set>(set, unused));
-  }
-
-  /// Of the last step, by row.
-  void read_multipliers(const Set& set, ByRow& multipliers) const {
-    for (int i = 0; i < set.rows(); ++i) multipliers[i] = 0;
-    const auto& members = this->members();
-    for (int slot = 0; slot < members.size(); ++slot)
-      multipliers[members[slot].row] = members[slot].multiplier;
+    this->follow_rows(SetRows<Set>(set, Access::polyhedron(set).lower()));
   }
 
   /// As on a polyhedron. The element that certifies its end is left in element().
   template <class Point>
   MINTY_DETAIL_OUTLINE Outcome explain(const Set& set, const Point& start, Point& end,
                                        bool /*moved*/) {
-    ByRow multipliers;
-    read_multipliers(set, multipliers);
-    const Audit<Set> audit(set, Access::soft(set).softness.data, multipliers, end.x, nullptr,
-                           end.u);
+    Array<Scalar, MaxRows> multipliers;
+    for (int i = 0; i < set.rows(); ++i) multipliers[i] = 0;
+    const auto& members = this->members();
+    for (int slot = 0; slot < members.size(); ++slot)
+      multipliers[members[slot].row] = members[slot].multiplier;
+    const Audit<Set> audit(set, multipliers, end.x, end.u);
     const auto& polyhedron = Access::polyhedron(set);
     Scalar length = 0;
-    const Outcome outcome = weigh_excess(polyhedron, this->scales(), start, end, audit.excess,
-                                         audit.terms, audit.tight, length);
+    const Outcome outcome = test_stationarity(polyhedron, this->scales(), start, end,
+                                              audit.stationarity, audit.terms, audit.tight, length);
     if (outcome != Outcome::explained) return outcome;
-    Scalar force = 0;
+    if (!this->is_trusty()) return Outcome::doubtful;
+    Scalar largest = 0;  // of the terms that no bound balances
     for (int j = 0; j < N; ++j) {
-      const Scalar push = audit.excess[j];
+      const Scalar push = audit.stationarity[j];
       const Scalar bound = push > 0 ? polyhedron.lower()[j] : polyhedron.upper()[j];
       if (end.x[j] != bound || magnitude(push) <= epsilon<Scalar> * audit.terms[j])
-        force = larger(force, audit.terms[j]);
+        largest = larger(largest, audit.terms[j]);
     }
-    end.residual = capped(length + epsilon<Scalar> * force + magnified(audit.largest_shift));
+    end.residual = capped(length + epsilon<Scalar> * largest + magnified(audit.largest_shift));
     copy(element_, end.u);
-    add_scaled(element_, Scalar{1}, audit.soft_force);
+    add_scaled(element_, Scalar{1}, audit.soft_gradient);
     return outcome;
   }
 
   const Vec& element() const { return element_; }
 
+ private:
   /// How far the last step may move if every row does by this much.
   Scalar magnified(Scalar shift) {
     return shift > 0 ? shift * (1 + this->pivoting().sensitivity(this->scales())) : 0;
   }
 
- private:
   /// Calls visit(j, value) for each soft row that holds variable j, alone, at that value.
   template <class Visit>
   void visit_kinks(const Set& set, const Visit& visit) {
+    const auto& polyhedron = Access::polyhedron(set);
     const auto& members = this->members();
     for (int slot = 0; slot < members.size(); ++slot) {
       const int side = this->pivoting().path().segment_of(N + slot);
-      if (Staircase<Scalar>::is_upright(side)) visit_kink(set, members[slot].row, side < 0, visit);
+      if (!Staircase<Scalar>::is_upright(side)) continue;
+      visit_kink(set, members[slot].row, side < 0, [&](int j, Scalar kink) {
+        visit(j, clamped(kink, polyhedron.lower()[j], polyhedron.upper()[j]));
+      });
     }
   }
 

@@ -26,7 +26,7 @@ struct SoftData {
     return {set, x, step, with_terms};
   }
 
-  /// Takes up the polyhedron's newest row, as a hard one.
+  /// Adds the polyhedron's newest row, as a hard one.
   template <int N>
   void add(const PolyhedronData<Scalar, N, MaxRows>& set, int row) {
     keep_sides(set, row);
@@ -60,52 +60,18 @@ struct SoftData {
   Array<Softness<Scalar>, MaxRows> softness{};
 };
 
-/// Every row of the set with its own sides, as seen from the start and from the end of a step.
-template <class Set>
-class SoftRows {
-  using Scalar = typename Set::Scalar;
-  static constexpr int size = Set::variables;
-
- public:
-  using Vec = Array<Scalar, size>;
-  using Row = RegionRow<Scalar, size>;
-
-  /// The step starts at the origin of `bounds`, and stays within them.
-  SoftRows(const Set& set, const Region<Scalar, size>& bounds) : set_(set), bounds_(bounds) {}
-
-  int count() const { return set_.rows(); }
-
-  void describe_bounds(Region<Scalar, size>& region) const { region.share_bounds(bounds_); }
-  Row as_given(int i) const { return given_row(set_, i); }
-  Row at_start(int i) const { return seen_from(*bounds_.origin, i); }
-  Row seen_from(const Vec& point, int i) const { return as_given(i).seen_from(point); }
-
-  void take(const Vec& step) { step_to(Access::polyhedron(set_), *bounds_.origin, step, end_); }
-  const Vec& end() const { return end_; }
-
-  static Row given_row(const Set& set, int i) {
-    const auto& soft = Access::soft(set);
-    return {&Access::polyhedron(set).normal[i], soft.floor[i], soft.offset[i]};
-  }
-
- private:
-  const Set& set_;
-  const Region<Scalar, size>& bounds_;
-  Vec end_;
-};
-
 /// Calls visit(j, value) if variable j is the only one in a row, with its value on that side.
 template <class Set, class Visit>
 void visit_kink(const Set& set, int row, bool lower, const Visit& visit) {
   const int j = Access::soft(set).axis[row];  // NOLINT(bugprone-signed-char-misuse): a number
-  const auto given = SoftRows<Set>::given_row(set, row);
+  const auto given = given_row(set, row);
   if (j >= 0) visit(j, (lower ? given.floor : given.offset) / (*given.normal)[j]);
 }
 
 /// How far a point is above a row's upper side, or minus how far below its lower. Rounding counts
 /// as nothing, since a large weight would make much of it.
 template <class Scalar, int N>
-EIGEN_ALWAYS_INLINE Scalar breach_of(RegionRow<Scalar, N> seen, Snapping<Scalar, N>& snapping) {
+EIGEN_ALWAYS_INLINE Scalar violation_of(RegionRow<Scalar, N> seen, Snapping<Scalar, N>& snapping) {
   snapping.apply(seen);
   return seen.offset < 0 ? -seen.offset : -larger(seen.floor, Scalar{0});
 }
@@ -122,17 +88,18 @@ struct SoftRise {
     Snapping<Scalar, N> snapping(sizes);
     for (int i = 0; i < set.rows(); ++i) {
       if (!soft.is_soft(i)) continue;
-      const auto row = SoftRows<Set>::given_row(set, i).seen_from(x);
+      const auto row = given_row(set, i).seen_from(x);
       const Scalar along = dot(*row.normal, step);
-      const Scalar from = breach_of(row, snapping);
-      const Scalar to = breach_of({row.normal, row.floor - along, row.offset - along}, snapping);
+      const Scalar from = violation_of(row, snapping);
+      const Scalar to = violation_of({row.normal, row.floor - along, row.offset - along}, snapping);
       if (from == 0 && to == 0) continue;
-      const Scalar force = soft.softness[i].linear +
-                           soft.softness[i].quadratic * (magnitude(from) + magnitude(to)) / 2;
-      // On one side, the step has the digits that the two breaches would lose.
+      const Scalar multiplier = soft.softness[i].linear +
+                                soft.softness[i].quadratic * (magnitude(from) + magnitude(to)) / 2;
+      // On one side, the step has the digits that the two violations would lose.
       const bool same_side = (from > 0 && to > 0) || (from < 0 && to < 0);
-      amount += force * (same_side ? (from > 0 ? along : -along) : magnitude(to) - magnitude(from));
-      if (with_terms) terms += force * dot_magnitude(*row.normal, same_side ? step : sizes);
+      amount +=
+          multiplier * (same_side ? (from > 0 ? along : -along) : magnitude(to) - magnitude(from));
+      if (with_terms) terms += multiplier * dot_magnitude(*row.normal, same_side ? step : sizes);
     }
   }
 

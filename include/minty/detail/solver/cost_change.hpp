@@ -60,7 +60,7 @@ struct CostChange {
   Scalar by_value;
   Scalar slope;
   Scalar by_slopes;
-  Scalar limits_noise;  // the work of the limits' forces on the rounding of x
+  Scalar limits_noise;  // the work of the limits' multipliers on the rounding of x
   Scalar value_noise;
   Scalar slopes_noise;
 };

@@ -1,8 +1,9 @@
-// Newton's method on one cost, damped until the cost falls. Every point that it keeps is the best.
+// Newton's method on one cost, regularised until the cost falls. Every point that it keeps is the
+// best.
 #pragma once
 
 #include "minty/detail/solver/cost_change.hpp"
-#include "minty/detail/solver/verdict.hpp"
+#include "minty/detail/solver/termination_test.hpp"
 
 namespace minty::detail {
 
@@ -19,7 +20,7 @@ class CostDescent {
     space.size_up_start();
     crawls_ = 0;
     space.anchor.assign(space.current);
-    next_damping_ = first_damping;
+    next_regularisation_ = first_regularisation;
     slow_ = false;
     turn_to(reuse ? Stage::aim : Stage::rebuild, space);
   }
@@ -42,7 +43,7 @@ class CostDescent {
     if (status == ok) status = space.measure(call, region, space.trial);
     if (status != ok || !CostChange<Scalar>(call.set, space, cost_, cost)
                              .falls(space.trial.residual < space.current.residual)) {
-      turn_to(fresh_ ? Stage::damp : Stage::rebuild, space);
+      turn_to(fresh_ ? Stage::regularise : Stage::rebuild, space);
       return ok;
     }
     status = space.judge(call, region, space.trial, Evidence::last_step);
@@ -60,10 +61,10 @@ class CostDescent {
 
  private:
   /// `rebuild` and `learn` bring the model up to date, and go on as `aim` does.
-  enum class Stage : std::uint8_t { aim, rebuild, learn, damp, trial };
+  enum class Stage : std::uint8_t { aim, rebuild, learn, regularise, trial };
 
   /// In the units, where the model's diagonal is about 1.
-  static constexpr Scalar first_damping = Scalar{1} / 16;
+  static constexpr Scalar first_regularisation = Scalar{1} / 16;
   static constexpr Scalar relief = 4;
   /// A ratio of residuals that shows a model good enough to keep.
   static constexpr Scalar fast = Scalar{1} / 16;
@@ -76,7 +77,7 @@ class CostDescent {
     stage_ = stage;
   }
 
-  /// Sets space.trial.x to the least damped step for which the model promises a fall.
+  /// Sets space.trial.x to the least regularised step for which the model promises a fall.
   template <class Set, class Space>
   MINTY_DETAIL_OUTLINE Status aim(Call<Set>& call, Space& space) {
     if (stage_ == Stage::learn) space.model.learn(space.trial, space.current, space.units);
@@ -85,9 +86,9 @@ class CostDescent {
     }
     Vec step;
     bool found = false;
-    if (stage_ != Stage::damp) {
+    if (stage_ != Stage::regularise) {
       fresh_ = stage_ == Stage::rebuild;
-      damped_ = false;
+      regularised_ = false;
       found = space.model.find_step(call.set, space.current, step) == ok &&
               promises(call.set, space, step);
       if (fresh_) {
@@ -96,12 +97,14 @@ class CostDescent {
         if (space.passes_on(call, space.current, Evidence::model)) return Status::solved;
       }
     }
-    for (; !found && fresh_ && next_damping_ < Precision<Scalar>::vast; next_damping_ *= relief) {
+    for (; !found && fresh_ && next_regularisation_ < Precision<Scalar>::vast;
+         next_regularisation_ *= relief) {
       Vec extra;
       for (int j = 0; j < N; ++j)
-        extra[j] = next_damping_ / space.units.length(j) / space.units.length(j);
-      damped_ = true;
-      if (!space.model.find_damped_step(call.set, space.current.x, space.current.u, extra, step))
+        extra[j] = next_regularisation_ / space.units.length(j) / space.units.length(j);
+      regularised_ = true;
+      if (!space.model.find_regularised_step(call.set, space.current.x, space.current.u, extra,
+                                             step))
         continue;
       found = promises(call.set, space, step) || largest_magnitude(step) == 0;
     }
@@ -116,7 +119,7 @@ class CostDescent {
     return ok;
   }
 
-  /// Rounding in the limits' forces can hide the slope of a last small step, but not its bend.
+  /// Rounding in the limits' multipliers can hide the slope of a last small step, but not its bend.
   template <class Set, class Space>
   static bool promises([[maybe_unused]] const Set& set, const Space& space, const Vec& step) {
     Vec bend{};
@@ -134,27 +137,28 @@ class CostDescent {
   void keep_trial(Space& space, Scalar cost) {
     const Vec step = difference(space.trial.x, space.current.x);
     const bool crawled =
-        space.units.extent(step) < 16 * epsilon<Scalar> * space.units.extent(space.trial.x);
+        space.units.extent(step) < solve_rounding<Scalar> * space.units.extent(space.trial.x);
     crawls_ = crawled ? crawls_ + 1 : 0;
     copy(space.search.step, step);
     slow_ = space.trial.residual > fast * space.current.residual;
     cost_ = cost;
-    if (damped_)
-      next_damping_ = larger(next_damping_ / (relief * relief), 1 / Precision<Scalar>::vast);
+    if (regularised_)
+      next_regularisation_ =
+          larger(next_regularisation_ / (relief * relief), 1 / Precision<Scalar>::vast);
     space.accept_trial();
     space.anchor.assign(space.current);
     space.best.assign(space.current);
     space.start.assign(space.current);  // a lower cost is no trick of rounding, however far out
     space.size_up_start();
-    turn_to(slow_ || damped_ ? Stage::rebuild : Stage::learn, space);
+    turn_to(slow_ || regularised_ ? Stage::rebuild : Stage::learn, space);
   }
 
   Stage stage_ = Stage::aim;
   bool fresh_ = false;  // the model was built at the current point
-  bool damped_ = false;
+  bool regularised_ = false;
   bool slow_ = false;
   int crawls_ = 0;
-  Scalar next_damping_ = 0;
+  Scalar next_regularisation_ = 0;
   Scalar cost_ = 0;
 };
 

@@ -24,7 +24,7 @@ class MinimumSearch {
   using Scalar = typename Set::Scalar;
 
  public:
-  /// `status` is the verdict on the start.
+  /// `status` is the termination test's on the start.
   Status begin(Call<Set>& call, Space& space, Status status) {
     if (status != ok && status != Status::solved) return status;
     stage_ = Stage::descend;
@@ -103,7 +103,7 @@ class EquilibriumSearch {
     return vet(call, space, search, search.template take<OperatorKind::general>(call, space));
   }
 
-  /// `status` is the verdict on the last point.
+  /// `status` is the termination test's on the last point.
   MINTY_DETAIL_OUTLINE Status vet(Call<Set>& call, Space& space, Plain& search, Status status) {
     if (status != Status::solved || call.options.max_iterations == 0) return status;
     if (!in_hand_) space.keep_answer(first_);

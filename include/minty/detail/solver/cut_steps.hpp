@@ -37,7 +37,8 @@ class CutSteps {
   /// A step is this many roundings of x at least, and this many times x at most, so that it
   /// shows and its products do not overflow.
   static constexpr Scalar step_margin = 1024;
-  /// A quarter each, these reach the rounding of a float step.
+  /// These reach the rounding of a float step.
+  static constexpr Scalar retreat = Scalar{1} / 4;
   static constexpr int most_retreats = 16;
   /// So many steps in a row at the level of rounding are no accident.
   static constexpr int most_crawls = 16;
@@ -57,8 +58,8 @@ class CutSteps {
   }
 
   /// A linesearch would stall at a kink, so with soft rows it is beta that shrinks. The step to z
-  /// brings its own element v of the rows' forces, and z must have <v, x - z> >= delta |x - z|^2 /
-  /// beta.
+  /// brings its own element v of the rows' subdifferential, and z must have <v, x - z> >= delta |x
+  /// - z|^2 / beta.
   template <class Set, class Space>
   Status cut_beyond_kinks(Call<Set>& call, Space& space) {
     Array<Scalar, N>& step = space.search.step;
@@ -114,7 +115,7 @@ class CutSteps {
     // Part of the way to the projection is still closer to every dual solution.
     for (int retreats = 0; retreats < most_retreats && status == Status::operator_not_finite;
          ++retreats) {
-      if (retreats > 0) copy(step, scaled(Scalar{1} / 4, step));
+      if (retreats > 0) copy(step, scaled(retreat, step));
       step_to(call.polyhedron(), space.current.x, step, next.x);
       if (same(next.x, space.current.x)) return retreats > 0 ? status : Status::stalled;
       status = space.visit(call, next);
@@ -125,7 +126,7 @@ class CutSteps {
     call.made_cut = true;
     if (status == Status::solved) return status;
 
-    const Scalar rounding = 8 * epsilon<Scalar> * space.units.extent(next.x);
+    const Scalar rounding = long_sum_rounding<Scalar> * space.units.extent(next.x);
     crawls_ = space.units.extent(step) < rounding ? crawls_ + 1 : 0;
     return crawls_ > most_crawls ? Status::stalled : ok;
   }

@@ -144,9 +144,9 @@ class Differences {
   bool suits(const Point& base, const Vec& change, Scalar tolerance) {
     bool felt = false;
     for (int i = 0; i < N; ++i) felt = felt || magnitude(change[i]) > faint * magnitude(base.u[i]);
-    const Scalar force = largest_magnitude(base.u);
-    const bool too_long = length_ > largest_magnitude(base.x) && force > tolerance &&
-                          2 * largest_magnitude(change) > force;
+    const Scalar value = largest_magnitude(base.u);
+    const bool too_long = length_ > largest_magnitude(base.x) && value > tolerance &&
+                          2 * largest_magnitude(change) > value;
     length_ *= felt ? 1 / retry_factor : retry_factor;
     return felt && !too_long;
   }

@@ -1,5 +1,6 @@
-// An affine problem's model is exact, so Solver goes to its solution before anything is projected
-// or measured. The multipliers that come with that solution mostly confirm it.
+// One Newton step, with iterative refinement. An affine problem's model is exact, so Solver goes to
+// its solution before anything is projected or measured. The multipliers that come with that
+// solution mostly confirm it.
 #pragma once
 
 #include "minty/detail/cutting/workspace.hpp"
@@ -79,12 +80,14 @@ class DirectSolve {
     using Scalar = typename Set::Scalar;
     auto& x = space.trial.x;
     const auto& step = space.model.step();
-    Scalar size = 0;  // the force counts, since all of x may be such a trace
+    Scalar size = 0;  // T counts, since all of x may be such a trace
     for (int j = 0; j < Set::variables; ++j) {
       const Scalar push = step.unit(j) * (step.unit(j) * magnitude(space.anchor.u[j]));
       size = larger(size, (magnitude(x[j]) + push) / step.scale(j));
     }
-    const Scalar trace = Precision<Scalar>::row_rounding / 4 * size;
+    // Well within what a row allows, so that resting there breaks none.
+    constexpr Scalar trace_share = Precision<Scalar>::row_rounding / 4;
+    const Scalar trace = trace_share * size;
     for (int j = 0; j < Set::variables; ++j) {
       for (const Scalar bound : {call.polyhedron().lower()[j], call.polyhedron().upper()[j]}) {
         if (magnitude(x[j] - bound) <= trace * step.scale(j)) x[j] = bound;

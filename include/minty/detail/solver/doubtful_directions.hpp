@@ -1,5 +1,6 @@
-// The second-order test of a stationary point: the directions that the limits' forces leave open to
-// a player, and in which the model does not show its cost bending up. With none, it is a minimum.
+// The second-order test of a stationary point: the directions that the limits' multipliers leave
+// open to a player, and in which the model does not show its cost bending up. With none, it is a
+// minimum.
 #pragma once
 
 #include "minty/detail/cutting/workspace.hpp"
@@ -47,19 +48,19 @@ class DoubtfulDirections {
                                 space.units.lengths()) == ok;
     auto prices =
         read_multipliers(call.set, space.geometry, region, u, step, space.units.lengths());
-    Vec least_force =
+    Vec least_value =
         space.model.terms(scaled(projected ? firm : huge<Scalar> * epsilon<Scalar>, sizes));
     Vec of_shapes = u;
     count_ = 0;
     for (int j = 0; j < N; ++j) {
-      least_force[j] += firm * magnitude(u[j]);
+      least_value[j] += firm * magnitude(u[j]);
       of_shapes[j] += prices.bounds[j];
-      if (region.lower[j] == region.upper[j] || magnitude(prices.bounds[j]) > least_force[j])
+      if (region.lower[j] == region.upper[j] || magnitude(prices.bounds[j]) > least_value[j])
         continue;
       open(j, sizes[j]);
     }
     const auto hold = [&](const Vec& normal, Scalar multiplier, bool is_equality) {
-      if (is_equality || exceeds(scaled(multiplier, normal), least_force)) close(normal);
+      if (is_equality || exceeds(scaled(multiplier, normal), least_value)) close(normal);
     };
     others(hold);
     for (int i = 0; i < call.set.rows(); ++i) {
@@ -69,11 +70,11 @@ class DoubtfulDirections {
       if constexpr (has_soft_rows<Set>) {
         // A row that has given way, or nearly, holds nothing.
         const Scalar spare = Access::soft(call.set).softness[i].linear - magnitude(multiplier);
-        if (spare <= 0 || !exceeds(scaled(spare, normal), least_force)) continue;
+        if (spare <= 0 || !exceeds(scaled(spare, normal), least_value)) continue;
       }
       hold(normal, multiplier, i < region.rows && region.row[i].is_equality());
     }
-    if (exceeds(of_shapes, least_force)) close(of_shapes);
+    if (exceeds(of_shapes, least_value)) close(of_shapes);
     close_convex_directions(space.model);
   }
 
@@ -86,9 +87,9 @@ class DoubtfulDirections {
   /// Of a sum, as a share of its terms.
   static constexpr Scalar rounding = 64 * epsilon<Scalar>;
 
-  static bool exceeds(const Vec& force, const Vec& least) {
+  static bool exceeds(const Vec& value, const Vec& least) {
     bool any = false;
-    for (int j = 0; j < N; ++j) any = any || magnitude(force[j]) > least[j];
+    for (int j = 0; j < N; ++j) any = any || magnitude(value[j]) > least[j];
     return any;
   }
 
@@ -110,7 +111,7 @@ class DoubtfulDirections {
     if (pivot >= 0) eliminate(pivot, normal);
   }
 
-  /// Cholesky's method, on each direction that bends up once those before it are taken out. One
+  /// Conjugates the others to each direction that bends up once those before it are taken out. One
   /// that does not never will, since taking others out only lowers its bend.
   template <class Model>
   void close_convex_directions(const Model& model) {

@@ -56,7 +56,7 @@ class FirstOrder {
     status = space.visit(call, trial);
     if (status != ok) return status;
     // A given Jacobian makes the model cheaper, so the steps must do better to stay.
-    if (++steps_ > grace) pace_ /= call.oracle.jacobian != nullptr ? Scalar{5} : Scalar{2};
+    if (++steps_ > grace) pace_ /= call.oracle.jacobian != nullptr ? pace_with_jacobian : pace;
 
     just_measured_ =
         std::exchange(correcting_, false) || accepts(call.set, space.current, step, trial);
@@ -74,6 +74,14 @@ class FirstOrder {
 
   /// Steps before the pace counts.
   static constexpr int grace = 5;
+  /// By which each step must then cut the residual, with and without a given Jacobian.
+  static constexpr Scalar pace_with_jacobian = 5;
+  static constexpr Scalar pace = 2;
+  /// A step whose work is within this factor of its square has met no new constraint.
+  static constexpr Scalar unhindered = 1 + Scalar{1} / 64;
+  /// Beta grows by at most this in a step, and after a refusal keeps this share of the safe one.
+  static constexpr Scalar most_growth = 16;
+  static constexpr Scalar safety = Scalar{4} / 5;
   /// From this share of the first residual, Newton mostly converges.
   static constexpr Scalar newton_reach = Scalar{1} / 16;
   /// A second difference under this share of the first is rounding, even in float.
@@ -87,7 +95,7 @@ class FirstOrder {
     const Vec& unit = space.imbalance.step;
     if (Set::max_rows > 0 && just_measured_ && beta_ <= 1 &&
         -(dot(space.current.u, unit) + soft_rise(call.set, space.current.x, unit)) <=
-            (1 + Scalar{1} / 64) * dot(unit, unit)) {
+            unhindered * dot(unit, unit)) {
       copy(step, scaled(beta_, unit));
       return ok;
     }
@@ -102,7 +110,7 @@ class FirstOrder {
     Vec change;  // of T, along the coordinates that are free to move
     for (int j = 0; j < N; ++j) change[j] = step[j] == 0 ? 0 : to.u[j] - from.u[j];
     const Scalar step_length = norm(step);
-    const Scalar safe_beta = smaller(step_length * normalise(change), 16 * beta_);
+    const Scalar safe_beta = smaller(step_length * normalise(change), most_growth * beta_);
     const Scalar along = dot(change, step);
     const Scalar end_slope = dot(to.u, step);
     if (is(Straightness::half_known)) {
@@ -114,8 +122,7 @@ class FirstOrder {
                           end_slope + 2 * soft_rise(set, from.x, step) < -dot(from.u, step);
     correcting_ = !accepted && beta_ < safe_beta;
     taken_beta_ = beta_;
-    beta_ =
-        accepted ? along / step_length * safe_beta : smaller(Scalar{4} / 5 * safe_beta, 2 * beta_);
+    beta_ = accepted ? along / step_length * safe_beta : smaller(safety * safe_beta, 2 * beta_);
     return accepted;
   }
 

@@ -72,14 +72,14 @@ class Model {
     return status;
   }
 
-  /// The step from x for this force, with `extra` on the diagonal of the matrix.
-  MINTY_DETAIL_ONCE bool find_damped_step(const Set& set, const Vec& x, const Vec& force,
-                                          const Vec& extra, Vec& step) {
+  /// The step from x for this value of T, with `extra` on the diagonal of the matrix.
+  MINTY_DETAIL_ONCE bool find_regularised_step(const Set& set, const Vec& x, const Vec& value,
+                                               const Vec& extra, Vec& step) {
     Vec diagonal;
     for (int j = 0; j < size; ++j)
       diagonal[j] = std::exchange(matrix_[j][j], matrix_[j][j] + extra[j]);
     step_.invalidate();
-    const bool found = step_.find(set, matrix_, x, force, step, Outset::close, {}) == ok;
+    const bool found = step_.find(set, matrix_, x, value, step, Outset::close, {}) == ok;
     for (int j = 0; j < size; ++j) matrix_[j][j] = diagonal[j];
     step_.invalidate();  // the multipliers stay, to show the next step which rows hold
     return found;
@@ -98,7 +98,7 @@ class Model {
     const Scalar length = dot(weighted, move);
     // Across a move this short, the change in T is mostly rounding.
     if (!is_finite(length) || length < 1 / huge<Scalar> ||
-        units.extent(move) < 64 * epsilon<Scalar> * units.extent(to.x)) {
+        units.extent(move) < beyond_rounding<Scalar> * units.extent(to.x)) {
       return;
     }
     copy(weighted, scaled(-1 / length, weighted));
@@ -141,8 +141,8 @@ class Model {
     constexpr Scalar resolved = 1024 * Precision<Scalar>::root_epsilon;  // three digits of T
     const Vec felt = terms(space.current.x);
     for (int j = 0; exists() && j < size; ++j) {
-      const Scalar force = felt[j] / (2 * size) + resolved * magnitude(space.current.u[j]);
-      result[j] = larger(result[j], step_.unit(j) * (step_.unit(j) * force));
+      const Scalar value = felt[j] / (2 * size) + resolved * magnitude(space.current.u[j]);
+      result[j] = larger(result[j], step_.unit(j) * (step_.unit(j) * value));
     }
     return result;
   }

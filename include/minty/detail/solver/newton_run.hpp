@@ -1,8 +1,8 @@
-// A run of Newton trials: the solution of the linearised problem, shortened if it overshoots.
-// Broyden's update keeps the model current, and slow progress rebuilds it.
+// A run of Josephy-Newton trials: the solution of the linearised problem, shortened if it
+// overshoots. Broyden's update keeps the model current, and slow progress rebuilds it.
 #pragma once
 
-#include "minty/detail/solver/verdict.hpp"
+#include "minty/detail/solver/termination_test.hpp"
 
 namespace minty::detail {
 
@@ -36,6 +36,10 @@ class NewtonRun {
 
   /// A trial is kept if the residual falls by this share of what the model promised.
   static constexpr Scalar least_fall = Scalar{1} / 10;
+  /// Backtracking's usual safeguards on the interpolated step, and the cut after a failed trial.
+  static constexpr Scalar least_cut = Scalar{1} / 10;
+  static constexpr Scalar most_cut = Scalar{1} / 2;
+  static constexpr Scalar blind_cut = Scalar{1} / 4;
   /// A ratio of residuals that Newton's method beats with a good model.
   static constexpr auto slow = static_cast<Scalar>(0.7);
   /// Trials that set no record for the run count against its patience: least while T still pushes
@@ -69,7 +73,7 @@ class NewtonRun {
     const Status status = space.visit(call, space.trial);
     if (status == Status::solved || is_interruption(status)) return status;
     if (status == Status::diverged) return distrust_model(space);
-    return status == ok ? weigh_trial(call.set, space) : shorten(space, Scalar{1} / 4);
+    return status == ok ? weigh_trial(call.set, space) : shorten(space, blind_cut);
   }
 
   template <class Set, class Space>
@@ -101,13 +105,13 @@ class NewtonRun {
     if (!(ratio <= 1 - least_fall * space.search.alpha) && !descends) {
       if (!fresh_ || space.model.is_exact()) return reject_step(space);
       const Scalar crossing = slope < 0 ? slope / (slope - trial_slope) : 1;
-      return shorten(space, clamped(crossing, Scalar{1} / 10, Scalar{1} / 2));
+      return shorten(space, clamped(crossing, least_cut, most_cut));
     }
 
     stage_ = Stage::learn;
     // Far out, the set caps the residual and hides progress that the flattening slope shows.
     const bool flattens = trial_slope < 0 && trial_slope > slow * slope &&
-                          trial.residual < slow * norm(space.units.of_force(trial.u));
+                          trial.residual < slow * norm(space.units.of_value(trial.u));
     const bool lags = (ratio > slow && !flattens) || space.search.alpha < 1;
     if (lags && !space.model.is_exact()) rebuild(space);
     space.accept_trial();

@@ -34,7 +34,8 @@ class ResidualDescent {
     const Status status = found ? space.visit(call, space.trial) : Status::stalled;
     if (status == Status::solved || is_interruption(status)) return status;
     if (status == ok && space.trial.residual < space.current.residual) {
-      if (space.trial.residual > creeping * space.current.residual) trials_ += patience / 4;
+      if (space.trial.residual > creeping * space.current.residual)
+        trials_ += patience / most_creeps;
       space.accept_trial();
       damping_ = larger(damping_ / relief, least_damping);
       rebuild(space);
@@ -49,6 +50,11 @@ class ResidualDescent {
   }
 
  private:
+  /// Of the residual: a difference this short seldom crosses to another piece.
+  static constexpr Scalar difference_share = Scalar{1} / 64;
+  /// Steps that only creep, after which the descent ends.
+  static constexpr int most_creeps = 4;
+
   /// Of the diagonal. The least keeps the squared matrix clear of the pivoting's zero.
   static constexpr Scalar first_damping = Scalar{1} / 16;
   static constexpr Scalar least_damping = 256 * epsilon<Scalar>;
@@ -75,10 +81,10 @@ class ResidualDescent {
     Vec residual;
     if (!respond(call, space, region, {}, 0, 0, residual)) return Status::stalled;
     // The projection is linear in pieces, so a difference of it is exact if it is short.
-    const Scalar reach = norm(residual) / 64;
+    const Scalar reach = difference_share * norm(residual);
     for (int j = 0; j < N; ++j) {
       const Scalar length =
-          reach / (1 / space.units.length(j) + norm(space.units.of_force(matrix[j])));
+          reach / (1 / space.units.length(j) + norm(space.units.of_value(matrix[j])));
       Vec moved;
       if (length <= 0 || !respond(call, space, region, matrix[j], j, length, moved))
         return Status::stalled;
@@ -118,7 +124,8 @@ class ResidualDescent {
       const Scalar length = space.units.length(j);
       extra[j] = damping_ * (space.model.matrix()[j][j] + epsilon<Scalar> / (length * length));
     }
-    if (!space.model.find_damped_step(call.set, space.current.x, slope_, extra, space.search.step))
+    if (!space.model.find_regularised_step(call.set, space.current.x, slope_, extra,
+                                           space.search.step))
       return false;
     step_to(call.polyhedron(), space.current.x, space.search.step, space.trial.x);
     return true;

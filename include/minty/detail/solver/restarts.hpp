@@ -20,7 +20,7 @@ class Restarts {
   bool looks_monotone() const { return monotone_; }
 
   /// Once the cut steps have ended, a few must see whether T pushes where they went.
-  void allow_more() { count_ = smaller(count_, std::uint8_t{most - 8}); }
+  void allow_more() { count_ = smaller(count_, std::uint8_t{most - last_few}); }
   /// Newton's method can leap a ridge that a descent cannot, so it gets some of the origins.
   bool suits_newton() const { return count_ % 3 == 0; }
   bool spent() const { return count_ >= most; }
@@ -37,7 +37,7 @@ class Restarts {
       if (status == ok) {
         const Vec move = difference(space.trial.x, space.current.x);
         const Vec change = difference(space.trial.u, space.current.u);
-        if (256 * dot(move, change) < -dot_magnitude(move, change)) monotone_ = false;
+        if (dot(move, change) < -monotone_slack * dot_magnitude(move, change)) monotone_ = false;
         space.current.assign(space.trial);
       }
     }
@@ -46,6 +46,11 @@ class Restarts {
   }
 
  private:
+  /// Those that are kept for after the cut steps: enough to count three in four.
+  static constexpr int last_few = 8;
+  /// T's change may turn against a move by this share of their terms, and still look monotone.
+  static constexpr Scalar monotone_slack = Scalar{1} / 256;
+
   /// Beyond this many, few more problems are solved.
   static constexpr int most = 32;
 

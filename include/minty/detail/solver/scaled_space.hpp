@@ -77,9 +77,9 @@ struct ScaledSpace : Base {
   MINTY_DETAIL_OUTLINE void size_up_start() {
     note_reach(start.x);
     reach = units.extent(farthest);
-    start_force = largest_magnitude(units.of_force(start.u));
-    if constexpr (has_soft_rows<Set>) start_force += units.extent(geometry.draw());
-    start_size = units.extent(start.x) + start_force;
+    start_value = largest_magnitude(units.of_value(start.u));
+    if constexpr (has_soft_rows<Set>) start_value += units.extent(geometry.draw());
+    start_size = units.extent(start.x) + start_value;
   }
 
   /// The user's own units may be anything, so there the start counts as at least 1.
@@ -91,8 +91,8 @@ struct ScaledSpace : Base {
   /// a solution.
   MINTY_DETAIL_OUTLINE bool is_drowned(const Vec& x) const {
     if (units.extent(x) <= far_out * start_scale()) return false;
-    const Vec terms = model.exists() ? units.of_force(model.terms(x)) : units.of_step(x);
-    return 32 * epsilon<Scalar> * norm(terms) > start_force;
+    const Vec terms = model.exists() ? units.of_value(model.terms(x)) : units.of_step(x);
+    return drowning_share<Scalar> * norm(terms) > start_value;
   }
 
   /// Units in which each variable weighs alike in the rows, for want of a model.
@@ -116,8 +116,8 @@ struct ScaledSpace : Base {
     Scalar noise;
   } imbalance{};
   Linesearch<Scalar, variables> search;  // holds the trials' step and its length too
-  Scalar start_force = 0;
-  Scalar start_size = 0;  // its extent and its force
+  Scalar start_value = 0;
+  Scalar start_size = 0;  // its extent and T's
   Scalar reach = 0;       // the extent of `farthest`
   Vec farthest{};         // of the starts and answers since the cold solve
   Point start{};

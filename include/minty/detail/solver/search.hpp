@@ -11,7 +11,7 @@
 #include "minty/detail/solver/newton_run.hpp"
 #include "minty/detail/solver/residual_descent.hpp"
 #include "minty/detail/solver/restarts.hpp"
-#include "minty/detail/solver/verdict.hpp"
+#include "minty/detail/solver/termination_test.hpp"
 
 namespace minty::detail {
 

@@ -1,8 +1,8 @@
-// How Solver's runs take up a point: evaluate it, have it judged, and keep the best and the anchor.
+// How Solver's runs visit a point: evaluate it, have it judged, and keep the best and the anchor.
 #pragma once
 
 #include "minty/detail/solver/scaled_space.hpp"
-#include "minty/detail/solver/verdict.hpp"
+#include "minty/detail/solver/termination_test.hpp"
 
 namespace minty::detail {
 
@@ -47,7 +47,7 @@ class SolverSpace : public Base {
     return status;
   }
 
-  /// Takes up the start.
+  /// Visits the start.
   template <bool Exact>
   MINTY_DETAIL_ONCE Status begin_at(Call<Set>& call, const Vec& from) {
     Buffer region;
@@ -81,7 +81,7 @@ class SolverSpace : public Base {
     return status == ok ? judge(call, region, sample, Evidence::last_step) : status;
   }
 
-  /// Takes up `trial`, where an exact model's step has ended. If the step's multipliers have
+  /// Visits `trial`, where an exact model's step has ended. If the step's multipliers have
   /// `explained` T there, its residual is their bound, and nothing need be projected.
   MINTY_DETAIL_ONCE Status land(Call<Set>& call, bool explained) {
     if (explained && trial.residual <= call.options.tolerance) {
@@ -126,9 +126,9 @@ class SolverSpace : public Base {
     Buffer region;
     geometry.describe(call.set, sample.x, region);
     sample.residual = huge<Scalar>;
-    const Judge verdict{call, *this, region, sample, Evidence::stuck};
+    const Judge test{call, *this, region, sample, Evidence::stuck};
     return measure(call, region, sample) == ok &&
-           verdict.is_within(share, this->typical_extent(sample.x), 0, false);
+           test.is_within(share, this->typical_extent(sample.x), 0, false);
   }
 
   /// Rare enough to share that code.
@@ -167,7 +167,7 @@ class SolverSpace : public Base {
     record = anchor.residual;
   }
 
-  /// Puts a solved point aside, and takes it up again as the result.
+  /// Puts a solved point aside, and restores it as the result.
   void keep_answer(Point& kept) const {
     kept.assign(best);
     kept.residual = answer_residual_;
@@ -192,7 +192,7 @@ class SolverSpace : public Base {
   Scalar record = 0;         // the residual to beat for the anchor to move
 
  private:
-  using Judge = Verdict<Set, Base>;
+  using Judge = TerminationTest<Set, Base>;
 
   /// Convergence needs a metric that settles.
   static constexpr int most_unit_changes = 255;
@@ -205,10 +205,10 @@ class SolverSpace : public Base {
   MINTY_DETAIL_ONCE bool passes(const Call<Set>& call, const Constraints& region,
                                 const Point& sample, Evidence evidence) {
     if (!may_pass(call, sample)) return false;
-    const Judge verdict{call, *this, region, sample, evidence};
-    if (verdict.is_unfounded()) return false;
-    const bool relatively = verdict.meets_relative_tolerance();
-    if (!relatively && !verdict.is_near()) return false;
+    const Judge test{call, *this, region, sample, evidence};
+    if (test.is_unfounded()) return false;
+    const bool relatively = test.meets_relative_tolerance();
+    if (!relatively && !test.is_near()) return false;
     answer_residual_ = this->find_users_residual(call, sample);
     return relatively || answer_residual_ <= call.options.tolerance;
   }

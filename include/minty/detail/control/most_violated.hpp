@@ -1,31 +1,31 @@
-// Finds the limits that the plan breaks most deeply.
+// The pricing step of an active-set method: finds the limits whose normalised violations are
+// largest.
 #pragma once
 
-#include "minty/detail/control/ledger.hpp"
-#include "minty/detail/core/deepest.hpp"
+#include "minty/detail/control/row_states.hpp"
+#include "minty/detail/core/ranking.hpp"
 
 namespace minty::detail {
 
 template <class L>
-class Survey {
+class MostViolated {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Book = Ledger<L>;
 
-  struct Breach {
+  struct Candidate {
     Limit limit;
-    Scalar excess;
-    Scalar depth;
+    Scalar violation;
+    Scalar score;
   };
 
-  /// A cone that exerts no force is turned to face the plan.
-  MINTY_DETAIL_HOT Survey(Problem& problem, const Book& ledger)
-      : problem_(problem), ledger_(ledger) {
+  /// A cone with no multiplier is turned to face the plan.
+  MINTY_DETAIL_HOT MostViolated(Problem& problem, const RowStates<L>& row_states)
+      : problem_(problem), row_states_(row_states) {
     for (int row = 0; row < L::first_limit_row; ++row) {
       // Held inputs would repeat the limits of the last free step.
       const bool repeats = Rows::is_input(row) && L::limit_steps == 1;
-      check(row, smaller(ledger.watched, repeats ? L::free_steps : L::horizon),
+      check(row, smaller(row_states.watched, repeats ? L::free_steps : L::horizon),
             [&](int k) { return problem.plan[k + 1][L::first_bounded + row]; });
     }
     for (int row = L::first_limit_row; row < L::first_rate_row; ++row) {
@@ -33,36 +33,36 @@ class Survey {
       if (L::limit_steps == 1 && normal.only > 0) {
         const int entry = normal.only - 1;
         const Scalar factor = normal.entries[entry];
-        check(row, ledger.watched, [&](int k) { return factor * problem.plan[k + 1][entry]; });
+        check(row, row_states.watched, [&](int k) { return factor * problem.plan[k + 1][entry]; });
       } else {
-        check(row, ledger.watched, [&](int k) {
+        check(row, row_states.watched, [&](int k) {
           return Rows::value_of(problem.limits.normal_of(k, row), problem.plan[k + 1]);
         });
       }
     }
     for (int row = L::first_rate_row; row < L::first_cone_row; ++row) {
       const int entry = Rows::entry_of(row);
-      check(row, ledger.watched,
+      check(row, row_states.watched,
             [&](int k) { return problem.plan[k + 1][entry] - problem.plan[k][entry]; });
     }
     if constexpr (Problem::has_cones) {
-      for (int k = 0; k < ledger.watched; ++k) check_cones(k);
+      for (int k = 0; k < row_states.watched; ++k) check_cones(k);
     }
-    if (L::players == 1 && ledger.has_ceilings()) check_caps();
+    if (L::players == 1 && row_states.has_multiplier_bounds()) check_saturated();
   }
 
-  int size() const { return L::rows > 0 ? breaches_.size() : 0; }
-  /// The deepest is first.
-  const Breach& operator[](int i) const { return breaches_[i]; }
+  int size() const { return L::rows > 0 ? violated_.size() : 0; }
+  /// The most violated is first.
+  const Candidate& operator[](int i) const { return violated_[i]; }
 
  private:
   using Rows = StageLimits<L>;
-  /// Later breaches are often mended by earlier ones, but each saves a pass if it is not.
+  /// Later violations are often mended by earlier ones, but each saves a pass if it is not.
   static constexpr int room = L::players == 1 ? 6 : 8;
 
   template <class Value>
   EIGEN_ALWAYS_INLINE void check(int row, int steps, const Value& value_at) {
-    if (ledger_.reach[row] == 0) return;  // it has never been in use
+    if (row_states_.row_norm[row] == 0) return;  // it has never been in use
     Scalar lower = problem_.limits.range[0][row].lower;
     Scalar upper = problem_.limits.range[0][row].upper;
     for (int k = 0; k < steps; ++k) {
@@ -76,29 +76,32 @@ class Survey {
     }
   }
 
-  /// Works out which part of a broken row, if any, needs taking up.
+  /// Works out which part of a broken row, if any, should enter the working set.
   MINTY_DETAIL_HOT void note(int step, int row, Scalar value, Scalar lower, Scalar upper) {
-    const std::uint8_t marks = ledger_.mark(step, row);
-    if ((marks & Book::held) != 0) return;
+    const std::uint8_t marks = row_states_.mark(step, row);
+    if ((marks & RowStates<L>::active) != 0) return;
     Limit limit = limit_at(step, row, value < lower);
     const auto soft = problem_.limits.softness_of(step, row);
-    if ((marks & Book::capped) != 0 || soft.linear == 0) {
-      if (problem_.is_hard(step, row) || soft.quadratic == 0 || (marks & Book::sprung) != 0) return;
-      limit.spring = true;
+    if ((marks & RowStates<L>::saturated) != 0 || soft.linear == 0) {
+      if (problem_.is_hard(step, row) || soft.quadratic == 0 ||
+          (marks & RowStates<L>::quadratic_active) != 0)
+        return;
+      limit.quadratic = true;
     }
-    if (L::players > 1 && (marks & Book::listing_of(limit)) != 0) return;
+    if (L::players > 1 && (marks & RowStates<L>::listing_of(limit)) != 0) return;
     offer(limit, limit.lower ? lower - value : value - upper);
   }
 
-  /// A limit that pushes with its whole ceiling must not have room to spare.
-  MINTY_DETAIL_OUTLINE void check_caps() {
-    for (int k = 0; k < ledger_.watched; ++k) {
+  /// A saturated limit must not have room to spare.
+  MINTY_DETAIL_OUTLINE void check_saturated() {
+    for (int k = 0; k < row_states_.watched; ++k) {
       for (int row = 0; row < L::rows; ++row) {
-        const std::uint8_t marks = ledger_.mark(k, row);
-        if ((marks & (Book::capped | Book::held)) != Book::capped) continue;
-        Limit limit = limit_at(k, row, (marks & Book::capped_low) != 0);
+        const std::uint8_t marks = row_states_.mark(k, row);
+        if ((marks & (RowStates<L>::saturated | RowStates<L>::active)) != RowStates<L>::saturated)
+          continue;
+        Limit limit = limit_at(k, row, (marks & RowStates<L>::saturated_low) != 0);
         limit.reversed = true;
-        offer(limit, problem_.excess_of(limit));
+        offer(limit, problem_.violation_of(limit));
       }
     }
   }
@@ -111,8 +114,8 @@ class Survey {
       const auto at = cones.place(step, index, problem_.plan[step + 1]);
       if (at.height >= 0 && dot(at.across, at.across) <= at.height * at.height) continue;
       const auto& facing = cones.facing[step][index];
-      if ((ledger_.mark(step, row) | ledger_.mark(step, row + 1)) == 0 && facing.stiffness == 0 &&
-          !ledger_.in_conflict()) {
+      if ((row_states_.mark(step, row) | row_states_.mark(step, row + 1)) == 0 &&
+          facing.stiffness == 0 && !row_states_.in_conflict()) {
         cones.face(step, index, at.across);
       }
       const Scalar along = dot(facing.direction, at.across);
@@ -121,16 +124,16 @@ class Survey {
     }
   }
 
-  MINTY_DETAIL_HOT void offer(Limit limit, Scalar excess) {
-    excess -= ledger_.give(limit.step, limit.row);
-    if (excess <= 0) return;
-    const Scalar depth = excess / ledger_.reach_of(limit.row);
-    if (Breach* place = breaches_.make_room(depth)) *place = {limit, excess, depth};
+  MINTY_DETAIL_HOT void offer(Limit limit, Scalar violation) {
+    violation -= row_states_.accepted(limit.step, limit.row);
+    if (violation <= 0) return;
+    const Scalar score = violation / row_states_.norm_of(limit.row);
+    if (Candidate* place = violated_.make_room(score)) *place = {limit, violation, score};
   }
 
   Problem& problem_;
-  const Book& ledger_;
-  Deepest<Breach, room> breaches_;
+  const RowStates<L>& row_states_;
+  Ranking<Candidate, room> violated_;
 };
 
 }  // namespace minty::detail

@@ -1,14 +1,15 @@
-// What a tick knows of each row at each step: which of its parts push, and how much is let pass.
+// What a tick knows of each row at each step: which of its parts are active or saturated, and
+// how much violation is accepted as rounding.
 #pragma once
 
 #include "minty/detail/control/conflict_weight.hpp"
 
 namespace minty::detail {
 
-/// Rounding, as shares of the terms that make up a limit's excess.
+/// Rounding, as shares of the terms that make up a limit's violation.
 template <class Scalar>
 struct Allowance {
-  /// A smaller excess is not worth taking up.
+  /// A smaller violation is not worth a step.
   static constexpr Scalar noise = 4 * epsilon<Scalar>;
   /// A plan this close needs no refining.
   static constexpr Scalar tight = 64 * epsilon<Scalar>;
@@ -20,7 +21,7 @@ struct Allowance {
 };
 
 template <class L>
-class Ledger {
+class RowStates {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
@@ -29,76 +30,79 @@ class Ledger {
   static constexpr bool may_yield = L::rows > (L::template has<InputBounds> ? L::inputs : 0) ||
                                     (L::free_steps < L::horizon && L::limit_steps > 1);
 
-  /// The reach of a row that no move affects, which makes it the last to be taken up.
-  static constexpr Scalar out_of_reach = Precision<Scalar>::vast;
+  /// The norm of a row that no move affects, which makes it the last to enter.
+  static constexpr Scalar inert_norm = Precision<Scalar>::vast;
 
   enum Mark : std::uint8_t {
-    held = 1,    // a force keeps the hard or linear part tight
-    sprung = 2,  // the spring pushes
-    capped = 4,  // the linear part pushes with its whole ceiling
-    capped_low = 8,
+    active = 1,            // the hard or L1 part is in the working set
+    quadratic_active = 2,  // the quadratic part is
+    saturated = 4,         // the L1 part's multiplier is at its upper bound
+    saturated_low = 8,
     listed = 16,  // and the three bits above: a part and side that is in a game's working set
   };
 
-  static constexpr std::uint8_t mark_of(Limit limit) { return limit.spring ? sprung : held; }
-  static constexpr std::uint8_t cap_of(Limit limit) {
-    return capped | (limit.lower ? capped_low : 0);
+  static constexpr std::uint8_t mark_of(Limit limit) {
+    return limit.quadratic ? quadratic_active : active;
+  }
+  static constexpr std::uint8_t saturation_of(Limit limit) {
+    return saturated | (limit.lower ? saturated_low : 0);
   }
   static constexpr std::uint8_t listing_of(Limit limit) {
-    return static_cast<std::uint8_t>(listed << ((limit.spring ? 2 : 0) + (limit.lower ? 1 : 0)));
+    return static_cast<std::uint8_t>(listed << ((limit.quadratic ? 2 : 0) + (limit.lower ? 1 : 0)));
   }
 
   std::uint8_t& mark(Limit limit) { return mark_[limit.step][limit.row]; }
   std::uint8_t mark(int step, int row) const { return mark_[step][row]; }
   void clear_marks() { mark_ = {}; }
 
-  Scalar reach_of(int row) const { return reach[leader(row)]; }
+  Scalar norm_of(int row) const { return row_norm[leader(row)]; }
 
-  /// The excess that is let pass as rounding in this tick.
-  Scalar give(int step, int row) const { return give_[step][row]; }
-  bool any_give() const { return any_give_; }
+  /// The violation that is accepted as rounding in this tick.
+  Scalar accepted(int step, int row) const { return accepted_[step][row]; }
+  bool any_accepted() const { return any_accepted_; }
 
-  MINTY_DETAIL_OUTLINE void excuse(Limit limit, Scalar excess, Scalar share) {
-    give_[limit.step][limit.row] += 2 * excess;
-    any_give_ = true;
-    excused = larger(excused, share);
+  MINTY_DETAIL_OUTLINE void accept_rounding(Limit limit, Scalar violation, Scalar share) {
+    accepted_[limit.step][limit.row] += 2 * violation;
+    any_accepted_ = true;
+    largest_accepted = larger(largest_accepted, share);
   }
 
-  Scalar excess_of(const Problem& problem, Limit limit) const {
-    return problem.excess_of(limit) - give(limit.step, limit.row);
+  Scalar violation_of(const Problem& problem, Limit limit) const {
+    return problem.violation_of(limit) - accepted(limit.step, limit.row);
   }
 
   /// Whether the limits have been found to conflict in this tick, so that hard ones give way.
   bool in_conflict() const { return may_yield && penalty_ > 0; }
-  bool has_ceilings() const { return has_soft || in_conflict(); }
+  bool has_multiplier_bounds() const { return has_soft || in_conflict(); }
 
-  /// The most force that a limit can take, or huge.
-  Scalar ceiling_of(const Problem& problem, Limit limit) const {
+  /// The upper bound of a limit's multiplier, or huge.
+  Scalar multiplier_bound(const Problem& problem, Limit limit) const {
     const Scalar linear = problem.limits.softness_of(limit.step, limit.row).linear;
-    if (has_soft && is_finite(linear)) return limit.spring ? huge<Scalar> : linear;
+    if (has_soft && is_finite(linear)) return limit.quadratic ? huge<Scalar> : linear;
     const Firmness firmness = problem.firmness_of(limit);
     if (!in_conflict() || firmness == Firmness::input_bound) return huge<Scalar>;
-    return penalty_ * (firmness == Firmness::actuator ? 32 : 1) / reach_of(limit.row);
+    return penalty_ * (firmness == Firmness::actuator ? over_state : 1) / norm_of(limit.row);
   }
 
   /// Gives every hard limit but the input bounds a linear weight. That outweighs the cost, whose
-  /// pull is about the `depth` of the goal's deepest breach, and the soft limits. The problem's
+  /// pull is about the goal's largest `normalised` violation, and the soft limits. The problem's
   /// plan must be the goal's.
-  MINTY_DETAIL_OUTLINE void declare_conflict(const Problem& problem, Scalar depth) {
+  MINTY_DETAIL_OUTLINE void declare_conflict(const Problem& problem, Scalar normalised) {
     weight.note_goal(problem);
-    penalty_ = larger(weight.multiple() * depth, 1 / huge<Scalar>);
+    penalty_ = larger(weight.multiple() * normalised, 1 / huge<Scalar>);
     for (int k = 0; has_soft && k < L::limit_steps; ++k) {
       for (int row = 0; row < L::first_cone_row; ++row) {
         const auto soft = problem.limits.softness_of(k, row);
-        if (!is_finite(soft.linear) || reach[row] == out_of_reach) continue;
+        if (!is_finite(soft.linear) || row_norm[row] == inert_norm) continue;
         penalty_ =
-            larger(penalty_, 4 * reach[row] * (soft.linear + soft.quadratic * reach[row] * depth));
+            larger(penalty_, over_soft * row_norm[row] *
+                                 (soft.linear + soft.quadratic * row_norm[row] * normalised));
       }
     }
   }
 
   void begin_tick(const Problem& problem) {
-    if (std::exchange(any_give_, false)) give_ = {};
+    if (std::exchange(any_accepted_, false)) accepted_ = {};
     if (in_conflict()) {
       end_conflict(problem);
     } else if constexpr (may_yield) {
@@ -106,7 +110,7 @@ class Ledger {
     }
     watched = L::horizon;
     overflows_ = 0;
-    excused = 0;
+    largest_accepted = 0;
   }
 
   /// Leaves the limits from `step` on out of this tick, to make room for earlier ones.
@@ -128,16 +132,16 @@ class Ledger {
     Scalar share = 0;
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows && share <= Allowance<Scalar>::loose; ++row) {
-        if ((mark_[k][row] & (L::players == 1 ? capped : capped | held)) == 0 ||
+        if ((mark_[k][row] & (L::players == 1 ? saturated : saturated | active)) == 0 ||
             !problem.is_hard(k, row))
           continue;
         Limit limit = limit_at(k, row);
-        limit.lower = !problem.is_cone(row) && problem.excess_of(limit) < 0;
-        const Scalar excess = problem.most_excess_of(limit);
-        if (excess > 0)
-          share = larger(
-              share, excess / larger(problem.terms_of(limit, moves) + problem.far_terms_of(limit),
-                                     excess));
+        limit.lower = !problem.is_cone(row) && problem.violation_of(limit) < 0;
+        const Scalar violation = problem.most_violation_of(limit);
+        if (violation > 0)
+          share = larger(share, violation / larger(problem.terms_of(limit, moves) +
+                                                       problem.far_terms_of(limit),
+                                                   violation));
       }
     }
     return share;
@@ -157,15 +161,20 @@ class Ledger {
     return gap / larger(terms, gap);
   }
 
-  /// The length of each row's normal in the moves, late in the horizon; 0 until it is measured. An
-  /// excess over it, a depth, is the same in all units.
-  Array<Scalar, L::rows> reach;
-  int watched;     // the steps whose limits count
-  Scalar excused;  // the largest share that was let pass
+  /// The length of each row's normal in the moves, late in the horizon; 0 until it is measured. A
+  /// violation that is normalised by it is the same in all units.
+  Array<Scalar, L::rows> row_norm;
+  int watched;              // the steps whose limits count
+  Scalar largest_accepted;  // the largest share that was let pass
   ConflictWeight<L> weight;
 
  private:
-  /// The two rows of a cone share a reach.
+  /// A hard limit's weight in a conflict, over that of a soft one; and an actuator's over a
+  /// state's.
+  static constexpr Scalar over_soft = 4;
+  static constexpr Scalar over_state = 32;
+
+  /// The two rows of a cone share a norm.
   static constexpr int leader(int row) {
     return Problem::is_cone(row) ? row - (row - L::first_cone_row) % 2 : row;
   }
@@ -175,16 +184,16 @@ class Ledger {
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {
         if (problem.is_hard(k, row))
-          mark_[k][row] &= static_cast<std::uint8_t>(~(capped | capped_low));
+          mark_[k][row] &= static_cast<std::uint8_t>(~(saturated | saturated_low));
       }
     }
   }
 
-  Scalar penalty_;  // for a unit of depth
+  Scalar penalty_;  // for a unit of normalised violation
   int overflows_;
-  bool any_give_;
+  bool any_accepted_;
   Array<Array<std::uint8_t, L::rows>, L::horizon> mark_;
-  Array<Array<Scalar, L::rows>, L::horizon> give_;
+  Array<Array<Scalar, L::rows>, L::horizon> accepted_;
 };
 
 }  // namespace minty::detail

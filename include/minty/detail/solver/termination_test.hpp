@@ -1,13 +1,13 @@
-// Whether a point is a solution. The test is the same in all units: each entry of the force that
-// the limits leave unbalanced must be one that a small share of the variables' sizes could account
-// for.
+// The termination test, on the componentwise backward error. It is the same in all units: each
+// entry of T that the multipliers leave unbalanced must be one that a small share of the variables'
+// sizes could account for.
 #pragma once
 
 #include "minty/detail/cutting/workspace.hpp"
 
 namespace minty::detail {
 
-/// What a verdict has to go on. From `stuck` on, it makes allowance for rounding that no step
+/// What the test has to go on. From `stuck` on, it makes allowance for rounding that no step
 /// mends.
 enum class Evidence : std::uint8_t {
   last_step,    // the model is from elsewhere, and the step from the current point must bear it out
@@ -18,7 +18,7 @@ enum class Evidence : std::uint8_t {
 
 /// On the point that `space` has just measured. `region` describes C from there.
 template <class Set, class Space>
-struct Verdict {
+struct TerminationTest {
   using Scalar = typename Set::Scalar;
   static constexpr int size = Set::variables;
   using Vec = Array<Scalar, size>;
@@ -27,7 +27,7 @@ struct Verdict {
 
   /// Of T itself, as a share of its value or its terms.
   static constexpr Scalar own_rounding = 4 * epsilon<Scalar>;
-  /// Of an entry of T that the limits' forces have cancelled.
+  /// Of an entry of T that the limits' multipliers have cancelled.
   static constexpr Scalar cancelled = 2 * own_rounding;
   /// The factor by which estimates of rounding and of the way left to go may be off.
   static constexpr Scalar leniency = 16;
@@ -39,6 +39,8 @@ struct Verdict {
   static constexpr Scalar in_users_units = 2;
   static constexpr Scalar in_other_units = Scalar{1} / 4;
   static constexpr Scalar at_the_end = 8;
+  /// Of x's extent: how far from where a run ended its model is believed.
+  static constexpr Scalar model_radius = Scalar{1} / 4;
   /// T's own rounding can leave a trace where x has always been 0.
   static constexpr Scalar least_size = Scalar{1} / 512;
 
@@ -46,7 +48,7 @@ struct Verdict {
   bool is_unfounded() const {
     const Scalar imbalance = space.imbalance.length;
     if (evidence == Evidence::last_step && &sample == &space.current && !space.model.is_exact())
-      return imbalance > leniency * own_rounding * space.start_force;
+      return imbalance > leniency * own_rounding * space.start_value;
     const Scalar share = larger(call.options.tolerance, Precision<Scalar>::default_tolerance) +
                          call.options.relative_tolerance;
     return evidence < Evidence::stuck &&
@@ -63,7 +65,8 @@ struct Verdict {
     const Scalar extent = space.units.extent(sample.x) + trace * space.reach;
     // Once a run is over, its model holds only near where it ended.
     const Scalar distance = space.units.extent(difference(sample.x, space.current.x));
-    if (evidence >= Evidence::stuck && distance > extent / 4 + leniency * space.imbalance.noise)
+    if (evidence >= Evidence::stuck &&
+        distance > model_radius * extent + leniency * space.imbalance.noise)
       return false;
     const Scalar stand_in = (evidence == Evidence::last_resort ? leniency : 1) * trace * extent;
     return is_within(share, space.model.exists() ? stand_in : 0, 0, true);
@@ -77,7 +80,7 @@ struct Verdict {
     if (evidence == Evidence::last_resort && !space.model.exists()) {
       // Nothing can be told, unless the residual has come a long way, or T has no model at all.
       return call.options.max_iterations == 0 || call.oracle.reach != nullptr ||
-             leniency * leniency * sample.residual <= space.start_force;
+             leniency * leniency * sample.residual <= space.start_value;
     }
     const bool plain = space.units.lengths() == nullptr;
     Scalar share =
@@ -90,12 +93,12 @@ struct Verdict {
   }
 
   /// Whether this share of the sizes explains the imbalance; see Space::sizes for `extent` and
-  /// `least`. In a narrow valley a small force can leave far to go, so `looks_ahead` also holds the
-  /// model's next step to it.
+  /// `least`. In a narrow valley a small residual can leave far to go, so `looks_ahead` also holds
+  /// the model's next step to it.
   MINTY_DETAIL_OUTLINE bool is_within(Scalar share, Scalar extent, Scalar least,
                                       bool looks_ahead) const {
-    // In units that may be the wrong ones rounding is no excuse. In unknown ones it may hide a
-    // force.
+    // In units that may be the wrong ones rounding explains nothing. In unknown ones it may hide a
+    // residual.
     const bool proven =
         space.model.exists() && (evidence != Evidence::last_step || space.model.is_exact());
     Scalar noise =
@@ -106,16 +109,16 @@ struct Verdict {
     for (int j = 0; j < size; ++j)
       slack[j] = share * slack[j] + own_rounding * magnitude(sample.x[j]);
     if constexpr (has_soft_rows<Set>) {
-      // Large weights can round to more than all that T does, which excuses nothing.
-      const Scalar of_t = own_rounding * largest_magnitude(space.units.of_force(sample.u));
+      // Large weights can round to more than all that T does, which explains nothing.
+      const Scalar of_t = own_rounding * largest_magnitude(space.units.of_value(sample.u));
       if (space.imbalance.noise > leniency * (space.units.extent(slack) + of_t)) return false;
     }
     Vec explained = space.model.terms(slack);
     if (!proven) hold_to_last_step(slack, explained);
-    const Scalar force_share =
+    const Scalar value_share =
         proven && evidence >= Evidence::stuck ? larger(share, cancelled) : cancelled;
     if (shortens_steps && proven) hold_to_slack(slack, space.units.extent(slack), explained);
-    for (int j = 0; j < size; ++j) explained[j] += force_share * magnitude(sample.u[j]);
+    for (int j = 0; j < size; ++j) explained[j] += value_share * magnitude(sample.u[j]);
     if (shortens_steps && !proven) hold_to_slack(slack, 0, explained);
     if (!is_balanced(slack, explained, noise)) return false;
 
@@ -131,7 +134,7 @@ struct Verdict {
     return true;
   }
 
-  /// Far enough out any force is a small share of the terms, so there it must have fallen too.
+  /// Far enough out any residual is a small share of the terms, so there it must have fallen too.
   bool is_lost(Scalar noise) const {
     const Scalar at_start = space.start_size;
     return space.units.extent(sample.x) > leniency * at_start &&
@@ -140,7 +143,7 @@ struct Verdict {
   }
 
   /// `explained` is the most by which T can change within `slack` of x. A limit that the step
-  /// meets takes any force, but must itself be within the slack.
+  /// meets balances any value of T, but must itself be within the slack.
   bool is_balanced(const Vec& slack, const Vec& explained, Scalar noise) const {
     const Vec& step = space.imbalance.step;
     for (int j = 0; j < size; ++j) {
@@ -158,8 +161,8 @@ struct Verdict {
     return true;
   }
 
-  /// A shape or a soft row shortens the step of any force, so there the step itself must be within
-  /// the slack, and this extent of the others'.
+  /// A shape or a soft row shortens the step for any value of T, so there the step itself must be
+  /// within the slack, and this extent of the others'.
   void hold_to_slack(const Vec& slack, Scalar extent, Vec& explained) const {
     for (int j = 0; j < size; ++j) {
       const Scalar length = space.units.length(j);
