@@ -41,8 +41,14 @@
   ((sizeof(scalar) * (MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_PAIRS) + 9 * MINTY_DETAIL_PAIRS + \
                       MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 28) +                       \
                       MINTY_C_MAX_ROWS * (MINTY_DETAIL_N + 3) + 48) +                         \
-    (size_t)(20 * MINTY_DETAIL_PAIRS + 320)) /                                                \
+    (size_t)(20 * MINTY_DETAIL_PAIRS + 384)) /                                                \
    sizeof(double))
+/* For soft.h and qp.h: the scalars of a QP's factors and records, if every row has a slack. */
+#define MINTY_DETAIL_SOFT_ROWS MINTY_DETAIL_MAX(MINTY_C_MAX_ROWS, 1)
+#define MINTY_DETAIL_SOFT_USED (MINTY_DETAIL_N + MINTY_DETAIL_SOFT_ROWS)
+#define MINTY_DETAIL_QP                                             \
+  (MINTY_DETAIL_SOFT_USED * (3 * MINTY_DETAIL_SOFT_USED / 2 + 18) + \
+   MINTY_DETAIL_N * MINTY_DETAIL_SOFT_ROWS)
 
 #ifdef __cplusplus
 extern "C" {

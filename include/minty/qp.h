@@ -22,11 +22,9 @@
 #include "minty/minty.h"
 
 /* At least the bytes of a solver, counted in doubles. Every row may have a slack. */
-#define MINTY_DETAIL_QP_ROWS MINTY_DETAIL_MAX(MINTY_C_MAX_ROWS, 1)
-#define MINTY_DETAIL_QP_SIZE (MINTY_DETAIL_N + MINTY_DETAIL_QP_ROWS)
 #define MINTY_DETAIL_QP_STORAGE(scalar)                                                       \
-  ((sizeof(scalar) * (MINTY_DETAIL_QP_SIZE * (3 * MINTY_DETAIL_QP_SIZE + 16) / 2 +            \
-                      2 * MINTY_DETAIL_N * MINTY_DETAIL_QP_SIZE + 4 * MINTY_DETAIL_QP_ROWS) + \
+  ((sizeof(scalar) * (MINTY_DETAIL_QP + MINTY_DETAIL_N * (2 * MINTY_DETAIL_N + 4) +           \
+                      MINTY_DETAIL_N * MINTY_DETAIL_SOFT_ROWS + 4 * MINTY_DETAIL_SOFT_USED) + \
     128) /                                                                                    \
    sizeof(double))
 

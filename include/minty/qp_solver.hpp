@@ -29,8 +29,8 @@ struct QpResult {
   int steps;
 };
 
-/// Each call starts from the last one's working set and factors, whatever has changed in the set.
-/// That changes the time taken, and the answer only by rounding.
+/// Each call starts from the last one's working set and factors, unless an active row has another
+/// normal or quadratic weight. That changes the time taken, and the answer only by rounding.
 template <class Scalar, int N, int MaxRows = 0, class Set = Polyhedron<Scalar, N, MaxRows>>
 class QpSolver {
   static_assert(std::is_same_v<Set, Polyhedron<Scalar, N, MaxRows>> || detail::has_soft_rows<Set>,

@@ -17,16 +17,14 @@
 
 #include "minty/minty.h"
 
-/* At least the bytes of a solver, counted in doubles. It has two tableaus, with every row. */
-#define MINTY_DETAIL_SOFT_ROWS MINTY_DETAIL_MAX(MINTY_C_MAX_ROWS, 1)
-#define MINTY_DETAIL_SOFT_USED (MINTY_DETAIL_N + MINTY_DETAIL_SOFT_ROWS)
+/* At least the bytes of a solver, counted in doubles. It has a tableau and a QP, with every row. */
 #define MINTY_DETAIL_SOFT_PAIRS (MINTY_DETAIL_SOFT_USED + (MINTY_DETAIL_SOFT_USED > 24 ? 7 : 0))
-#define MINTY_DETAIL_SOFT_STORAGE(scalar)                                                       \
-  ((sizeof(scalar) *                                                                            \
-        (2 * MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_SOFT_PAIRS) + 12 * MINTY_DETAIL_SOFT_PAIRS + \
-         MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 40) +                                      \
-         MINTY_DETAIL_SOFT_ROWS * (MINTY_DETAIL_N + 30) + 64) +                                 \
-    (size_t)(40 * MINTY_DETAIL_SOFT_PAIRS + 512)) /                                             \
+#define MINTY_DETAIL_SOFT_STORAGE(scalar)                                                 \
+  ((sizeof(scalar) *                                                                      \
+        (MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_SOFT_PAIRS) + MINTY_DETAIL_QP +            \
+         12 * MINTY_DETAIL_SOFT_PAIRS + MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 40) + \
+         MINTY_DETAIL_SOFT_ROWS * (MINTY_DETAIL_N + 30) + 64) +                           \
+    (size_t)(40 * MINTY_DETAIL_SOFT_PAIRS + 512)) /                                       \
    sizeof(double))
 
 #ifdef __cplusplus

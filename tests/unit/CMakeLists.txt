@@ -51,5 +51,5 @@ minty_area(controllers ${controller_loops} controller_property ill_conditioned c
 minty_area(nonlinear nonlinear nonlinear_plants)
 target_compile_definitions(unit_nonlinear PRIVATE CROSSINGS=${MINTY_TEST_CROSSINGS})
 minty_area(games ${lq_game_loops} lq_game_random game lq_game SUPPORT control_checks game_controllers)
-minty_area(constraints constrained soft_rows qp least_violation)
+minty_area(constraints constrained soft_rows qp least_violation c_storage)
 minty_area(cutting algorithm_f curved_projection projection paper_tables)

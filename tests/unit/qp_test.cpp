@@ -65,6 +65,31 @@ void check_programmes(int seeds, double decades) {
   }
 }
 
+/// Many rows meet in one point, and a third are combinations of others. Small whole numbers keep
+/// both exact.
+template <class Scalar, int N, int Rows>
+problems::Polytope<Scalar, N, Rows> degenerate_polytope(problems::Random& random) {
+  const auto up_to = [&](int most) { return static_cast<Scalar>(random.below(most + 1)); };
+  problems::Polytope<Scalar, N, Rows> polytope;
+  if (random.below(3) > 0) polytope.box(-1, 1);
+  minty::Vector<Scalar, N> vertex;
+  for (Scalar& entry : vertex) entry = up_to(2) - 1;
+  const int equalities = random.below(N);
+  for (int i = 0; i < Rows; ++i) {
+    minty::Vector<Scalar, N> a;
+    for (Scalar& entry : a) entry = up_to(6) - 3;
+    bool equality = i < equalities;
+    if (i > 1 && random.below(3) == 0) {
+      const auto& first = polytope.row(random.below(i));
+      const auto& second = polytope.row(random.below(i));
+      a = (1 + up_to(2)) * first.a - second.a;
+      equality = first.equality && second.equality;
+    }
+    polytope.add(a, a.dot(vertex) + (equality ? 0 : up_to(1)), equality);
+  }
+  return polytope;
+}
+
 }  // namespace
 
 TEST_CASE_TEMPLATE("QpSolver agrees with the reference at every tick, in any units", Scalar,
@@ -197,6 +222,36 @@ TEST_CASE_TEMPLATE("rows that are redundant, or meet in one point, are no confli
     CHECK(result.status == Status::solved);
     CHECK((result.x - point).norm() <= by_precision<Scalar>(1e-3, 1e-11));
   }
+}
+
+TEST_CASE_TEMPLATE("a degenerate set is never called empty, and is nearly always solved", Scalar,
+                   PRECISIONS) {
+  using Vec = minty::Vector<Scalar, 8>;
+  static minty::QpSolver<Scalar, 8, 24> qp;
+  constexpr int seeds = 2000;
+  int solved = 0;
+  for (int seed = 0; seed < seeds; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    const auto polytope = degenerate_polytope<Scalar, 8, 24>(random);
+    const minty::Matrix<Scalar, 8> hessian =
+        random.symmetric<8>(std::pow(10, random.uniform(0, 3))).template cast<Scalar>();
+    const Vec gradient =
+        (std::pow(10, random.uniform(-2, 4)) * random.gaussian_vector<8>()).template cast<Scalar>();
+    CHECK(qp.set_hessian(hessian));
+    const auto result = qp.solve(gradient, polytope.set());
+    if (result.status == Status::ill_conditioned) continue;
+    REQUIRE(result.status == Status::solved);
+    ++solved;
+    const auto limits = reference::halfspaces(polytope);
+    const reference::Vec x = widen(result.x);
+    const reference::Vec slope = hessian.template cast<reference::Real>() * x + widen(gradient);
+    const auto near = static_cast<reference::Real>(by_precision<Scalar>(1e-4, 1e-12));
+    CHECK(reference::violation(limits, x) <= near * (1 + x.norm()));
+    CHECK(reference::distance_to_normal_cone(limits, x, -slope, near * (1 + x.norm())) <=
+          near * (1 + x.norm() + widen(gradient).norm()));
+  }
+  CHECK(solved >= by_precision<Scalar>(0.995, 1) * seeds);
 }
 
 TEST_CASE_TEMPLATE("a QP that is cut short stays within its bounds, and the next call goes on",

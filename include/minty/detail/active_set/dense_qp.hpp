@@ -31,7 +31,8 @@ class DenseQp {
   struct Outcome {
     Status status;  // ok, or why not
     int steps;
-    Scalar error;  // in the metric's units, apart from the rounding of the data
+    Scalar
+        error;  // in the metric's units, apart from the rounding of the data; huge if there is no x
   };
 
   const ActiveSet& active() const { return active_; }
@@ -52,11 +53,15 @@ class DenseQp {
     if (active_.qr().removals() > most_removals || !are_as_recorded(set)) reset();
     if constexpr (MaxSoft > 0) problem.any_saturated = end_saturation(set);
     active_.restart();
-    Status status = active_.solve(rows);
+    Status status = ok;
+    do {  // each round spends a step
+      status = active_.solve(rows);
+    } while (status == Status::empty_set && rows.accept_near_conflict());
     if (rows.has_changed()) record_rows(set);
-    const auto& rounding = problem.rounding;
-    const Scalar error = epsilon<Scalar> * rounding.drift + rounding.accepted;
     if (status == ok && !all_finite(x)) status = Status::diverged;
+    const auto& rounding = problem.rounding;
+    const Scalar error =
+        status == ok ? epsilon<Scalar> * rounding.drift + rounding.accepted : huge<Scalar>;
     if (status == ok && error > most_error * (rounding.size + problem.largest_slack))
       status = Status::ill_conditioned;
     if (status == Status::empty_set && has_rigid_row(set)) status = Status::ill_conditioned;
@@ -99,7 +104,12 @@ class DenseQp {
     const Vec* units() const { return cost.metric.units(); }
     static constexpr Scalar widening(int /*row*/) { return 0; }
     RowState& state(int row) const { return owner.states_[row]; }
-    Status spend() { return counter.spend(); }
+
+    /// Rounding can make the method cycle at a degenerate vertex. A wider tolerance ends that.
+    Status spend() {
+      if (counter.steps() == patience / 2) rounding.accepted += cycle_tolerance * rounding.size;
+      return counter.spend();
+    }
 
     /// move = L^T times the way to the Lagrangian's minimum: from x, or if that is null, from the
     /// centre with no working set.
@@ -160,6 +170,8 @@ class DenseQp {
 
   /// Far more steps than any problem has been seen to need.
   static constexpr int patience = 8 * (N + MaxRows + 2 * MaxSoft) + 16;
+  /// Of x.
+  static constexpr Scalar cycle_tolerance = 8 * long_sum_rounding<Scalar>;
   /// Each rotation of the factors adds a rounding error, and these add up like a random walk.
   static constexpr int most_removals = 256;
   /// No answer is ok that refining leaves further off, as a share of its size.

@@ -59,7 +59,10 @@ class DenseRows {
   /// Of those that x violates by more than rounding. Equalities come first, since what enters
   /// before them mostly has to leave again. The members are passed over, unless x is only a clamp.
   MINTY_DETAIL_SHARED void find_worst(Candidates& worst, bool is_clamp) {
-    rounding_.size = extent(x_) + rounding_.floor;
+    const Scalar size = extent(x_) + rounding_.floor;
+    if (Problem::has_residual && rounding_.accepted > 0 && size < rounding_.size)
+      rounding_.accepted *= size / rounding_.size;  // it was the rounding of a longer x
+    rounding_.size = size;
     const Scalar least = larger(short_sum_rounding<Scalar> * blurred_size(), rounding_.accepted);
     visit_ranges(is_clamp ? N : 0, [&](int index, Scalar below, Scalar above) MINTY_DETAIL_INLINED {
       DenseConstraint constraint{static_cast<std::int16_t>(index), below > 0, false, false, 0};
@@ -95,6 +98,13 @@ class DenseRows {
 
   bool has_changed() const { return changed_; }
 
+  /// After empty_set: accepts the violation, if the constraints meet to within their rounding.
+  bool accept_near_conflict() {
+    if (rounding_.gap > near_conflict * blurred_size()) return false;
+    rounding_.accepted = 2 * distance_;
+    return true;
+  }
+
   // What the method asks.
 
   auto& point() { return point_; }
@@ -114,6 +124,7 @@ class DenseRows {
     entering.constraint = candidate.constraint;
     load_normal(entering);
     violation_ = candidate.violation;
+    if (Problem::has_residual) rounding_.gap = huge<Scalar>;
     if (Problem::batch == 1 || !moved_) return violation_;
     violation_ += entering.length * dot<N>(entering.normal.beyond.data, point_.data);
     return violation_ > mostly_mended * candidate.violation ? violation_ : 0;
@@ -201,6 +212,7 @@ class DenseRows {
   bool is_rounding(const Entering& entering, const typename ActiveSet::Rates& rates,
                    bool /*refined*/) {
     const Scalar distance = violation_ / length_of(entering.constraint.index);
+    if (Problem::has_residual) distance_ = distance;
     const bool is_met = distance <= rates.doubt() * blurred_size();
     rounding_.gap = is_met ? distance : distance / rates.leverage;
     return is_met;
@@ -224,6 +236,8 @@ class DenseRows {
   /// The same of the multipliers' changes, which leave the rows tight.
   static constexpr Scalar harmless_drift =
       Problem::has_residual ? 16 * harmless_move : harmless_move;
+  /// Of x: the rounding of several rows' values.
+  static constexpr Scalar near_conflict = 4 * long_sum_rounding<Scalar>;
   /// Of a violation.
   static constexpr Scalar mostly_mended = Scalar{1} / 4;
   /// Multipliers that change by this many times x are those of a shallow corner.
@@ -330,6 +344,7 @@ class DenseRows {
   bool is_shallow_;       // some corner is, that was entered since the gaps were measured
   Scalar last_drift_;     // before the last round of refinement, if nothing has entered since
   Scalar violation_;      // of the entering constraint
+  Scalar distance_;       // the same in the units, if its normal was dependent
   typename ActiveSet::Vec point_;  // L^T x; or with a residual, what x is still to move by
 };
 

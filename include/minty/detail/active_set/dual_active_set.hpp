@@ -278,7 +278,7 @@ class DualActiveSet {
       qr_.orthogonalise(rows.point(), push);
     Shares move;
     Shares change;
-    change[0] = 0;  // or GCC warns where the capacity is 1
+    change[0] = 0;             // or GCC warns where the capacity is 1
     for (int leaving = 0;;) {  // each round drops a member
       qr_.solve_transposed(gaps, move, leaving);
       for (int i = 0; i < size(); ++i) change[i] = push[i] + move[i];

@@ -62,7 +62,7 @@ class Geometry<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>, WithUnits, ExtraRows
     const QuadraticCost<Scalar, N, Diagonal> cost{metric, gradient, nullptr};
     for (const Scalar share : {exact_share, lenient_share}) {
       const auto outcome = proximal_.solve(cost, rows, {}, step, share * extent);
-      if (outcome.status != ok && outcome.status != Status::ill_conditioned) {
+      if (is_absent(outcome.error)) {
         proximal_.reset();
         continue;
       }
