@@ -152,6 +152,13 @@ def test_what_0_2_pickled_still_opens(tmp_path):
     assert "old_tick" in (run.export(tmp_path, "old").folder / "old_controller.h").read_text()
 
 
+def test_a_run_that_0_2_pickled_keeps_its_period(tmp_path):
+    _, run = pickle.loads(Path(__file__).with_name("saved_by_0_2.pickle").read_bytes())
+    run.times, run._has_period = run.times / 4, True  # all that 0.2 kept of a period
+    export = pickle.loads(pickle.dumps(run)).export(tmp_path, "old")
+    assert "OLD_PERIOD 0.25" in (export.folder / "old_controller.h").read_text()
+
+
 def test_threads_take_turns():
     mpc = integrator()
     states = np.linspace(-9, 0, 4000)

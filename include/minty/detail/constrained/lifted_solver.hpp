@@ -61,9 +61,7 @@ class LiftedSolver : public Method<Set, Steps> {
                                                 : &Steps::template begin_warm<Kind>);
   }
 
-  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) {
-    return this->multipliers(set);
-  }
+  Multipliers<Scalar, size, Set::max_rows> multipliers(const Set& set) { return this->prices(set); }
 
   /// The last result's point.
   const Vec& reached() const { return this->steps().space.best.x; }
