@@ -27,10 +27,20 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
   /// step = the move from x after which u + matrix step solves the problem.
   MINTY_DETAIL_OUTLINE Status find(const Set& set, const Mat& matrix, const Vec& x, const Vec& u,
                                    Vec& step, Outset outset, const Deadline& deadline) {
-    SetRows<Set> rows(set, x);
-    const Softness<Scalar>* softness = Access::soft(set).softness.data;
-    const Status status = this->solve_softly(matrix, u, rows, softness, step, outset, deadline);
+    Status status = solve_at(set, matrix, x, u, step, outset, deadline);
     if (status != ok) return status;
+    Vec end = x;
+    add_scaled(end, Scalar{1}, step);
+    rest_on_kinks(set, end);
+    // A large linear weight makes much of a long step's rounding, so that is refined away.
+    if (misses_kink(set, end)) {
+      Vec value = u;
+      add_product(value, matrix, step);
+      Vec correction;
+      status = solve_at(set, matrix, end, value, correction, Outset::close, {});
+      if (status != ok) return status;
+      add_scaled(step, Scalar{1}, correction);
+    }
     visit_kinks(set, [&](int j, Scalar kink) { step[j] = kink - x[j]; });
     return ok;
   }
@@ -77,6 +87,26 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
   const Vec& element() const { return element_; }
 
  private:
+  Status solve_at(const Set& set, const Mat& matrix, const Vec& x, const Vec& u, Vec& step,
+                  Outset outset, const Deadline& deadline) {
+    SetRows<Set> rows(set, x);
+    const Softness<Scalar>* softness = Access::soft(set).softness.data;
+    return this->solve_softly(matrix, u, rows, softness, step, outset, deadline);
+  }
+
+  /// Whether x breaks a row that the pivoting holds exactly.
+  bool misses_kink(const Set& set, const Vec& x) {
+    Snapping<Scalar, N> snapping(x);
+    const auto& members = this->members();
+    for (int slot = 0; slot < members.size(); ++slot) {
+      if (Staircase<Scalar>::is_upright(this->pivoting().path().segment_of(N + slot)) &&
+          violation_of(given_row(set, members[slot].row).seen_from(x), snapping) != 0) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   /// How far the last step may move if every row does by this much.
   Scalar magnified(Scalar shift) {
     return shift > 0 ? shift * (1 + this->pivoting().sensitivity(this->scales())) : 0;
