@@ -46,7 +46,7 @@ class RiccatiRows {
   /// The last that was loaded.
   Limit newest() const { return newest_; }
   /// After ok: how far the members are from tight, as a share of their terms.
-  Scalar share() const { return share_; }
+  Scalar share() const { return size() < noisy_size_ ? larger(share_, noise_) : share_; }
 
   Vec& point() { return moves_; }
 
@@ -136,8 +136,14 @@ class RiccatiRows {
   /// Under held inputs what is left is seldom rounding. The gaps that it opens are checked below.
   static constexpr bool follows_dependent = true;
 
+  /// A gap that refining widens is the passes' own noise. It still counts if limits then leave,
+  /// since the same noise hides whether they hold.
   bool wants_refining() {
-    share_ = size() > 0 ? largest_gap() : 0;
+    const Scalar before = std::exchange(share_, size() > 0 ? largest_gap() : 0);
+    if (refinements_ == 1 && share_ > before) {
+      noise_ = share_;
+      noisy_size_ = size();
+    }
     return share_ > Rounding::tight && ++refinements_ <= most_refinements;
   }
 
@@ -203,7 +209,9 @@ class RiccatiRows {
   Scalar violation_ = 0;  // of the newest
   Scalar terms_ = 0;      // the size of those that make that up
   Scalar share_ = 0;
-  Vec scanned_;  // the moves of the last pass
+  Scalar noise_ = 0;
+  int noisy_size_ = 0;  // of the working set that showed it
+  Vec scanned_;         // the moves of the last pass
 };
 
 }  // namespace minty::detail
