@@ -1,7 +1,7 @@
 // Control allocation for a boat with six thrusters. The demanded force and moment are soft, so a
 // demand beyond reach is met as nearly as can be, and an L1 effort leaves thrusters off.
+#include <minty/qp_solver.hpp>
 #include <minty/soft_polyhedron.hpp>
-#include <minty/solver.hpp>
 
 #include "closed_loop.hpp"
 
@@ -12,7 +12,7 @@ using Demand = minty::Vector<Real, 3>;   // surge and sway in kN, and yaw in kN 
 using Set = minty::SoftPolyhedron<Real, 6, 9>;
 
 Set set;
-minty::SolverFor<Set> solver;
+minty::QpSolverFor<Set> solver;
 
 }  // namespace
 
@@ -25,10 +25,7 @@ int main(int argc, char** argv) {
   set.set_bounds(-10, 10);
   for (int i = 0; i < 3; ++i) set.add_soft_equality(effect[i], 0, priority[i], 1);
   for (int j = 0; j < 6; ++j) set.add_absolute(Thrusts::Unit(j), 0, fuel[j]);
-  const minty::AffineOperator<Real, 6> wear{minty::Matrix<Real, 6>::Identity() / 100,
-                                            Thrusts::Zero()};
-  minty::Options<Real> options;
-  options.relative_tolerance = 1e-5_r;
+  solver.set_weights(Thrusts::Constant(0.01_r));  // wear
 
   ClosedLoop loop(argc, argv, "Allocation: six thrusters, of which one fails at 60 s",
                   "time,t0,t1,t2,t3,t4,t5,surge_short,sway_short,yaw_short");
@@ -40,7 +37,7 @@ int main(int argc, char** argv) {
     for (int i = 0; i < 3; ++i) set.set_rhs(i, demand[i]);
     if (tick == 600) set.set_bound(3, 0, 0);
 
-    const Thrusts thrust = loop.control([&] { return solver.solve_warm(wear, set, options); }).x;
+    const Thrusts thrust = loop.control([&] { return solver.project(set, Thrusts::Zero()); }).x;
     const auto shortfall = set.violations(thrust);
     loop.keep(1e-3_r - std::abs(effect[2].dot(thrust) - demand[2]));
     short_ticks += shortfall[1] > 0 ? 1 : 0;

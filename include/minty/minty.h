@@ -46,7 +46,7 @@
 /* For soft.h and qp.h: the scalars of a QP's factors and records, if every row has a slack. */
 #define MINTY_DETAIL_SOFT_ROWS MINTY_DETAIL_MAX(MINTY_C_MAX_ROWS, 1)
 #define MINTY_DETAIL_SOFT_USED (MINTY_DETAIL_N + MINTY_DETAIL_SOFT_ROWS)
-#define MINTY_DETAIL_QP                                             \
+#define MINTY_DETAIL_QP_SCALARS                                     \
   (MINTY_DETAIL_SOFT_USED * (3 * MINTY_DETAIL_SOFT_USED / 2 + 18) + \
    MINTY_DETAIL_N * MINTY_DETAIL_SOFT_ROWS)
 

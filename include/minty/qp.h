@@ -23,7 +23,7 @@
 
 /* At least the bytes of a solver, counted in doubles. Every row may have a slack. */
 #define MINTY_DETAIL_QP_STORAGE(scalar)                                                       \
-  ((sizeof(scalar) * (MINTY_DETAIL_QP + MINTY_DETAIL_N * (2 * MINTY_DETAIL_N + 4) +           \
+  ((sizeof(scalar) * (MINTY_DETAIL_QP_SCALARS + MINTY_DETAIL_N * (2 * MINTY_DETAIL_N + 4) +   \
                       MINTY_DETAIL_N * MINTY_DETAIL_SOFT_ROWS + 4 * MINTY_DETAIL_SOFT_USED) + \
     128) /                                                                                    \
    sizeof(double))

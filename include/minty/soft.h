@@ -21,7 +21,7 @@
 #define MINTY_DETAIL_SOFT_PAIRS (MINTY_DETAIL_SOFT_USED + (MINTY_DETAIL_SOFT_USED > 24 ? 7 : 0))
 #define MINTY_DETAIL_SOFT_STORAGE(scalar)                                                 \
   ((sizeof(scalar) *                                                                      \
-        (MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_SOFT_PAIRS) + MINTY_DETAIL_QP +            \
+        (MINTY_DETAIL_FACTORS_FOR(MINTY_DETAIL_SOFT_PAIRS) + MINTY_DETAIL_QP_SCALARS +    \
          12 * MINTY_DETAIL_SOFT_PAIRS + MINTY_DETAIL_N * (11 * MINTY_DETAIL_N / 2 + 40) + \
          MINTY_DETAIL_SOFT_ROWS * (MINTY_DETAIL_N + 30) + 64) +                           \
     (size_t)(40 * MINTY_DETAIL_SOFT_PAIRS + 512)) /                                       \

@@ -328,3 +328,29 @@ TEST_CASE_TEMPLATE("QpSolver names the cause of bad input, and recovers", Scalar
   expect(result, Status::solved);
   CHECK((result.x - Vec(2, 1)).norm() < Scalar{1} / 100000);
 }
+
+TEST_CASE("a row that its linear weight holds is met to its own rounding, tick after tick") {
+  using Thrusts = minty::Vector<float, 8>;
+  problems::Random random(1);
+  SoftQpSet<float> set;
+  set.set_bounds(-10, 10);
+  for (int i = 0; i < 4; ++i)
+    set.add_soft_equality(random.uniform_vector<8>(-9, 9).cast<float>(), 0, 100, 1);
+  static minty::QpSolverFor<SoftQpSet<float>> qp;
+  qp.set_weights(Thrusts::Constant(0.01F));
+  int held = 0;
+  for (int tick = 0; tick < 2000; ++tick) {
+    CAPTURE(tick);
+    for (int i = 0; i < 4; ++i)
+      set.set_rhs(i, static_cast<float>(250 * std::sin(tick / (50.0 + 20 * i))));
+    const auto result = qp.project(set, Thrusts::Constant(30));
+    REQUIRE(result.status == Status::solved);
+    const auto prices = qp.multipliers(set).rows;
+    for (int i = 0; i < 4; ++i) {
+      if (std::abs(prices[i]) > 99) continue;
+      ++held;
+      CHECK(set.violations(result.x)[i] == 0);
+    }
+  }
+  CHECK(held > 4000);
+}

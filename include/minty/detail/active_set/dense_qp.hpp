@@ -31,8 +31,7 @@ class DenseQp {
   struct Outcome {
     Status status;  // ok, or why not
     int steps;
-    Scalar
-        error;  // in the metric's units, apart from the rounding of the data; huge if there is no x
+    Scalar error;  // in the metric's units, apart from the data's rounding; huge with no x
   };
 
   const ActiveSet& active() const { return active_; }
@@ -53,11 +52,8 @@ class DenseQp {
     if (active_.qr().removals() > most_removals || !are_as_recorded(set)) reset();
     if constexpr (MaxSoft > 0) problem.any_saturated = end_saturation(set);
     active_.restart();
-    Status status = ok;
-    do {  // each round spends a step
-      status = active_.solve(rows);
-    } while (status == Status::empty_set && rows.accept_near_conflict());
-    if (rows.has_changed()) record_rows(set);
+    Status status = active_.solve(rows);
+    if (rows.has_new_members()) record_rows(set);
     if (status == ok && !all_finite(x)) status = Status::diverged;
     const auto& rounding = problem.rounding;
     const Scalar error =
@@ -94,7 +90,7 @@ class DenseQp {
       rounding.accepted = 0;
     }
 
-    static constexpr bool has_residual = true;
+    using Iterate = ProgrammeIterate<Scalar, N, MaxSoft, Problem>;
     /// Later candidates are often mended by earlier ones, but each saves a scan if it is not.
     static constexpr int batch = N + MaxRows > 24 ? 6 : 1;
     static constexpr bool has_metric = true;

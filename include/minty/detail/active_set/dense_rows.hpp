@@ -1,9 +1,6 @@
 // Stored bounds and rows as a source for the dual active-set method. It minimises a cost with
 // Hessian G = L L^T, in the coordinates L^T x, and measures every gap at x itself.
 //
-// Iterative refinement closes the members' gaps. For a quadratic programme it also removes the
-// residual of stationarity, which takes with it the rounding of large multipliers.
-//
 // A Problem, which is a RegionProjection's or a DenseQp's, has:
 //
 //   rows(), row(i), lower, upper    the set; and with soft rows softness(i) and state(i)
@@ -12,31 +9,21 @@
 //   whiten(v), restore(v)           v becomes L^-1 v, and L^-T v
 //   units()                         a length for each variable in which G is about 1, or null
 //   spend()                         counts a step
-//   has_residual                    whether it has find_move(x, move) and start(move, x)
-//   start(point)                    if not: gives L^T times the unconstrained minimum
-//   batch                           the candidates that a scan yields; 1 without a residual
+//   batch                           the candidates that a scan yields
+//   Iterate                         how x follows the method's point: see dense_iterate.hpp
 #pragma once
 
+#include "minty/detail/active_set/dense_iterate.hpp"
 #include "minty/detail/active_set/row_state.hpp"
 #include "minty/detail/core/ranking.hpp"
-#include "minty/detail/core/units.hpp"
 
 namespace minty::detail {
 
-/// What a search has found of its own rounding, as distances in the problem's units.
-template <class Scalar>
-struct SearchRounding {
-  Scalar floor;     // a shorter x is only the rounding of the data
-  Scalar size;      // of x, and the floor
-  Scalar drift;     // the changes since the gaps were last measured, which their rounding follows
-  Scalar accepted;  // a violation that was let pass
-  Scalar gap;       // after empty_set: how far the constraints would all have to move to meet
-};
-
 template <class Scalar, int N, int MaxSoft, class Problem>
-class DenseRows {
+class DenseRows : public Problem::Iterate {
   static constexpr bool has_soft = MaxSoft > 0;
-  static constexpr bool is_float = sizeof(Scalar) == sizeof(float);
+  using Iterate = typename Problem::Iterate;
+  using Iterate::moved_, Iterate::point_, Iterate::problem_, Iterate::rounding_, Iterate::x_;
   using Vec = Array<Scalar, N>;
   using ActiveSet = DenseActiveSet<Scalar, N, MaxSoft>;
   using Entering = typename ActiveSet::Entering;
@@ -50,27 +37,21 @@ class DenseRows {
   using Candidates = Ranking<Candidate, Problem::batch>;
 
   DenseRows(Problem& problem, const ActiveSet& active, Vec& x, SearchRounding<Scalar>& rounding)
-      : problem_(problem), active_(active), x_(x), rounding_(rounding) {}
-
-  Scalar extent(const Vec& v) const {
-    return Problem::has_metric ? extent_in(problem_.units(), v) : largest_magnitude(v);
-  }
+      : Iterate(problem, x, rounding), active_(active) {}
 
   /// Of those that x violates by more than rounding. Equalities come first, since what enters
   /// before them mostly has to leave again. The members are passed over, unless x is only a clamp.
   MINTY_DETAIL_SHARED void find_worst(Candidates& worst, bool is_clamp) {
-    const Scalar size = extent(x_) + rounding_.floor;
-    if (Problem::has_residual && rounding_.accepted > 0 && size < rounding_.size)
-      rounding_.accepted *= size / rounding_.size;  // it was the rounding of a longer x
-    rounding_.size = size;
-    const Scalar least = larger(short_sum_rounding<Scalar> * blurred_size(), rounding_.accepted);
+    this->measure_size();
+    const Scalar least =
+        larger(short_sum_rounding<Scalar> * this->blurred_size(), rounding_.accepted);
     visit_ranges(is_clamp ? N : 0, [&](int index, Scalar below, Scalar above) MINTY_DETAIL_INLINED {
       DenseConstraint constraint{static_cast<std::int16_t>(index), below > 0, false, false, 0};
       Scalar violation = larger(below, above);
       if (index >= N) {
         const Scalar widening = problem_.widening(index - N);
         constraint.equality = problem_.row(index - N).is_equality() && widening == 0;
-        if (!Problem::has_residual) violation -= widening;
+        violation -= widening;
         if constexpr (has_soft) {
           violation = problem_.state(index - N).choose_part(problem_.softness(index - N), below,
                                                             above, constraint);
@@ -96,21 +77,10 @@ class DenseRows {
     copy(x_, clamped(x_, problem_.lower, problem_.upper));
   }
 
-  bool has_changed() const { return changed_; }
-
-  /// After empty_set: accepts the violation, if the constraints meet to within their rounding.
-  bool accept_near_conflict() {
-    if (rounding_.gap > near_conflict * blurred_size()) return false;
-    rounding_.accepted = 2 * distance_;
-    return true;
-  }
-
-  // What the method asks.
-
-  auto& point() { return point_; }
+  // What the method asks, beside the Iterate's part.
 
   MINTY_DETAIL_ONCE Candidates most_violated() {
-    take_move();
+    this->take_move();
     Candidates worst;
     if (all_finite(x_)) find_worst(worst, false);
     return worst;
@@ -124,32 +94,10 @@ class DenseRows {
     entering.constraint = candidate.constraint;
     load_normal(entering);
     violation_ = candidate.violation;
-    if (Problem::has_residual) rounding_.gap = huge<Scalar>;
+    this->note_entering();
     if (Problem::batch == 1 || !moved_) return violation_;
     violation_ += entering.length * dot<N>(entering.normal.beyond.data, point_.data);
     return violation_ > mostly_mended * candidate.violation ? violation_ : 0;
-  }
-
-  /// Gaps that are measured after a long move have its rounding, which a shallow corner magnifies
-  /// twice over. So a projection's target and a programme's residual are left to the factors.
-  static constexpr bool leaves_move(bool refining) { return refining == Problem::has_residual; }
-
-  MINTY_DETAIL_SHARED void measure(bool refining) {
-    if (refining) take_move();
-    if constexpr (Problem::has_residual) {
-      set_zero(point_);
-      Vec move;
-      problem_.find_move(refining ? &x_ : nullptr, move);
-      if (refining) std::memcpy(point_.data, move.data, sizeof move);
-      if (!refining) problem_.start(move, x_);
-    } else if (!refining) {
-      problem_.start(point_);
-      set_zero(x_);
-    }
-    moved_ = leaves_move(refining);
-    last_drift_ = refining ? rounding_.drift : huge<Scalar>;
-    rounding_.drift = 0;
-    is_shallow_ = false;
   }
 
   EIGEN_ALWAYS_INLINE Scalar gap(const typename ActiveSet::Member& member,
@@ -167,7 +115,7 @@ class DenseRows {
     if constexpr (has_soft) {
       if (constraint.slack != 0) return violation - multiplier / problem_.softness(i).quadratic;
     }
-    return Problem::has_residual ? violation : violation - problem_.widening(i);
+    return violation - problem_.widening(i);
   }
 
   EIGEN_ALWAYS_INLINE bool is_stale(DenseConstraint constraint) const {
@@ -190,8 +138,7 @@ class DenseRows {
   }
 
   void toggle_active([[maybe_unused]] DenseConstraint constraint) {
-    moved_ = true;
-    if constexpr (Problem::has_residual) changed_ = true;
+    this->note_exchange();
     if constexpr (has_soft) {
       if (constraint.index >= N) problem_.state(constraint.index - N).toggle_active(constraint);
     }
@@ -200,56 +147,49 @@ class DenseRows {
     if constexpr (has_soft) problem_.state(constraint.index - N).toggle_saturated(constraint);
   }
 
-  /// A residual shows the rounding of the multipliers' changes too, so there it counts. Elsewhere a
-  /// large one shows a shallow corner, which magnifies what the members' gaps have left.
-  void note_change(Scalar amount, bool is_entry) {
-    moved_ = true;
-    if (is_entry) last_drift_ = huge<Scalar>;
-    if (Problem::has_residual) rounding_.drift += amount;
-    if (!Problem::has_residual && is_entry && amount > shallow * rounding_.size) is_shallow_ = true;
-  }
-
   bool is_rounding(const Entering& entering, const typename ActiveSet::Rates& rates,
                    bool /*refined*/) {
     const Scalar distance = violation_ / length_of(entering.constraint.index);
-    if (Problem::has_residual) distance_ = distance;
-    const bool is_met = distance <= rates.doubt() * blurred_size();
+    const bool is_met = distance <= rates.doubt() * this->blurred_size();
     rounding_.gap = is_met ? distance : distance / rates.leverage;
     return is_met;
   }
 
   /// With a margin, so that refining does not bring it back.
-  void accept(const Entering& /*entering*/) { rounding_.accepted = 2 * rounding_.gap; }
+  bool accept(const Entering& entering, bool contradicted) {
+    if (contradicted && !this->is_near_conflict()) return false;
+    rounding_.accepted =
+        2 * (contradicted ? violation_ / length_of(entering.constraint.index) : rounding_.gap);
+    return true;
+  }
 
   /// Near a solution that would open gaps wider than Algorithm F's cuts are deep.
   static constexpr bool follows_dependent = false;
 
-  bool wants_refining() const {
-    if (!Problem::has_residual && is_shallow_) return true;
-    return !is_accurate() && least_gain * rounding_.drift < last_drift_;
+  bool wants_refining() {
+    if constexpr (has_soft) {
+      if (!has_mended_kink_ && misses_kink()) return has_mended_kink_ = true;
+    }
+    return Iterate::wants_refining();
   }
 
  private:
-  /// Moves of this many times x leave no more rounding than it is worth refining away. A
-  /// projection's steps must meet their rows to the last digits, however short they are.
-  static constexpr Scalar harmless_move = !Problem::has_residual ? 4 : (is_float ? 16 : 256);
-  /// The same of the multipliers' changes, which leave the rows tight.
-  static constexpr Scalar harmless_drift =
-      Problem::has_residual ? 16 * harmless_move : harmless_move;
-  /// Of x: the rounding of several rows' values.
-  static constexpr Scalar near_conflict = 4 * long_sum_rounding<Scalar>;
   /// Of a violation.
   static constexpr Scalar mostly_mended = Scalar{1} / 4;
-  /// Multipliers that change by this many times x are those of a shallow corner.
-  static constexpr Scalar shallow = 64;
-  /// A round of refinement that does not cut the changes by this is at the floor of rounding.
-  static constexpr Scalar least_gain = 8;
+  /// Well within what a row allows, since x is then put on its kinks.
+  static constexpr Scalar kink_rounding = Precision<Scalar>::row_rounding / 2;
 
-  bool is_accurate() const { return rounding_.drift <= harmless_drift * rounding_.size; }
-
-  /// That whose rounding x has. With a residual the drift is mostly the multipliers', not x's.
-  Scalar blurred_size() const {
-    return Problem::has_residual || is_accurate() ? rounding_.size : rounding_.drift;
+  /// Whether a row that its L1 penalty holds exactly is off by more than its own rounding, which a
+  /// large weight would make much of. Putting x on its bounds moves the rows, so that comes first.
+  bool misses_kink() {
+    finish();
+    for (int i = 0; i < active_.size(); ++i) {
+      const DenseConstraint constraint = active_[i].constraint;
+      if (!is_finite(upper_bound(constraint))) continue;
+      const Scalar terms = dot_magnitude(*problem_.row(constraint.index - N).normal, x_);
+      if (magnitude(gap(active_[i], 0)) > kink_rounding * terms) return true;
+    }
+    return false;
   }
 
   /// A violation over this is a distance in the problem's units.
@@ -295,7 +235,7 @@ class DenseRows {
     if (i >= 0) add_scaled<N>(normal, sign, problem_.row(i).normal->data);
     entering.length = 1;
     if constexpr (has_soft) {
-      Vec whitened = variables_of(entering.normal.beyond);
+      Vec whitened = Iterate::variables_of(entering.normal.beyond);
       problem_.whiten(whitened);
       entering.length = norm(whitened);
       if (constraint.slack != 0) {
@@ -314,38 +254,9 @@ class DenseRows {
     }
   }
 
-  static Vec variables_of(const typename ActiveSet::Vec& coordinates) {
-    Vec leading;
-    std::memcpy(leading.data, coordinates.data, sizeof leading);
-    return leading;
-  }
-
-  MINTY_DETAIL_SHARED void take_move() {
-    if (!std::exchange(moved_, false)) return;
-    Vec change = variables_of(point_);
-    problem_.restore(change);
-    if constexpr (Problem::has_residual) {
-      set_zero(point_);
-      add_scaled(x_, Scalar{1}, change);
-      rounding_.drift += harmless_drift / harmless_move * extent(change);
-    } else {
-      add_scaled(x_, Scalar{-1}, change);
-      rounding_.drift += extent(x_);
-      copy(x_, change);
-    }
-  }
-
-  Problem& problem_;
   const ActiveSet& active_;
-  Vec& x_;
-  SearchRounding<Scalar>& rounding_;
-  bool moved_ = false;    // the point has, and x has not followed
-  bool changed_ = false;  // the working set has
-  bool is_shallow_;       // some corner is, that was entered since the gaps were measured
-  Scalar last_drift_;     // before the last round of refinement, if nothing has entered since
-  Scalar violation_;      // of the entering constraint
-  Scalar distance_;       // the same in the units, if its normal was dependent
-  typename ActiveSet::Vec point_;  // L^T x; or with a residual, what x is still to move by
+  bool has_mended_kink_ = false;
+  Scalar violation_;  // of the entering constraint
 };
 
 }  // namespace minty::detail

@@ -25,7 +25,8 @@
 //   toggle_active                follows a constraint in and out of the working set
 //   toggle_saturated             and to and from its upper bound
 //   note_change                  follows the multipliers
-//   is_rounding, accept          judge, and accept, a violation that the working set determines
+//   is_rounding                  judges a violation that the working set determines
+//   accept                       lets that pass, or refuses one that contradicts the working set
 //   follows_dependent            whether the point moves along what is left of a dependent normal
 //   wants_refining()             is asked when nothing is violated
 #pragma once
@@ -210,9 +211,7 @@ class DualActiveSet {
         return Status::too_many_active;
       } else if (fit_ != Fit::refined) {  // the members' own gaps may be all there is to it
         fit_ = Fit::doubted;
-      } else if (outcome == Outcome::determined) {
-        rows.accept(entering);
-      } else {
+      } else if (!rows.accept(entering, outcome == Outcome::contradicted)) {
         return Status::empty_set;  // the dual is unbounded
       }
     }

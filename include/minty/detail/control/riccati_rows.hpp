@@ -76,7 +76,7 @@ class RiccatiRows {
     for (int j = 0; moved_ && j < L::moves_up_to(newest_.step); ++j)
       violation_ += entering.normal.beyond[j] * (moves_[j] - scanned_[j]);
     if (violation_ <= Rounding::noise * terms_) {
-      if (!moved_) accept(entering);
+      if (!moved_) accept(entering, false);
       return 0;
     }
     normalise(entering);
@@ -129,8 +129,9 @@ class RiccatiRows {
     return violation_ <= terms_ * (refined ? Rounding::conflict : Rounding::loose);
   }
 
-  void accept(const Entering& /*entering*/) {
-    row_states_.accept_rounding(newest_, violation_, violation_ / terms_);
+  bool accept(const Entering& /*entering*/, bool contradicted) {
+    if (!contradicted) row_states_.accept_rounding(newest_, violation_, violation_ / terms_);
+    return !contradicted;
   }
 
   /// Under held inputs what is left is seldom rounding. The gaps that it opens are checked below.

@@ -120,7 +120,7 @@ class RegionProjection {
     Problem(const Constraints& set, const Vec& goal, Metric given)
         : region(set), target(goal), metric(given) {}
 
-    static constexpr bool has_residual = false;
+    using Iterate = ProjectionIterate<Scalar, N, Problem>;
     static constexpr int batch = 1;
     static constexpr bool has_metric = WithMetric;
 

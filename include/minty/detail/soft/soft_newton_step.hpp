@@ -32,7 +32,8 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
     Vec end = x;
     add_scaled(end, Scalar{1}, step);
     rest_on_kinks(set, end);
-    // A large linear weight makes much of a long step's rounding, so that is refined away.
+    // A large linear weight makes much of a long step's rounding, so that is refined away
+    // here: a nonlinear T's steps have no DirectSolve to do it.
     if (misses_kink(set, end)) {
       Vec value = u;
       add_product(value, matrix, step);
@@ -97,14 +98,11 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
   /// Whether x breaks a row that the pivoting holds exactly.
   bool misses_kink(const Set& set, const Vec& x) {
     Snapping<Scalar, N> snapping(x);
-    const auto& members = this->members();
-    for (int slot = 0; slot < members.size(); ++slot) {
-      if (Staircase<Scalar>::is_upright(this->pivoting().path().segment_of(N + slot)) &&
-          violation_of(given_row(set, members[slot].row).seen_from(x), snapping) != 0) {
-        return true;
-      }
-    }
-    return false;
+    bool missed = false;
+    visit_exact_rows([&](int row, bool /*lower*/) {
+      missed = missed || violation_of(given_row(set, row).seen_from(x), snapping) != 0;
+    });
+    return missed;
   }
 
   /// How far the last step may move if every row does by this much.
@@ -112,18 +110,25 @@ class NewtonStep<SoftPolyhedron<Scalar, N, MaxRows, MaxSoft>>
     return shift > 0 ? shift * (1 + this->pivoting().sensitivity(this->scales())) : 0;
   }
 
-  /// Calls visit(j, value) for each soft row that holds variable j, alone, at that value.
+  /// Calls visit(row, lower) for each row that the pivoting holds on one of its sides.
   template <class Visit>
-  void visit_kinks(const Set& set, const Visit& visit) {
-    const auto& polyhedron = Access::polyhedron(set);
+  void visit_exact_rows(const Visit& visit) {
     const auto& members = this->members();
     for (int slot = 0; slot < members.size(); ++slot) {
       const int side = this->pivoting().path().segment_of(N + slot);
-      if (!Staircase<Scalar>::is_upright(side)) continue;
-      visit_kink(set, members[slot].row, side < 0, [&](int j, Scalar kink) {
+      if (Staircase<Scalar>::is_upright(side)) visit(members[slot].row, side < 0);
+    }
+  }
+
+  /// Calls visit(j, value) for each of those that holds variable j, alone, at that value.
+  template <class Visit>
+  void visit_kinks(const Set& set, const Visit& visit) {
+    const auto& polyhedron = Access::polyhedron(set);
+    visit_exact_rows([&](int row, bool lower) {
+      visit_kink(set, row, lower, [&](int j, Scalar kink) {
         visit(j, clamped(kink, polyhedron.lower()[j], polyhedron.upper()[j]));
       });
-    }
+    });
   }
 
   Vec element_{};
