@@ -227,9 +227,7 @@ class Controller {
   friend struct detail::TableReader;
 
   static int inside(int step) { return detail::smaller(detail::larger(step, 0), horizon - 1); }
-  const typename L::Stage& stage(int step) const {
-    return engine_.problem().plan[inside(step) + 1];
-  }
+  const typename L::Stage& stage(int step) const { return engine_.stage(inside(step)); }
 
   Scalar price(int first_row, int end_row, int index, int step) const {
     return index >= 0 && index < end_row - first_row

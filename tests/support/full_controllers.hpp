@@ -14,6 +14,9 @@ using Full = minty::Controller<Scalar, minty::InputBounds, minty::StateBounds, m
 // Each in float and in double.
 Controllers one_player();
 Controllers one_player_with_held_inputs();
+/// These two have no cones, and nothing that differs by step.
+Controllers one_player_with_stored_rows();
+Controllers one_cramped_player();
 /// With hard linear limits only, and nothing that differs by step.
 Controllers one_plain_player();
 Controllers two_players();

@@ -14,11 +14,23 @@ template <class Scalar>
 using Plain =
     minty::Controller<Scalar, States<3>, Inputs<2>, Horizon<20>, minty::InputBounds,
                       minty::StateBounds, minty::RateBounds, minty::Limits<3>, MaxActive<40>>;
+template <class Scalar, class... Sizes>
+using Steady = minty::Controller<Scalar, minty::InputBounds, minty::StateBounds, minty::Limits<3>,
+                                 minty::SoftLimits, minty::RateWeights, minty::RateBounds,
+                                 minty::Disturbance, States<3>, Inputs<2>, Sizes...>;
+template <class Scalar>
+using Stored = Steady<Scalar, Horizon<7>, minty::ControlHorizon<2>, MaxActive<96>>;
+template <class Scalar>
+using Cramped = Steady<Scalar, Horizon<16>, MaxActive<6>>;
+
+static_assert(control::Loader<Stored<float>>::Layout::stores_rows);
 
 }  // namespace
 
 Controllers one_player() { return in_both_precisions<One>(); }
 Controllers one_player_with_held_inputs() { return in_both_precisions<Held>(); }
+Controllers one_player_with_stored_rows() { return in_both_precisions<Stored>(); }
+Controllers one_cramped_player() { return in_both_precisions<Cramped>(); }
 Controllers one_plain_player() { return in_both_precisions<Plain>(); }
 
 }  // namespace check

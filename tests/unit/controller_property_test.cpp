@@ -109,6 +109,41 @@ TEST_CASE("one player: every combination of linear features is solved") {
   }
 }
 
+TEST_CASE("one player: so it is from stored rows") {
+  const Tally tally =
+      run_seeds(check::one_player_with_stored_rows(), 400, 0, every_trait & ~(cones | by_step));
+  CHECK(tally.priced > 1000);
+  CHECK(tally.infeasible > 40);
+}
+
+TEST_CASE("input bounds that outnumber the room several times still give the best inputs") {
+  static Problem problem;
+  static Problem converted;
+  const check::Controllers controllers = check::one_cramped_player();
+  int overflows = 0;
+  for (int seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    Generator generator(seed);
+    controllers[0]->shape(problem);
+    generator.fill(problem,
+                   input_bounds | references | disturbance | (seed % 3 == 0 ? 0U : rate_weights));
+    const Units units = seed % 2 == 1 ? generator.units(problem) : Units::plain(problem);
+    units.convert(converted = problem);
+    for (const auto& controller : controllers) {
+      controller->load(converted);
+      for (const double size : {4.0, 0.1}) {
+        const check::Truth truth(problem, size * generator.gaussian(3, 1), Vec::Zero(2));
+        const check::Tick tick = check::tick_in(*controller, units, truth);
+        CHECK((tick.status == Status::solved || tick.status == Status::too_many_active));
+        overflows += tick.status == Status::too_many_active ? 1 : 0;
+        check::inputs_are_safe(problem, tick);
+        CHECK((tick.inputs - truth.first_inputs()).cwiseAbs().maxCoeff() < 1e-3);
+      }
+    }
+  }
+  CHECK(overflows > 150);
+}
+
 TEST_CASE("one player: with cones too, 99.5% are") {
   for (const auto make : {check::one_player, check::one_player_with_held_inputs}) {
     const Tally tally = run_seeds(make(), 200, 0, every_trait, always);

@@ -228,6 +228,45 @@ TEST_CASE_TEMPLATE("past its capacity it keeps the limits of the first steps", S
   CHECK(tug.tick(typename Tug<Scalar>::One(0.5)).status == Status::solved);
 }
 
+TEST_CASE_TEMPLATE("input bounds that outnumber the room still keep the cart off its wall", Scalar,
+                   PRECISIONS) {
+  using Pair = Vector<Scalar, 2>;
+  using One = Vector<Scalar, 1>;
+  const Matrix<Scalar, 2> a{{1, Scalar{1} / 10}, {0, 1}};
+  const Pair b(Scalar{1} / 200, Scalar{1} / 10);
+  const auto describe = [&](auto& cart) {
+    cart.reset();
+    cart.set_dynamics(a, b);
+    cart.set_weights(Matrix<Scalar, 2>{{1, 0}, {0, 0}}, One(Scalar{1} / 100));
+    cart.set_input_bounds(One(-1), One(1));
+    cart.set_state_bounds({-99, -99}, {0, 99});
+    cart.set_reference({-0.5, 0});
+  };
+  static CartMpc<Scalar, 60> tight;
+  static CartMpc<Scalar, 60, MaxActive<60>> ample;
+  for (const int most_steps : {Budget{}.max_steps, 7}) {
+    describe(tight);
+    describe(ample);
+    Pair state(-20, 0);
+    int overflows = 0;
+    for (int tick = 0; tick < 150; ++tick) {
+      CAPTURE(tick);
+      auto move = tight.tick(state, {most_steps});
+      for (int more = 0; more < 100 && move.status == Status::iteration_limit; ++more)
+        move = tight.tick(state, {most_steps});
+      const auto right = ample.tick(state);
+      REQUIRE(right.status == Status::solved);
+      CHECK((move.status == Status::solved || move.status == Status::too_many_active));
+      overflows += move.status == Status::too_many_active ? 1 : 0;
+      CHECK(std::abs(move.inputs[0] - right.inputs[0]) < 1e-3F);
+      for (int k = 0; k < 60; ++k) CHECK(tight.predicted_state(k)[0] < 1e-3F);
+      state = (a * state + b * move.inputs).eval();
+    }
+    CHECK(overflows > 50);
+    CHECK(std::abs(state[0] + Scalar{1} / 2) < 1e-3F);
+  }
+}
+
 TEST_CASE("the deadline is asked before each step, and the next tick goes on") {
   Cart<double> whole;
   const auto right = whole.tick({-20, 0});

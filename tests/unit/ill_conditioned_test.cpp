@@ -174,6 +174,18 @@ TEST_CASE("unstable plants, held tails and weights over 12 decades: 99% are solv
   CHECK(100 * tally.solved >= 99 * tally.ticks);
 }
 
+TEST_CASE("the same from stored rows") {
+  using Stored = Held<float, 2, 1, 30, 3>;
+  static_assert(Loader<Stored>::Layout::stores_rows);
+  Tally tally;
+  for (const unsigned traits :
+       {references | input_bounds | disturbance, input_bounds | rate_weights})
+    run_seeds(check::Erased<Stored>(), traits, tally);
+  CHECK(tally.bound > 50);
+  CHECK(tally.wrong == 0);
+  CHECK(100 * tally.solved >= 99 * tally.ticks);
+}
+
 // A state that rides its bound through the held steps meets it at each only to rounding. Which of
 // them bind is then beyond float, and the inputs can depend on that.
 TEST_CASE("the same with a tight bound on a state") {

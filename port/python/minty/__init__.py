@@ -14,10 +14,12 @@ from ._design import discretise, riccati_weight
 from ._export import Export
 from ._report import Report
 from ._run import Run
+from ._search import Search
 from ._sets import Set
 from ._solver import Result, solve
+from ._trials import Region
 from ._unsolved import UnsolvedWarning
 
 __version__ = version()
-__all__ = ["Controller", "Export", "Move", "Report", "Result", "Run", "Set", "Status", "ToolError",
-           "UnsolvedWarning", "discretise", "riccati_weight", "solve"]
+__all__ = ["Controller", "Export", "Move", "Region", "Report", "Result", "Run", "Search", "Set",
+           "Status", "ToolError", "UnsolvedWarning", "discretise", "riccati_weight", "solve"]

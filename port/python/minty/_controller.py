@@ -1,6 +1,7 @@
 """Linear model predictive control, for one player or several, by the C++ minty::Controller."""
 import threading
 import warnings
+from dataclasses import replace
 from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
@@ -21,24 +22,29 @@ from ._run import Run
 Plant = Callable[[Floats, Floats, int], ArrayLike]
 BeforeTick = Callable[[int, Floats], object]
 _RUNNING_STATE = ("_kind", "_settings", "_instance", "_changes", "_planned", "_applied")
+_FIRST_ROOM = 32
+# Room for this many free inputs takes no more RAM than what copes with an overflow of 32.
+_CHEAP_ROOM = 40
 
 
 class Controller(Description):
     """`model` is (A, B) or (A, B, C, D), continuous if `period` is given, or a state-space object.
 
     `players` has each player's count of inputs. The C++ is compiled at the first tick, with the
-    features that the calls so far have used, and again if a later call needs more.
+    features that the calls so far have used, and again if a later call needs more. Unless
+    `max_active` is given, so it is when a tick needs more room.
 
     Calls from several threads take turns. A copy is independent, and its first tick starts cold.
     """
 
     def __init__(self, model: Any, horizon: int, *, period: Optional[float] = None,
                  players: Optional[Sequence[int]] = None, control_horizon: Optional[int] = None,
-                 max_active: int = 32, precision: str = "float") -> None:
+                 max_active: Optional[int] = None, precision: str = "float") -> None:
         horizon = check.integer("horizon", horizon, 1, 16383)
         free = horizon if control_horizon is None else control_horizon
-        sizes = (horizon, check.integer("control_horizon", free, 1, horizon),
-                 check.integer("max_active", max_active, 1))
+        free = check.integer("control_horizon", free, 1, horizon)
+        self._chooses_room = max_active is None
+        room = _FIRST_ROOM if max_active is None else check.integer("max_active", max_active, 1)
         a, b, self.period = discrete_model(model, period, check.precision_of(precision))
         if players is not None and np.ndim(players) != 1:
             raise TypeError("players must list each player's count of inputs")
@@ -46,7 +52,9 @@ class Controller(Description):
                        for count in ([b.shape[1]] if players is None else players))
         if sum(counts) != b.shape[1]:
             raise ValueError(f"players must add up to the {b.shape[1]} columns of B")
-        super().__init__(ControllerType(a.shape[0], counts, *sizes), precision)
+        if self._chooses_room and len(counts) == 1 and free * counts[0] <= _CHEAP_ROOM:
+            room = max(room, free * counts[0])
+        super().__init__(ControllerType(a.shape[0], counts, horizon, free, room), precision)
         self._lock = threading.RLock()
         self._instance: Optional[Instance] = None
         self._changes: Optional[list[Setting]] = None  # since the last tick of a simulation
@@ -67,7 +75,8 @@ class Controller(Description):
                     "_planned": PlanCopy(planned) if isinstance(planned, Instance) else planned}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_applied": None, **state, "_lock": threading.RLock()})
+        vars(self).update({"_applied": None, "_chooses_room": False, **state,
+                           "_lock": threading.RLock()})
 
     @property
     def A(self) -> Floats:
@@ -85,6 +94,9 @@ class Controller(Description):
         with self._lock:
             self._planned = self._prepared()
             move = self._planned.tick(measured, max_steps)
+            while self._chooses_room and self._planned.has_overflowed() and self._add_room():
+                self._planned = self._prepared()
+                move = self._planned.tick(measured, max_steps)
             self._applied = move.inputs.copy()
         return move
 
@@ -171,6 +183,15 @@ class Controller(Description):
                 self._instance = None
             if self._instance is not None:
                 self._instance.apply(setting)
+
+    def _add_room(self) -> bool:
+        """Doubles it, unless it is already all that can be needed."""
+        assert self._instance is not None
+        room = min(2 * self._kind.max_active, self._instance.most_active())
+        if room <= self._kind.max_active:
+            return False
+        self._kind, self._instance = replace(self._kind, max_active=room), None
+        return True
 
     def _new_instance(self) -> Instance:
         for player in range(len(self._kind.inputs)):

@@ -1,15 +1,20 @@
 """A folder that builds alone, with a controller behind a C99 header."""
 import re
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Optional, Sequence
 
 from . import _checks as check
 from . import _firmware
+from ._board import Firmware
 from ._folder import write_export
+from ._report import Report, replay
 from ._scenario import Scenario
+from ._search import search
 from ._self_test import self_test
 from ._tools import BRIDGE, LIBRARY
-from ._report import Report, measure
+from ._trials import Region, Trials
 
 
 def _needed_headers() -> set[str]:
@@ -48,6 +53,16 @@ class Export:
         files.update({file: text.encode() for file, text in texts.items()})
         write_export(self.folder, name, files)
 
-    def report(self, board: str = "cortex-m4f") -> Report:
-        """Builds the folder, as it is now, for an emulated board, and measures it there."""
-        return measure(self.name, self.folder, self._scenario, board)
+    def report(self, board: str = "cortex-m4f", region: Optional[Region] = None,
+               trials: int = 8000) -> Report:
+        """Builds the folder, as it is now, for an emulated board, and measures the run there.
+
+        With a region it also searches that for the worst tick, in about so many trials.
+        """
+        budget = check.integer("trials", trials, 64)
+        space = None if region is None else Trials(self._scenario, region)
+        with tempfile.TemporaryDirectory() as temporary:
+            firmware = Firmware(self.name, self.folder, board, Path(temporary))
+            report = replay(firmware, self._scenario)
+            return report if space is None else replace(report,
+                                                        search=search(firmware, space, budget))

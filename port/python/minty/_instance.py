@@ -14,7 +14,7 @@ from ._tools import address, load
 
 PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
 TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain",
-          "response"]
+          "goal_map", "response"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +71,14 @@ class Instance:
 
     def active_limits(self) -> int:
         return int(self._library.active_limits(self._handle))
+
+    def most_active(self) -> int:
+        """The room with which no tick can overflow."""
+        return int(self._library.most_active(self._handle))
+
+    def has_overflowed(self) -> bool:
+        """In the last tick, whatever its status."""
+        return bool(self._library.has_overflowed(self._handle))
 
     def plan(self) -> Floats:
         """A row for each step k: x[k + 1], and then u[k]."""

@@ -18,8 +18,16 @@ def _case(name: str, code: int, call: Call) -> str:
         arguments.append(f"{'&' if one.shape else ''}{table}[{used[table]}]")
         used[table] += int(np.prod(one.shape))
     advances = "".join(f"        {table} += {count};\n" for table, count in used.items() if count)
-    return (f"      case {code}:\n        {name}_{call.name}({', '.join(arguments)});\n"
-            f"{advances}        break;\n")
+    return (f"      case {code}:\n        MINTY_BEFORE_SETTING;\n"
+            f"        {name}_{call.name}({', '.join(arguments)});\n"
+            f"        MINTY_AFTER_SETTING;\n{advances}        break;\n")
+
+
+def tick_call(name: str, scenario: Scenario, state: str) -> str:
+    """As the run made it. It writes to `inputs`."""
+    if scenario.max_steps == ANY_STEPS:
+        return f"{name}_tick({state}, inputs)"
+    return f"{name}_tick_within({state}, inputs, {scenario.max_steps}, 0, 0)"
 
 
 def self_test(name: str, scenario: Scenario) -> str:
@@ -34,11 +42,9 @@ def self_test(name: str, scenario: Scenario) -> str:
         codes.extend([0, tick.move.status])
         numbers.extend([*tick.state, *tick.move.inputs])
     real = scenario.precision
-    bounded = scenario.max_steps != ANY_STEPS
     return fill(
         "self_test.c.in", name, scenario, ticks=len(scenario.ticks),
         codes=braces(codes, "int", 4), numbers=braces(numbers, real, 4),
         tolerances=braces(TOLERANCES[real] * scenario.input_sizes, real, 4),
-        tick=(f"{name}_tick_within(numbers, inputs, {scenario.max_steps}, 0, 0)" if bounded
-              else f"{name}_tick(numbers, inputs)"),
+        tick=tick_call(name, scenario, "numbers"),
         cases="".join(_case(name, 1 + index, call) for index, call in enumerate(calls)))

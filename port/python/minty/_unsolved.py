@@ -25,8 +25,11 @@ def count(statuses: Sequence[Status]) -> dict[Status, int]:
     return dict(Counter(one for one in statuses if one != Status.solved).most_common())
 
 
+def remedy(status: Status) -> str:
+    return _REMEDIES.get(status, "see 'When it is not solved' in docs/control.md")
+
+
 def advice(statuses: Sequence[Status]) -> list[str]:
     """A line for each status."""
     return [f"{ticks} of {len(statuses)} ticks {status!s}, first at tick {statuses.index(status)}: "
-            + _REMEDIES.get(status, "see 'When it is not solved' in docs/control.md")
-            for status, ticks in count(statuses).items()]
+            + remedy(status) for status, ticks in count(statuses).items()]

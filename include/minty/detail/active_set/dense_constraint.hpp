@@ -24,8 +24,9 @@ struct DenseConstraint {
 /// Without SIMD, vectors with slacks take the kernels that keep a chunk in registers. The others
 /// share those of length N that a program has anyway.
 template <class Scalar, int N, int MaxSoft = 0, bool InChunks = (MaxSoft > 0 && !favour_speed)>
-using DenseActiveSet = DualActiveSet<Scalar, InChunks ? in_chunks(N + MaxSoft) : N + MaxSoft,
-                                     N + MaxSoft, DenseConstraint, InChunks>;
+using DenseActiveSet =
+    DualActiveSet<Scalar, InChunks ? in_chunks(N + MaxSoft) : N + MaxSoft, N + MaxSoft,
+                  DenseConstraint, InChunks ? Kernels::in_chunks : Kernels::shared>;
 
 /// The position of a bound or a row in the working set, or -1.
 template <class ActiveSet>

@@ -165,6 +165,7 @@ class DenseRows : public Problem::Iterate {
 
   /// Near a solution that would open gaps wider than Algorithm F's cuts are deep.
   static constexpr bool follows_dependent = false;
+  static constexpr bool abandons_guesses = false;
 
   bool wants_refining() {
     if constexpr (has_soft) {

@@ -10,7 +10,7 @@
 //                       still pushes, and may enter again reversed to take some of that back
 //   quadratic penalty   one more coordinate, its slack, weighted by the root of the compliance
 //
-// The method stores no constraint. It asks a source of rows, which is DenseRows or RiccatiRows:
+// The method stores no constraint. It asks a source of rows, which is DenseRows or PlanRows:
 //
 //   point()                      the vector to which each move is added
 //   most_violated()              a list of candidates, the first being the worst
@@ -28,6 +28,7 @@
 //   is_rounding                  judges a violation that the working set determines
 //   accept                       lets that pass, or refuses one that contradicts the working set
 //   follows_dependent            whether the point moves along what is left of a dependent normal
+//   abandons_guesses             whether a working set that is mostly wrong is dropped whole
 //   wants_refining()             is asked when nothing is violated
 #pragma once
 
@@ -37,10 +38,10 @@
 namespace minty::detail {
 
 /// A Constraint has a field `slack`: its slack's coordinate, or 0.
-template <class Scalar, int Coordinates, int Capacity, class Constraint, bool UsedInPart = false>
+template <class Scalar, int Coordinates, int Capacity, class Constraint, Kernels Which>
 class DualActiveSet {
  public:
-  using Qr = UpdatedQr<Scalar, Coordinates, Capacity, UsedInPart>;
+  using Qr = UpdatedQr<Scalar, Coordinates, Capacity, Which>;
   using Vec = typename Qr::Vec;
   using Shares = typename Qr::Shares;
 
@@ -81,7 +82,7 @@ class DualActiveSet {
   /// The point has been put at the unconstrained minimum. The working set stays, as a guess.
   void restart() {
     for (int i = 0; i < size(); ++i) member_[i].multiplier = 0;
-    unsettle();
+    fit_ = Fit::restarted;
   }
 
   /// Members may have become stale.
@@ -93,7 +94,7 @@ class DualActiveSet {
     for (;;) {  // spend() and wants_refining() bound it
       if (fit_ <= Fit::doubted) {
         rows.measure(fit_ == Fit::doubted);
-        if (size() > 0) UsedInPart ? close_gaps_quickly(rows) : close_gaps(rows);
+        if (size() > 0) Which == Kernels::in_chunks ? close_gaps_quickly(rows) : close_gaps(rows);
         fit_ = fit_ == Fit::doubted ? Fit::refined : Fit::moved;
       }
       if (const auto violated = rows.most_violated(); violated.size() > 0) {
@@ -113,14 +114,21 @@ class DualActiveSet {
     clear();
     for (int i = 0; i < count; ++i) {
       rows.toggle_active(member_[i].constraint);
-      if (rows.is_stale(member_[i].constraint)) continue;
-      Entering entering;
-      begin(entering);
-      entering.constraint = member_[i].constraint;
-      rows.load_normal(entering);
-      split(entering);
-      if (entering.room > epsilon<Scalar> || entering.constraint.slack != 0) append(rows, entering);
+      if (!rows.is_stale(member_[i].constraint)) guess(rows, member_[i].constraint);
     }
+  }
+
+  /// Adds a constraint that is likely to bind, if it is independent and there is room. restart()
+  /// must follow.
+  template <class Rows>
+  MINTY_DETAIL_OUTLINE void guess(Rows& rows, Constraint constraint) {
+    if (size() == Capacity) return;
+    Entering entering;
+    begin(entering);
+    entering.constraint = constraint;
+    rows.load_normal(entering);
+    split(entering);
+    if (entering.room > epsilon<Scalar> || entering.constraint.slack != 0) append(rows, entering);
   }
 
   /// Drops a member between two searches.
@@ -147,8 +155,7 @@ class DualActiveSet {
   }
 
   MINTY_DETAIL_ONCE void split(Entering& entering) {
-    qr_.reach(entering.used);
-    entering.room = qr_.split(entering.normal);
+    entering.room = qr_.split(entering.normal, entering.used);
   }
 
   EIGEN_ALWAYS_INLINE void find_rates(const Shares& along, Rates& rates) const {
@@ -181,7 +188,7 @@ class DualActiveSet {
 
  private:
   /// How well the members are known to be tight.
-  enum class Fit : std::uint8_t { unsettled, doubted, moved, refined };
+  enum class Fit : std::uint8_t { restarted, unsettled, doubted, moved, refined };
   enum class Outcome : std::uint8_t { placed, determined, contradicted, no_room };
 
   /// The length that marks a stale member.
@@ -275,6 +282,7 @@ class DualActiveSet {
     const bool refining = fit_ == Fit::doubted;
     for (int pass = refining ? 1 : 0; Rows::leaves_move(refining) && pass < 2; ++pass)
       qr_.orthogonalise(rows.point(), push);
+    bool is_guess = fit_ == Fit::restarted;
     Shares move;
     Shares change;
     change[0] = 0;             // or GCC warns where the capacity is 1
@@ -284,6 +292,10 @@ class DualActiveSet {
       qr_.solve(change);
       leaving = furthest_outside(rows, change);
       if (leaving < 0) break;
+      if (Rows::abandons_guesses && std::exchange(is_guess, false) && is_poor_guess(change, gaps)) {
+        for (int i = 0; i < size(); ++i) rows.toggle_active(member_[i].constraint);
+        return clear();
+      }
       const bool saturated = rows.has_upper_bounds() && member_[leaving].length != must_leave &&
                              member_[leaving].multiplier + change[leaving] > 0;
       const Scalar kept = saturated ? upper_bound(rows, member_[leaving]) : 0;
@@ -297,6 +309,19 @@ class DualActiveSet {
     }
     rows.note_change(largest, false);
     qr_.subtract(rows.point(), move);
+  }
+
+  /// Whether a cold start is cheaper: over a quarter of the members would leave at once, and over
+  /// half are not even violated. A drop costs about what an entry does, and tends to bring another.
+  bool is_poor_guess(const Shares& multipliers, const Shares& gaps) const {
+    constexpr int few = 3;
+    int negative = 0;
+    int slack = 0;
+    for (int i = 0; i < size(); ++i) {
+      negative += multipliers[i] < 0 ? 1 : 0;
+      slack += gaps[i] < 0 ? 1 : 0;
+    }
+    return negative > few && 4 * negative > size() && 2 * slack > size();
   }
 
   /// With long vectors it is most of a warm tick, and so is compiled for speed.

@@ -21,15 +21,15 @@ class ConflictWeight {
 
   void reset() { is_level_ = false; }
 
-  /// At the start of a conflict, when the problem's plan is the one with no limits.
-  MINTY_DETAIL_OUTLINE void note_goal([[maybe_unused]] const Problem& problem) {
-    if constexpr (may_level) {
+  /// At the start of a conflict, when the problem was last evaluated at its goal.
+  MINTY_DETAIL_OUTLINE void note_goal([[maybe_unused]] Problem& problem) {
+    if constexpr (L::may_level_conflicts) {
       most_terminal_cost_ = larger(terminal_cost(problem, 0), terminal_cost(problem, L::horizon));
       for (int row = 0; row < L::first_rate_row; ++row) {
-        if (StageLimits<L>::is_input(row) || !problem.is_hard(last, row)) continue;
-        const Scalar value = problem.limits.value(last, row, problem.plan);
-        const auto& range = problem.limits.range[last][row];
-        if (value >= range.lower && value <= range.upper) continue;
+        if (StageLimits<L>::is_input(row) || !problem.is_hard(last, row) ||
+            !problem.limits.is_in_use(row))
+          continue;
+        if (problem.violation_of_row(last, row) <= 0) continue;
         most_terminal_cost_ = huge<Scalar>;
         reset();
       }
@@ -37,8 +37,8 @@ class ConflictWeight {
   }
 
   /// At its end, for the next tick.
-  void note_plan([[maybe_unused]] const Problem& problem) {
-    if constexpr (may_level)
+  void note_plan([[maybe_unused]] Problem& problem) {
+    if constexpr (L::may_level_conflicts)
       is_level_ = is_level_ || capped(terminal_cost(problem, L::horizon)) > most_terminal_cost_;
   }
 
@@ -46,11 +46,9 @@ class ConflictWeight {
   /// More would hardly lessen the violations, and would cost digits.
   static constexpr Scalar outweighing = 256;
   static constexpr int last = L::horizon - 1;
-  /// A game proves its conflicts by the high weight, and a linearisation's ticks are iterations.
-  static constexpr bool may_level =
-      L::players == 1 && !Problem::is_linearised && (L::template has<StateBounds> || L::limits > 0);
 
-  MINTY_DETAIL_OUTLINE static Scalar terminal_cost(const Problem& problem, int entry) {
+  MINTY_DETAIL_OUTLINE static Scalar terminal_cost(Problem& problem, int entry) {
+    if constexpr (L::stores_rows) problem.stored.write_terminal_state(problem.plan);
     const Scalar* state = problem.plan[entry].data;
     const Scalar* wanted = problem.model.player[0].reference[last].data;
     typename L::State pull{};

@@ -1,28 +1,21 @@
-// A controller's tick: bring what has changed up to date, search for the plan, and make it safe.
+// A controller's tick: search for the plan, judge it, and make it safe.
 #pragma once
 
-#include "minty/detail/control/conditioning.hpp"
 #include "minty/detail/control/cone_rounds.hpp"
-#include "minty/detail/control/goal.hpp"
-#include "minty/detail/control/plan_pivoting.hpp"
-#include "minty/detail/control/plan_projection.hpp"
+#include "minty/detail/control/preparation.hpp"
+#include "minty/detail/control/safe_inputs.hpp"
 
 namespace minty::detail {
 
-/// The parts of a description, by what must be worked out again when they change.
-enum Part : std::uint8_t {
-  model_part = 1,
-  normals_part = 2,
-  bounds_part = 4,
-  softness_part = 8,
-  references_part = 16,
-  disturbance_part = 32,
-  every_part = 63,
-};
-
 template <class L>
-class ControlEngine {
+class ControlEngine : public Preparation<L> {
+  using Base = Preparation<L>;
+  using Base::aim, Base::clamping_, Base::conditioning_, Base::end_clamping, Base::interrupted_,
+      Base::is_plan_partial_, Base::planned_, Base::problem_, Base::refactor, Base::row_states_,
+      Base::search_;
+
  public:
+  using Base::edit, Base::is_ill_conditioned;
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
 
@@ -32,44 +25,30 @@ class ControlEngine {
     int steps;
   };
 
-  const Problem& problem() const { return problem_; }
-
-  /// The description, to change the named parts of.
-  Problem& edit(unsigned parts) {
-    current_ = static_cast<std::uint8_t>(current_ & ~parts);
-    interrupted_ = interrupted_ && parts == 0;
-    return problem_;
-  }
-  void forget_row_norm(int row) { row_states_.row_norm[row] = 0; }
-
-  /// Remembers a call that named no step or no limit, since what it meant to set is lost.
-  bool refuse() {
-    misused_ = true;
-    edit(references_part);
-    return false;
-  }
-
   void reset() {
-    misused_ = false;
+    Base::reset();
     last_inputs = {};
-    edit(model_part | softness_part);
   }
 
-  Status prepare() { return current_ == every_part ? ok : bring_up_to_date(); }
-
-  /// Of a model that is prepared: whether its factors are too inexact for any plan to be solved.
-  bool is_ill_conditioned() const { return conditioning_.are_factors_wrong(); }
+  /// The stage of a step. It must be read before the dynamics change.
+  const typename L::Stage& stage(int step) const {
+    if constexpr (L::stores_rows) {
+      if (std::exchange(is_plan_partial_, false))
+        problem_.stored.complete(problem_.model, problem_.plan);
+    }
+    return problem_.plan[step + 1];
+  }
 
   MINTY_DETAIL_OUTLINE Outcome tick(const Scalar* state, const Budget& budget) {
-    Status status = budget.max_steps >= 0 ? prepare() : Status::invalid_options;
+    Status status = budget.max_steps >= 0 ? this->catch_up() : Status::invalid_options;
     typename L::Stage start;
-    std::memcpy(start.data, state, sizeof(typename L::State));
+    store(start.data, load<L::states>(state));
     store(&start[L::states], L::has_rates ? last_inputs : zeros<Scalar, L::inputs>());
-    if (status == ok && !all_finite(start.data, L::stage)) status = Status::invalid_start;
+    if (status == ok) status = take_start(start);
     Outcome outcome{status, unmeasured<Scalar>, 0};
     if (status == ok) outcome = search(start, budget);
-    planned_ = status == ok && all_finite(problem_.plan[L::horizon].data, L::stage) &&
-               all_finite(&problem_.plan[1][L::states], L::inputs) && !is_nan(outcome.residual);
+    planned_ = status == ok && is_plan_finite() && !is_nan(outcome.residual);
+    is_plan_partial_ = planned_;
     if (!planned_) give_up(outcome, status == ok);
     last_inputs = load<L::inputs>(&problem_.plan[1][L::states]);
     return outcome;
@@ -85,103 +64,36 @@ class ControlEngine {
     return count;
   }
 
+  /// Whether more limits have bound in the last search than there is room for.
+  bool has_overflowed() const {
+    return L::rows > 0 && (row_states_.watched < L::horizon || problem_.has_clamps());
+  }
+
   typename L::Input last_inputs{};
 
  private:
   friend struct TableReader;
 
-  using Search = std::conditional_t<L::players == 1, PlanProjection<L>, PlanPivoting<L>>;
   using Rounding = Allowance<Scalar>;
   /// Limits that give way by this many times the cones' error will not come to meet.
   static constexpr Scalar plain_conflict = 4;
   /// Far more steps than any problem has been seen to need.
   static constexpr int patience = smaller(L::rows * L::horizon, 1 << 24) * 16 + 256;
 
-  bool is_stale(Part part) const { return (current_ & part) == 0; }
-
-  MINTY_DETAIL_OUTLINE Status bring_up_to_date() {
-    problem_.limits.open();
-    if (misused_) return Status::invalid_model;
-    if constexpr (!Problem::is_linearised && !L::is_precomputed) {
-      if (is_stale(model_part) && !problem_.model.is_complete()) return Status::invalid_model;
+  EIGEN_ALWAYS_INLINE Status take_start(const typename L::Stage& start) {
+    if constexpr (L::stores_rows) {  // whose offsets carry any NaN or infinity
+      if (problem_.stored.start_from(start, problem_.model)) return ok;
     }
-    if (const Status fault = is_stale(bounds_part) ? problem_.fault_of_limits() : ok; fault != ok) {
-      return fault;
-    }
-    if (is_stale(softness_part)) forget_plan();
-    if (is_stale(model_part)) {
-      edit(references_part | bounds_part);
-      row_states_.row_norm = {};
-      if constexpr (Problem::has_cones) problem_.cones.relax();
-      if (const Status fault = refactor(); fault != ok) return fault;
-    }
-    if (is_stale(normals_part)) search_.invalidate();
-    if (L::rows > 0 && is_stale(bounds_part)) measure_row_norms();
-    current_ |= model_part | normals_part | bounds_part | softness_part;
-    if (is_stale(references_part) && !aim()) return Status::invalid_model;
-    current_ = every_part;
-    return ok;
+    if (!all_finite(start)) return Status::invalid_start;
+    return L::stores_rows ? Status::diverged : ok;
   }
 
-  Status refactor() {
-    search_.invalidate();
-    current_ &= every_part ^ disturbance_part;
-    if constexpr (L::is_precomputed) {
-      return ok;
-    } else {
-      return is_stale(model_part) ? conditioning_.factorise(problem_, search_)
-                                  : conditioning_.refactorise(problem_, search_);
-    }
-  }
-
-  void forget_plan() {
-    search_.forget();
-    row_states_.clear_marks();
-    row_states_.weight.reset();
-    if constexpr (Problem::has_cones) problem_.cones.facing = {};
-  }
-
-  /// Finds the goal, from the plan that has no start and no moves. False if it is not finite.
-  MINTY_DETAIL_OUTLINE bool aim() {
-    planned_ = false;
-    if constexpr (L::template has<Disturbance>) {
-      if (is_stale(disturbance_part)) {
-        problem_.plan[0] = {};
-        problem_.goal = {};
-        problem_.roll_out(problem_.goal.data);
-        drifted_ = problem_.plan;
-      }
-      problem_.plan = drifted_;
-    } else {
-      problem_.plan = {};
-    }
-    current_ |= disturbance_part;
-    search_.find_newton_step(problem_, problem_.goal);
-    // The backward pass carries any NaN or infinity to the first step.
-    if (!all_finite(problem_.goal.data, L::inputs)) return false;
-    if constexpr (L::players == 1) {
-      const bool coarse = conditioning_.are_passes_coarse();
-      // A preview changes at every tick, and would pay for refining each time.
-      if (coarse || !L::template has<Preview>) refine_goal(problem_);
-      if (coarse && !confirm_goal(problem_)) conditioning_.find_goal(problem_);
-    } else {
-      search_.note_new_goal();
-    }
-    return true;
-  }
-
-  /// Measures each row that is in use, at the last step where the moves affect it.
-  MINTY_DETAIL_OUTLINE void measure_row_norms() {
-    for (int row = 0; row < L::rows; ++row) {
-      Scalar& row_norm = row_states_.row_norm[row];
-      if (row_norm != 0 || !problem_.make_measurable(row)) continue;
-      for (int k = L::horizon - 1; k >= 0 && row_norm < 1 / RowStates<L>::inert_norm; --k) {
-        typename Problem::Moves normal{};
-        problem_.find_normal(limit_at(k, row), problem_.goal.data, normal.data);
-        row_norm = search_.length_of(problem_, normal);
-      }
-      if (row_norm < 1 / RowStates<L>::inert_norm) row_norm = RowStates<L>::inert_norm;
-    }
+  /// A pass carries any NaN or infinity to the last step.
+  EIGEN_ALWAYS_INLINE bool is_plan_finite() const {
+    bool finite = L::stores_rows || all_finite(problem_.plan[L::horizon]);
+    for (int j = 0; j < L::inputs; ++j)
+      finite = finite && is_finite(problem_.plan[1][L::states + j]);
+    return finite;
   }
 
   MINTY_DETAIL_OUTLINE Outcome search(const typename L::Stage& start, const Budget& budget) {
@@ -194,24 +106,31 @@ class ControlEngine {
       }
     }
     // The same problem goes on with all that the last tick found out.
-    if (!interrupted_ || !same(start, problem_.plan[0])) {
-      row_states_.begin_tick(problem_);
+    const bool resumes = interrupted_ && same(start, problem_.plan[0]);
+    if (!resumes) end_clamping();
+    store(problem_.plan[0].data, start);
+    if (!resumes) {
+      search_.begin_tick(problem_, row_states_);
       spent_ = 0;
       rounds_ = {};
     }
-    problem_.plan[0] = start;
     StepCounter counter(budget, patience, spent_);
     Scalar share = 1;
     Status status = search_.solve(problem_, row_states_, counter, share);
     if constexpr (Problem::has_cones) {
       if (status == ok) status = follow_cones(counter, share);
     }
-    spent_ += counter.steps();
-    interrupted_ = status == Status::iteration_limit || status == Status::stopped;
     if (status == ok) status = test_termination(share);
+    if constexpr (L::may_clamp) {
+      if (MINTY_DETAIL_RARELY(has_overflowed())) status = make_room(status, counter);
+    }
+    spent_ += counter.steps();
+    interrupted_ = is_interruption(status);
     if (!interrupted_ && is_in_doubt(status)) status = Status::ill_conditioned;
     if (status == Status::solved) {
-      snap_inputs();
+      const bool touches_limits = search_.size() > 0 || row_states_.any_accepted();
+      problem_.write_inputs(touches_limits ? L::free_steps : 1);
+      if (touches_limits) snap_inputs(problem_, row_states_, search_);
       return {status, larger(larger(share, row_states_.largest_accepted), epsilon<Scalar>),
               counter.steps()};
     }
@@ -219,12 +138,32 @@ class ControlEngine {
     return {status, unmeasured<Scalar>, counter.steps()};
   }
 
-  /// Keeps the plan as far as the search got, with each step's inputs confined as it unfolds.
   MINTY_DETAIL_OUTLINE void use_fallback_inputs(Status status) {
-    problem_.roll_out(search_.moves(), L::horizon - 1, true);
+    confine_plan(problem_, search_.moves());
     if (RowStates<L>::may_yield && status == Status::empty_set)
       row_states_.weight.note_plan(problem_);
     if (status == Status::stalled) edit(softness_part);  // so that the next tick starts afresh
+  }
+
+  static bool is_interruption(Status status) {
+    return status == Status::iteration_limit || status == Status::stopped;
+  }
+
+  /// After an overflow. Under clamps the search proves nothing, so its verdict from before stands.
+  MINTY_DETAIL_OUTLINE Status make_room(Status status, StepCounter& counter) {
+    if (is_interruption(status)) return status;
+    if (!clamping_.is_under_way()) clamping_.verdict = status;
+    if (clamping_.verdict == Status::stalled) return status;
+    status = clamping_.run(problem_, row_states_, search_, counter);
+    if (status == Status::not_convex) {  // the plan of the first steps will have to do
+      const typename L::Stage start = problem_.plan[0];
+      end_clamping();
+      problem_.plan[0] = start;
+      row_states_.begin_tick(problem_, false);
+      Scalar share = 0;
+      status = search_.solve(problem_, row_states_, counter, share);
+    }
+    return is_interruption(status) ? status : clamping_.verdict;
   }
 
   Status test_termination(Scalar& share) const {
@@ -272,9 +211,7 @@ class ControlEngine {
       }
       aim();
       problem_.plan[0] = start;
-      if (hopeless && !row_states_.in_conflict()) {
-        row_states_.declare_conflict(problem_, violation_of_goal(problem_, row_states_, search_));
-      }
+      if (hopeless && !row_states_.in_conflict()) row_states_.declare_conflict(problem_);
       if (const Status status = search_.solve(problem_, row_states_, counter, share); status != ok)
         return status;
     }
@@ -282,30 +219,6 @@ class ControlEngine {
     return ok;
   }
 
-  /// Puts the inputs exactly on the bounds that hold them, and within the others.
-  MINTY_DETAIL_HOT void snap_inputs() {
-    if constexpr (L::template has<InputBounds>) {
-      for (int i = 0; i < search_.size(); ++i) {
-        const Limit limit = search_.limit(i);
-        if (!StageLimits<L>::is_input(limit.row)) continue;
-        if (L::players > 1 && search_.multiplier(i) == 0 && problem_.violation_of(limit) <= 0)
-          continue;
-        problem_.plan[limit.step + 1][StageLimits<L>::entry_of(limit.row)] =
-            problem_.bound_of(limit);
-      }
-      if (!row_states_.any_accepted() && (L::free_steps == L::horizon || search_.size() == 0))
-        return;
-      for (int k = 0; k < L::horizon; ++k) {
-        for (int j = 0; j < L::inputs; ++j) {
-          Scalar& input = problem_.plan[k + 1][L::states + j];
-          if (k >= L::free_steps) input = problem_.plan[k][L::states + j];
-          problem_.limits.confine(k, L::first_input_row + j, 0, input);
-        }
-      }
-    }
-  }
-
-  /// With no plan, the inputs are their references, as far as the limits on them allow.
   MINTY_DETAIL_OUTLINE void give_up(Outcome& outcome, bool searched) {
     if (searched) {  // and the plan overflowed
       outcome.status = Status::diverged;
@@ -313,28 +226,11 @@ class ControlEngine {
     }
     outcome.residual = unmeasured<Scalar>;
     interrupted_ = false;
-    problem_.limits.open();
-    problem_.plan = {};
-    for (int k = -1; k < L::horizon; ++k) {
-      for (int j = 0; j < L::inputs; ++j) {
-        const Scalar wanted = k < 0 ? last_inputs[j] : problem_.model.input_reference[k][j];
-        problem_.plan[k + 1][L::states + j] = is_finite(wanted) ? wanted : 0;
-      }
-      if (k >= 0) problem_.confine_inputs(k, problem_.plan[k], problem_.plan[k + 1]);
-    }
+    plan_references(problem_, last_inputs);
   }
 
-  std::uint8_t current_{};  // the parts that are up to date
-  bool misused_{};
-  bool interrupted_{};
-  bool planned_{};
   int spent_{};
   IfNamed<Problem::has_cones, ConeRounds<Scalar>> rounds_{};
-  IfNamed<L::template has<Disturbance>, typename L::Plan> drifted_{};  // with no start and no moves
-  Conditioning<L> conditioning_;
-  RowStates<L> row_states_{};
-  Search search_;
-  Problem problem_{};
 };
 
 }  // namespace minty::detail

@@ -1,9 +1,9 @@
 // A controller's problem, its current plan, and each limit as a linear function of the moves.
+// That is read from passes along the horizon, or from stored rows where the layout has them.
 #pragma once
 
-#include "minty/detail/control/feedback.hpp"
 #include "minty/detail/control/stage_cones.hpp"
-#include "minty/detail/control/stage_limits.hpp"
+#include "minty/detail/control/stored_rows.hpp"
 
 namespace minty::detail {
 
@@ -40,6 +40,43 @@ struct ControlProblem {
   MINTY_DETAIL_HOT void roll_out(const Scalar* moves, int last = L::horizon - 1,
                                  bool confined = false) {
     feedback.roll_out(model, moves, plan, last, confined ? this : nullptr);
+  }
+
+  /// Makes the limits up to step `last` readable at these moves.
+  EIGEN_ALWAYS_INLINE void evaluate(const Scalar* moves,
+                                    [[maybe_unused]] int last = L::horizon - 1) {
+    if constexpr (L::stores_rows) {
+      store(stored.moves.data, load<L::variables>(moves));
+    } else {
+      roll_out(moves, last);
+    }
+  }
+
+  /// Puts the first inputs of those moves into the plan, unless they are there already.
+  EIGEN_ALWAYS_INLINE void write_inputs([[maybe_unused]] int steps) {
+    if constexpr (L::stores_rows) stored.write_inputs(plan, steps);
+  }
+
+  /// Must be called when a range changes.
+  void screen_rows() {
+    if constexpr (L::stores_rows) stored.screen(limits);
+    for (int row = 0; Rows::has_screens && row < Rows::rows; ++row)
+      limits.screen[row].fit(limits.range[0][row].lower, limits.range[0][row].upper);
+  }
+
+  bool has_clamps() const {
+    if constexpr (L::may_clamp) return clamps.any;
+    return false;
+  }
+  bool is_clamped([[maybe_unused]] int step, [[maybe_unused]] int input) const {
+    if constexpr (L::may_clamp) return clamps.side[step][input] != 0;
+    return false;
+  }
+
+  /// Of a linear row, at the moves that were last evaluated.
+  EIGEN_ALWAYS_INLINE Scalar value(int step, int row) const {
+    if constexpr (L::stores_rows) return stored.line(step, row).value_at(stored.moves);
+    return limits.value(step, row, plan);
   }
 
   /// Moves a step's inputs into their cones, then their hard rates, and last their bounds.
@@ -85,11 +122,7 @@ struct ControlProblem {
         in_use = cones.face_somewhere(k, cones.cone_of(row)) || in_use;
       }
     }
-    for (int k = 0; !is_cone(row) && k < L::limit_steps; ++k) {
-      in_use =
-          in_use || is_finite(limits.range[k][row].lower) || is_finite(limits.range[k][row].upper);
-    }
-    return in_use;
+    return is_cone(row) ? in_use : limits.is_in_use(row);
   }
 
   Scalar bound_of(Limit limit) const {
@@ -104,18 +137,27 @@ struct ControlProblem {
       if (is_cone(limit.row))
         return sign_of(limit) * cones.violation(limit.step, limit.row, plan[limit.step + 1]);
     }
-    return sign_of(limit) * (limits.value(limit.step, limit.row, plan) - bound_of(limit));
+    return sign_of(limit) * (value(limit.step, limit.row) - bound_of(limit));
   }
 
-  /// The same, but of a whole cone, not of one of its rows.
-  Scalar most_violation_of(Limit limit) const {
+  /// The same of either side of a row, or of a whole cone.
+  MINTY_DETAIL_OUTLINE Scalar violation_of_row(int step, int row) const {
     if constexpr (has_cones) {
-      if (is_cone(limit.row)) {
-        const auto at = cones.place(limit.step, cones.cone_of(limit.row), plan[limit.step + 1]);
+      if (is_cone(row)) {
+        if (!cones.counts_at(step, cones.cone_of(row))) return 0;
+        const auto at = cones.place(step, cones.cone_of(row), plan[step + 1]);
         return norm(at.across) - at.height;
       }
     }
-    return violation_of(limit);
+    return violation_of(nearer_side(step, row));
+  }
+
+  /// The side of a row that the plan breaks, or is nearer to.
+  MINTY_DETAIL_OUTLINE Limit nearer_side(int step, int row) const {
+    if (is_cone(row)) return limit_at(step, row);
+    const Limit lower = limit_at(step, row, true);
+    const Limit upper = limit_at(step, row);
+    return violation_of(lower) > violation_of(upper) ? lower : upper;
   }
 
   /// How a limit's violation changes with the plan.
@@ -130,13 +172,15 @@ struct ControlProblem {
     return sign_of(limit) * limits.value(limit.step, limit.row, change);
   }
 
-  /// The size of the terms that a limit's own step adds up.
+  /// The size of the terms that a limit's own step adds up, or that its stored offset does.
   MINTY_DETAIL_OUTLINE Scalar own_terms(Limit limit) const {
     const Stage& stage = plan[limit.step + 1];
     if constexpr (has_cones) {
       if (is_cone(limit.row)) return cones.terms(limit.step, cones.cone_of(limit.row), stage);
     }
     const Scalar bound = magnitude(bound_of(limit));
+    if constexpr (L::stores_rows)
+      return bound + stored.terms_of(stored.line(limit.step, limit.row));
     if (L::limits > 0 && Rows::is_general(limit.row)) {
       const Stage& normal = limits.normal_of(limit.step, limit.row).entries;
       return bound + dot_magnitude(normal.data, stage.data, L::stage);
@@ -169,6 +213,12 @@ struct ControlProblem {
   void step_back(int step, Stage& gradient, Stage& before, Scalar* in_moves,
                  bool in_states = true) const {
     feedback.step_back(model, step, gradient, in_moves, in_states);
+    if constexpr (L::may_clamp) {
+      for (int j = 0; MINTY_DETAIL_RARELY(clamps.any) && step < L::free_steps && j < L::inputs;
+           ++j) {
+        if (is_clamped(step, j)) in_moves[step * L::inputs + j] = 0;
+      }
+    }
     if constexpr (L::has_rates) {
       for (int j = L::states; j < L::stage; ++j) gradient[j] += std::exchange(before[j], Scalar{0});
     }
@@ -177,12 +227,23 @@ struct ControlProblem {
   /// Writes a limit's normal in the moves that can affect it. Returns the size of the terms of its
   /// violation at `moves`, which come from the goal. That bounds the rounding in any units.
   MINTY_DETAIL_HOT Scalar find_normal(Limit limit, const Scalar* moves, Scalar* normal) const {
-    Stage gradient{};
-    Stage before{};
-    add_normal(limit, 1, gradient, before);
-    for (int k = limit.step; k >= 0; --k)
-      step_back(k, gradient, before, normal, k < limit.step || !Rows::is_input(limit.row));
-    Scalar terms = own_terms(limit) + dot_magnitude(gradient.data, plan[0].data, L::stage);
+    Scalar terms = own_terms(limit);
+    if constexpr (L::stores_rows) {
+      const auto& line = stored.line(limit.step, limit.row);
+      MINTY_DETAIL_UNROLL
+      for (int j = 0; j < L::variables; ++j) {
+        normal[j] = sign_of(limit) * line.normal[j];
+        terms += magnitude(normal[j]) * (magnitude(moves[j]) + magnitude(goal[j]));
+      }
+      return terms;
+    } else {
+      Stage gradient = zeros<Scalar, L::stage>();
+      Stage before = gradient;
+      add_normal(limit, 1, gradient, before);
+      for (int k = limit.step; k >= 0; --k)
+        step_back(k, gradient, before, normal, k < limit.step || !Rows::is_input(limit.row));
+      terms += dot_magnitude(gradient.data, plan[0].data, L::stage);
+    }
     for (int j = 0; j < L::moves_up_to(limit.step); ++j) {
       terms += magnitude(normal[j]) * (magnitude(moves[j]) + magnitude(goal[j]));
     }
@@ -198,7 +259,8 @@ struct ControlProblem {
   /// the row only to the rounding of these, and what they left may now be beyond mending.
   MINTY_DETAIL_OUTLINE Scalar far_terms_of(Limit limit) const {
     limit = limit_at(L::horizon - 1, limit.row, limit.lower);
-    return larger(terms_of(limit, goal.data) - own_terms(limit), Scalar{0});
+    const Scalar own = L::stores_rows ? magnitude(bound_of(limit)) : own_terms(limit);
+    return larger(terms_of(limit, goal.data) - own, Scalar{0});
   }
 
   /// The cost's gradient in the inputs of a step, in the plan.
@@ -237,12 +299,20 @@ struct ControlProblem {
     if constexpr (has_cones) cones.add_penalties(step, true, weight);
   }
 
-  typename L::Plan plan;
-  Moves goal;  // the best moves if there were no limits
+  /// The inputs that are fixed on a bound: 1 for the upper, and -1 for the lower. See clamping.hpp.
+  struct Clamps {
+    bool any;
+    Array<Array<std::int8_t, L::inputs>, L::free_steps> side;
+  };
+
+  mutable typename L::Plan plan;  // with stored rows, its first reader completes it
+  Moves goal;                     // the best moves if there were no limits
   StageModel<L> model;
   Feedback<L> feedback;
   Rows limits;
   IfNamed<has_cones, StageCones<L>> cones;
+  IfNamed<L::may_clamp, Clamps> clamps;
+  IfNamed<L::stores_rows, StoredRows<L>> stored;
 };
 
 }  // namespace minty::detail

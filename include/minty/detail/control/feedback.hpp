@@ -105,7 +105,17 @@ struct Feedback {
     }
   }
 
-  Tabled<L, Table::gain, Array<Gain, L::free_steps>> gain;
+  using Gains = Array<Gain, L::free_steps>;
+  using TabledGains = Tabled<L, Table::gain, Gains>;
+
+  /// Clamping changes the gains, so then an export works on a copy of its table.
+  void copy_table() {
+    if constexpr (L::is_precomputed && L::may_clamp) {
+      for (int k = 0; k < L::free_steps; ++k) gain[k] = TabledGains{}[k];
+    }
+  }
+
+  std::conditional_t<L::may_clamp, Gains, TabledGains> gain;
 
  private:
   /// A constant A is written out, so that its zeros cost nothing. B and K still carry a NaN on.

@@ -109,6 +109,33 @@ struct Layout {
   static constexpr int reference_steps = has<Preview> ? horizon : 1;
   static constexpr int limit_steps = has<VaryingLimits> ? horizon : 1;
 
+  /// Whether the model's feedback serves one player for many ticks, so that work ahead pays.
+  static constexpr bool has_lasting_feedback = players == 1 && cones == 0 && !has<Linearised>;
+  static constexpr bool maps_goal = has_lasting_feedback && !has<Preview>;
+  /// A game proves its conflicts by a high weight, and a linearisation's ticks are iterations.
+  static constexpr bool may_level_conflicts =
+      players == 1 && !has<Linearised> && (has<StateBounds> || limits > 0);
+
+  /// The numbers that a tick's rows depend on, beside the moves.
+  static constexpr int tick_data = (has_rates ? stage : states) + (has<Disturbance> ? states : 0);
+  /// The free inputs, and every other row at every step.
+  static constexpr int stored_lines =
+      variables + horizon * smaller(rows - (first_limit_row - first_input_row), 1024);
+  /// The rows are stored if the moves fit in registers, and the rows in 1,024 scalars, or in half
+  /// as many as a pass has multiplications. What may differ by step is likely to change often.
+  static constexpr bool stores_rows = has_lasting_feedback && rows > 0 && variables <= 12 &&
+                                      capacity >= smaller(most_active, 2 * variables) &&
+                                      !has<VaryingModel> && !has<VaryingLimits> &&
+                                      !(has<Preview> && has<Disturbance>)&&stored_lines <=
+                                          larger(1024, horizon* smaller(stage* states / 2, 512)) /
+                                              (variables + tick_data) &&
+                                      stored_lines < 32768;
+
+  /// Whether input bounds may have to leave the working set, to make room. Where the rows are
+  /// stored they are too few to matter.
+  static constexpr bool may_clamp =
+      has_lasting_feedback && has<InputBounds> && capacity < most_active && !stores_rows;
+
   /// How many moves can affect a step.
   static constexpr int moves_up_to(int step) { return inputs * smaller(step + 1, free_steps); }
   static constexpr int first_input(int player) { return Players::first_input(player); }

@@ -20,30 +20,12 @@ class MostViolated {
   };
 
   /// A cone with no multiplier is turned to face the plan.
-  MINTY_DETAIL_HOT MostViolated(Problem& problem, const RowStates<L>& row_states)
+  MINTY_DETAIL_SCAN MostViolated(Problem& problem, const RowStates<L>& row_states)
       : problem_(problem), row_states_(row_states) {
-    for (int row = 0; row < L::first_limit_row; ++row) {
-      // Held inputs would repeat the limits of the last free step.
-      const bool repeats = Rows::is_input(row) && L::limit_steps == 1;
-      check(row, smaller(row_states.watched, repeats ? L::free_steps : L::horizon),
-            [&](int k) { return problem.plan[k + 1][L::first_bounded + row]; });
-    }
-    for (int row = L::first_limit_row; row < L::first_rate_row; ++row) {
-      const auto& normal = problem.limits.normal_of(0, row);
-      if (L::limit_steps == 1 && normal.only > 0) {
-        const int entry = normal.only - 1;
-        const Scalar factor = normal.entries[entry];
-        check(row, row_states.watched, [&](int k) { return factor * problem.plan[k + 1][entry]; });
-      } else {
-        check(row, row_states.watched, [&](int k) {
-          return Rows::value_of(problem.limits.normal_of(k, row), problem.plan[k + 1]);
-        });
-      }
-    }
-    for (int row = L::first_rate_row; row < L::first_cone_row; ++row) {
-      const int entry = Rows::entry_of(row);
-      check(row, row_states.watched,
-            [&](int k) { return problem.plan[k + 1][entry] - problem.plan[k][entry]; });
+    if constexpr (L::stores_rows) {
+      check_stored_rows();
+    } else {
+      check_plan();
     }
     if constexpr (Problem::has_cones) {
       for (int k = 0; k < row_states.watched; ++k) check_cones(k);
@@ -57,22 +39,80 @@ class MostViolated {
 
  private:
   using Rows = StageLimits<L>;
-  /// Later violations are often mended by earlier ones, but each saves a pass if it is not.
-  static constexpr int room = L::players == 1 ? 6 : 8;
+  using Stage = const typename L::Stage*;
+  /// Later violations are often mended by earlier ones, but each saves a pass if it is not. Stored
+  /// rows are scanned in less time than a limit takes to enter.
+  static constexpr int room = L::stores_rows ? 1 : (L::players == 1 ? 6 : 8);
+  /// Where input bounds are all the limits, the earliest enters first.
+  static constexpr bool is_in_order =
+      L::players == 1 && !RowStates<L>::may_yield && !L::template has<Linearised>;
+
+  /// Held inputs would repeat the limits of the last free step.
+  int steps_of(int row) const {
+    const bool repeats = Rows::is_input(row) && L::limit_steps == 1;
+    return smaller(row_states_.watched, repeats ? L::free_steps : L::horizon);
+  }
+
+  /// Late steps tend to be the worst, so they come first, and few of the rest need noting.
+  EIGEN_ALWAYS_INLINE void check_stored_rows() {
+    const auto moves = load<L::variables>(problem_.stored.moves.data);
+    const auto* const first = problem_.stored.begin();
+    Scalar worst = 0;
+    for (const auto* line = problem_.stored.end(); line != first;) {
+      --line;
+      const Scalar value = line->value_at(moves);
+      if (line->screen.clears(value)) continue;
+      const auto& [lower, upper] = problem_.limits.range[0][line->row];
+      if (((value - upper) * line->weight > worst || (lower - value) * line->weight > worst) &&
+          line->step < row_states_.watched) {
+        note(line->step, line->row, value, lower, upper);
+        if (violated_.size() > 0) worst = violated_[0].score;
+      }
+    }
+  }
+
+  EIGEN_ALWAYS_INLINE Scalar score_of(Limit limit, Scalar violation) const {
+    if constexpr (L::stores_rows)
+      return violation * problem_.stored.line(limit.step, limit.row).weight;
+    // An input that is clipped changes all that comes after it, and nothing before.
+    if (is_in_order) return static_cast<Scalar>(L::horizon - static_cast<int>(limit.step));
+    return violation / row_states_.norm_of(limit.row);
+  }
+
+  EIGEN_ALWAYS_INLINE void check_plan() {
+    for (int row = 0; row < L::first_limit_row; ++row)
+      check(row, [&](Stage stage, int /*step*/) { return (*stage)[L::first_bounded + row]; });
+    for (int row = L::first_limit_row; row < L::first_rate_row; ++row) {
+      const auto& normal = problem_.limits.normal_of(0, row);
+      if (L::limit_steps == 1 && normal.only > 0) {
+        const int entry = normal.only - 1;
+        const Scalar factor = normal.entries[entry];
+        check(row, [&](Stage stage, int /*step*/) { return factor * (*stage)[entry]; });
+      } else {
+        check(row, [&](Stage stage, int step) {
+          return Rows::value_of(problem_.limits.normal_of(step, row), *stage);
+        });
+      }
+    }
+    for (int row = L::first_rate_row; row < L::first_cone_row; ++row) {
+      const int entry = Rows::entry_of(row);
+      check(row, [&](Stage stage, int /*step*/) { return stage[0][entry] - stage[-1][entry]; });
+    }
+  }
 
   template <class Value>
-  EIGEN_ALWAYS_INLINE void check(int row, int steps, const Value& value_at) {
-    if (row_states_.row_norm[row] == 0) return;  // it has never been in use
-    Scalar lower = problem_.limits.range[0][row].lower;
-    Scalar upper = problem_.limits.range[0][row].upper;
-    for (int k = 0; k < steps; ++k) {
-      if constexpr (L::limit_steps > 1) {
-        lower = problem_.limits.range[k][row].lower;
-        upper = problem_.limits.range[k][row].upper;
-      }
-      const Scalar value = value_at(k);
+  EIGEN_ALWAYS_INLINE void check(int row, const Value& value_at) {
+    if (bits_of(row_states_.row_norm[row]) == 0) return;  // it has never been in use
+    const Stage first = &problem_.plan[1];
+    const Stage end = first + steps_of(row);
+    const Screen<Scalar> screen = problem_.limits.screen[Rows::has_screens ? row : 0];
+    for (Stage stage = first; stage < end; ++stage) {
+      const auto step = static_cast<int>(stage - first);
+      const Scalar value = value_at(stage, step);
+      if (Rows::has_screens && screen.clears(value)) continue;
+      const auto& [lower, upper] = problem_.limits.range[step][row];
       if (MINTY_DETAIL_RARELY(value > upper) || MINTY_DETAIL_RARELY(value < lower))
-        note(k, row, value, lower, upper);
+        note(step, row, value, lower, upper);
     }
   }
 
@@ -89,7 +129,13 @@ class MostViolated {
       limit.quadratic = true;
     }
     if (L::players > 1 && (marks & RowStates<L>::listing_of(limit)) != 0) return;
-    offer(limit, limit.lower ? lower - value : value - upper);
+    const Scalar violation = limit.lower ? lower - value : value - upper;
+    // Such rounding would be accepted in any case. An input's must be noted, to be clamped away.
+    if (L::players == 1 && violation <= 2 * Allowance<Scalar>::noise * magnitude(value) &&
+        !Rows::is_input(row) && !Problem::is_cone(row)) {
+      return;
+    }
+    offer(limit, violation);
   }
 
   /// A saturated limit must not have room to spare.
@@ -124,10 +170,10 @@ class MostViolated {
     }
   }
 
-  MINTY_DETAIL_HOT void offer(Limit limit, Scalar violation) {
+  EIGEN_ALWAYS_INLINE void offer(Limit limit, Scalar violation) {
     violation -= row_states_.accepted(limit.step, limit.row);
     if (violation <= 0) return;
-    const Scalar score = violation / row_states_.norm_of(limit.row);
+    const Scalar score = score_of(limit, violation);
     if (Candidate* place = violated_.make_room(score)) *place = {limit, violation, score};
   }
 

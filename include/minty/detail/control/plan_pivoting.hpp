@@ -39,6 +39,9 @@ class PlanPivoting {
 
   /// Must be called when the feedback or a normal changes.
   void invalidate() { factored_ = false; }
+  static void begin_tick(const Problem& problem, RowStates<L>& row_states) {
+    row_states.begin_tick(problem, false);
+  }
   void forget() { factored_ = remembers_ = false; }
 
   const Scalar* moves() const { return moves_.data; }
@@ -92,7 +95,7 @@ class PlanPivoting {
       moves_ = problem.goal;
       if (!std::exchange(fresh_, true)) continue;
       if (!RowStates<L>::may_yield) return Status::stalled;
-      row_states.declare_conflict(problem, violation_of_goal(problem, row_states, *this));
+      row_states.declare_conflict(problem);
     }
   }
 

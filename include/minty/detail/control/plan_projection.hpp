@@ -37,12 +37,25 @@ class PlanProjection {
   void invalidate() { factored_ = false; }
   void forget() { active_.clear(); }
 
+  /// If the limit that showed the last tick's conflict is still out of reach, so is a plan.
+  EIGEN_ALWAYS_INLINE void begin_tick(Problem& problem, RowStates<L>& row_states) {
+    bool lasts = false;
+    if (Rows::seeks_certificates && row_states.in_conflict()) {
+      witness_ =
+          limit_at(larger(static_cast<int>(witness_.step), 1) - 1, witness_.row, witness_.lower);
+      lasts = is_out_of_reach(problem, witness_);
+    }
+    row_states.begin_tick(problem, lasts);
+    if (lasts) row_states.declare_conflict(problem);
+  }
+
   const Scalar* moves() const { return moves_.data; }
   int size() const { return active_.size(); }
   Limit limit(int position) const { return active_[position].constraint.limit; }
   Scalar multiplier(int position) const { return active_.multiplier(position); }
 
   Scalar sensitivity(Problem& problem, RowStates<L>& row_states) {
+    if constexpr (L::stores_rows) problem.roll_out(moves_.data);
     return Sensitivity<L>::of_first_inputs(problem, row_states, active_, moves_);
   }
 
@@ -51,21 +64,22 @@ class PlanProjection {
     return true;
   }
 
-  /// Leaves the plan rolled out if it returns ok. `share` becomes how far off the active limits
+  /// Leaves the problem evaluated if it returns ok. `share` becomes how far off the active limits
   /// are.
   MINTY_DETAIL_OUTLINE Status solve(Problem& problem, RowStates<L>& row_states,
                                     StepCounter& counter, Scalar& share) {
     Rows rows(problem, row_states, active_, moves_, &counter);
     for (bool anew = !counter.is_resuming();;) {  // the counter bounds it
-      if (std::exchange(anew, false)) begin(problem, row_states, rows);
-      const Status status = active_.solve(rows);
+      Status status = std::exchange(anew, false) ? begin(problem, row_states, rows) : ok;
+      if (status == ok) status = active_.solve(rows);
       if (status == Status::too_many_active) {
         row_states.overlook_from(last_step(*this, rows.newest().step));
         active_.unsettle();
       } else if (status == Status::empty_set) {
         // Only rounding can make input bounds alone contradict each other.
         if (!RowStates<L>::may_yield || row_states.in_conflict()) return Status::stalled;
-        row_states.declare_conflict(problem, violation_of_goal(problem, row_states, *this));
+        witness_ = rows.newest();
+        row_states.declare_conflict(problem);
         anew = true;
       } else if (status != ok || !row_states.watch_again()) {
         share = rows.share();
@@ -75,28 +89,72 @@ class PlanProjection {
   }
 
  private:
-  using Rows = RiccatiRows<L>;
+  using Rows = PlanRows<L>;
   using Vec = typename Rows::Vec;
 
   /// Each rotation of the factors adds a rounding error, and these add up like a random walk.
   static constexpr int most_removals = 1024;
 
+  /// A shorter saturation is as soon found step by step.
+  static constexpr int least_guess = 16;
+  static constexpr bool guesses =
+      L::template has<InputBounds> &&
+      L::free_steps > least_guess&& L::capacity > least_guess* L::inputs&& L::has_lasting_feedback;
+
+  /// Guesses the working set from a clipped rollout: the bounds of the first steps, for as long as
+  /// every input stays on the same one.
+  MINTY_DETAIL_OUTLINE Status guess_saturation(Problem& problem, Rows& rows) {
+    int steps = 0;
+    const auto is_on = [&](int input, bool lower) {
+      return problem.violation_of(limit_at(steps, L::first_input_row + input, lower)) >= 0;
+    };
+    Array<bool, L::inputs> lower;
+    problem.roll_out(moves_.data, 0);
+    for (int j = 0; j < L::inputs; ++j) {
+      if (lower[j] = is_on(j, true); !is_on(j, lower[j])) return ok;
+    }
+    for (const int end : {least_guess, L::free_steps}) {
+      problem.roll_out(moves_.data, end - 1, true);
+      for (bool all = true; all && steps < end; steps += all ? 1 : 0) {
+        for (int j = 0; j < L::inputs; ++j) all = all && is_on(j, lower[j]);
+      }
+      if (steps < least_guess) return ok;
+    }
+    for (int i = 0; i < smaller(steps * L::inputs, L::capacity); ++i) {
+      if (const Status status = rows.count_step(); status != ok) return status;
+      const int j = i % L::inputs;
+      active_.guess(rows, {limit_at(i / L::inputs, L::first_input_row + j, lower[j]), 0});
+    }
+    return ok;
+  }
+
   /// Puts the plan at the goal.
-  MINTY_DETAIL_ONCE void begin(const Problem& problem, RowStates<L>& row_states, Rows& rows) {
+  MINTY_DETAIL_ONCE Status begin(Problem& problem, RowStates<L>& row_states, Rows& rows) {
     if constexpr (plan_coordinates < L >> L::variables) set_zero(moves_);
     std::memcpy(moves_.data, problem.goal.data, sizeof problem.goal);
-    if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals))
-      active_.refactorise(rows);
+    if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals)) {
+      if constexpr (L::stores_rows) {  // a few rows are as soon found again, in less flash
+        forget();
+        row_states.clear_marks();
+      } else {
+        active_.refactorise(rows);
+      }
+    }
     if (size() == 0) active_.clear();
     factored_ = true;
+    Status status = ok;
+    if constexpr (guesses) {
+      if (size() == 0 && !problem.has_clamps()) status = guess_saturation(problem, rows);
+    }
     active_.restart();
     if (row_states.has_multiplier_bounds()) add_saturated_normals(problem, row_states, moves_);
+    return status;
   }
 
   MINTY_DETAIL_OUTLINE static void add_saturated_normals(const Problem& problem,
                                                          RowStates<L>& row_states, Vec& moves) {
-    typename L::Stage gradient{};
-    typename L::Stage before{};
+    [[maybe_unused]] typename L::Stage gradient{};
+    [[maybe_unused]] typename L::Stage before{};
     typename Problem::Moves push{};
     bool any = !RowStates<L>::has_soft;  // a conflict nearly always has some
     for (int k = L::horizon - 1; k >= 0; --k) {
@@ -105,14 +163,20 @@ class PlanProjection {
         if ((marks & RowStates<L>::saturated) == 0) continue;
         any = true;
         const Limit limit = limit_at(k, row, (marks & RowStates<L>::saturated_low) != 0);
-        problem.add_normal(limit, row_states.multiplier_bound(problem, limit), gradient, before);
+        const Scalar multiplier = row_states.multiplier_bound(problem, limit);
+        if constexpr (L::stores_rows) {
+          add_scaled(push, problem.sign_of(limit) * multiplier, problem.stored.line(k, row).normal);
+        } else {
+          problem.add_normal(limit, multiplier, gradient, before);
+        }
       }
-      if (any) problem.step_back(k, gradient, before, push.data);
+      if (any && !L::stores_rows) problem.step_back(k, gradient, before, push.data);
     }
     loop_add_scaled(moves.data, Scalar{-1}, push.data, L::variables);
   }
 
   bool factored_{};
+  Limit witness_{};  // of the last conflict
   Vec moves_{};
   PlanActiveSet<L> active_{};
 };

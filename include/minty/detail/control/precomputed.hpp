@@ -13,6 +13,7 @@ enum class Table : std::uint8_t {
   input_weight,
   rate_weight,
   gain,
+  goal_map,
   response  // of a game
 };
 

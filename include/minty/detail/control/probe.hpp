@@ -10,7 +10,7 @@
 
 namespace minty::detail {
 
-/// While it exists the problem has no references and no disturbance, and its plan is the probe's.
+/// While it exists the problem has no references, and its plan is the probe's.
 template <class L>
 class Probe {
   using Scalar = typename L::Scalar;
@@ -23,8 +23,8 @@ class Probe {
   /// `size` is that of each input's offset from the feedback. An even seed starts from rest, which
   /// shows errors in the curvature. An odd one starts where that ends, which shows them in the
   /// gain.
-  MINTY_DETAIL_OUTLINE Probe(Problem& problem, const Input& size, int seed) : problem_(problem) {
-    exchange_references();
+  MINTY_DETAIL_OUTLINE Probe(Problem& problem, const Input& size, int seed)
+      : problem_(problem), aside_(problem.model) {
     for (int k = 0; k < L::free_steps; ++k) {
       const Input offset = product(size, scattered<Scalar, L::inputs>(seed * L::free_steps + k));
       problem.feedback.find_move(k, offset, &moves_[k * L::inputs]);
@@ -39,9 +39,6 @@ class Probe {
       peaks_[at] =
           larger(magnitude(peaks_[at]), at < L::inputs ? size[at] : peaks_[at - L::inputs]);
   }
-  Probe(const Probe&) = delete;
-  Probe& operator=(const Probe&) = delete;
-  ~Probe() { exchange_references(); }
 
   /// Takes Newton's step, and returns what is left of the probe, as a share of its inputs.
   template <class Search>
@@ -72,8 +69,6 @@ class Probe {
   }
 
  private:
-  using Model = StageModel<L>;
-
   void roll_out() {
     problem_.plan[0] = start_;
     problem_.roll_out(moves_.data);
@@ -86,20 +81,11 @@ class Probe {
     return share;
   }
 
-  MINTY_DETAIL_OUTLINE void exchange_references() {
-    Model& model = problem_.model;
-    std::swap(model.input_reference, input_reference_);
-    std::swap(model.disturbance, disturbance_);
-    for (int i = 0; i < L::players; ++i) std::swap(model.player[i].reference, reference_[i]);
-  }
-
   Problem& problem_;
+  ReferencesAside<L> aside_;
   typename L::Stage start_{};
   Moves moves_;
   Moves peaks_;  // of each input, up to each step
-  decltype(Model::input_reference) input_reference_{};
-  decltype(Model::disturbance) disturbance_{};
-  Array<decltype(Model::Player::reference), L::players> reference_{};
 };
 
 }  // namespace minty::detail

@@ -62,6 +62,16 @@ class Riccati {
     for (int j = 0; j < L::variables; ++j) change[j] = -change[j];
   }
 
+  /// Takes that step from the goal, with the plan's start, and returns it.
+  MINTY_DETAIL_OUTLINE static typename ControlProblem<L>::Moves improve_goal(
+      ControlProblem<L>& problem) {
+    problem.roll_out(problem.goal.data);
+    typename ControlProblem<L>::Moves step;
+    find_newton_step(problem, step.data);
+    loop_add_scaled(problem.goal.data, Scalar{1}, step.data, L::variables);
+    return step;
+  }
+
  private:
   using Stage = typename L::Stage;
   using Input = typename L::Input;
@@ -100,6 +110,7 @@ class Riccati {
         }
       }
     }
+    if (problem.has_clamps()) part_clamped(problem, step, curvature, pull);
     if (!invert_root(curvature)) return false;
     auto& gain = problem.feedback.gain[step];
     gain.rows = {};
@@ -112,6 +123,19 @@ class Riccati {
     }
     if constexpr (L::players == 1) gain.shaping = curvature;
     return true;
+  }
+
+  /// A clamped input gets no feedback, and is its own move times a power of two, which is exact.
+  template <class Pull>
+  static void part_clamped(const ControlProblem<L>& problem, int step,
+                           typename L::InputSquare& curvature, Pull& pull) {
+    for (int i = 0; i < L::inputs; ++i) {
+      if (!problem.is_clamped(step, i)) continue;
+      const Scalar stiffness = power_of_two_below(root(curvature[i][i]));
+      for (int j = 0; j < L::inputs; ++j) curvature[i][j] = curvature[j][i] = 0;
+      curvature[i][i] = stiffness * stiffness;
+      pull[i] = {};
+    }
   }
 
   /// The value becomes the cost of the closed loop: a sum of squares, so that nothing cancels.

@@ -85,9 +85,10 @@ class RowStates {
   }
 
   /// Gives every hard limit but the input bounds a linear weight. That outweighs the cost, whose
-  /// pull is about the goal's largest `normalised` violation, and the soft limits. The problem's
-  /// plan must be the goal's.
-  MINTY_DETAIL_OUTLINE void declare_conflict(const Problem& problem, Scalar normalised) {
+  /// pull is about the goal's largest normalised violation, and the soft limits.
+  MINTY_DETAIL_OUTLINE void declare_conflict(Problem& problem) {
+    problem.evaluate(problem.goal.data);
+    const Scalar normalised = largest_normalised_violation(problem);
     weight.note_goal(problem);
     penalty_ = larger(weight.multiple() * normalised, 1 / huge<Scalar>);
     for (int k = 0; has_soft && k < L::limit_steps; ++k) {
@@ -101,10 +102,11 @@ class RowStates {
     }
   }
 
-  void begin_tick(const Problem& problem) {
+  /// A conflict that `lasts` keeps its saturated limits, and must be declared again.
+  void begin_tick(const Problem& problem, bool lasts) {
     if (std::exchange(any_accepted_, false)) accepted_ = {};
     if (in_conflict()) {
-      end_conflict(problem);
+      if (!lasts) end_conflict(problem);
     } else if constexpr (may_yield) {
       weight.reset();
     }
@@ -127,6 +129,8 @@ class RowStates {
     return true;
   }
 
+  void forgo_second_watch() { overflows_ = 1; }
+
   /// The most by which a hard limit has given way, as a share of its terms.
   MINTY_DETAIL_OUTLINE Scalar yielded(const Problem& problem, const Scalar* moves) const {
     Scalar share = 0;
@@ -135,9 +139,8 @@ class RowStates {
         if ((mark_[k][row] & (L::players == 1 ? saturated : saturated | active)) == 0 ||
             !problem.is_hard(k, row))
           continue;
-        Limit limit = limit_at(k, row);
-        limit.lower = !problem.is_cone(row) && problem.violation_of(limit) < 0;
-        const Scalar violation = problem.most_violation_of(limit);
+        const Limit limit = problem.nearer_side(k, row);
+        const Scalar violation = problem.violation_of_row(k, row);
         if (violation > 0)
           share = larger(share, violation / larger(problem.terms_of(limit, moves) +
                                                        problem.far_terms_of(limit),
@@ -177,6 +180,15 @@ class RowStates {
   /// The two rows of a cone share a norm.
   static constexpr int leader(int row) {
     return Problem::is_cone(row) ? row - (row - L::first_cone_row) % 2 : row;
+  }
+
+  Scalar largest_normalised_violation(const Problem& problem) const {
+    Scalar largest = 0;
+    for (int row = 0; row < L::rows; ++row) {
+      for (int k = 0; k < watched && row_norm[row] > 0; ++k)
+        largest = larger(largest, problem.violation_of_row(k, row) / row_norm[row]);
+    }
+    return largest;
   }
 
   MINTY_DETAIL_OUTLINE void end_conflict(const Problem& problem) {

@@ -31,18 +31,4 @@ int last_step(const Search& search, int least) {
   return least;
 }
 
-/// The goal's largest normalised violation, of the active limits too.
-template <class L, class Search>
-typename L::Scalar violation_of_goal(ControlProblem<L>& problem, const RowStates<L>& row_states,
-                                     const Search& search) {
-  problem.roll_out(problem.goal.data);
-  const MostViolated<L> violated(problem, row_states);
-  typename L::Scalar normalised = violated.size() > 0 ? violated[0].score : 0;
-  for (int i = 0; i < search.size(); ++i) {
-    const Limit limit = search.limit(i);
-    normalised = larger(normalised, problem.violation_of(limit) / row_states.norm_of(limit.row));
-  }
-  return normalised;
-}
-
 }  // namespace minty::detail

@@ -6,7 +6,7 @@
 // limits kept tight, to errors of the size of rounding and of random sign.
 #pragma once
 
-#include "minty/detail/control/riccati_rows.hpp"
+#include "minty/detail/control/plan_rows.hpp"
 
 namespace minty::detail {
 
@@ -95,8 +95,7 @@ class Sensitivity {
 
   /// A violation that was accepted as rounding may have been real.
   void add_accepted(int step, int row) {
-    Limit limit = limit_at(step, row);
-    limit.lower = problem_.violation_of(limit) <= 0;
+    const Limit limit = problem_.nearer_side(step, row);
     const Scalar violation = problem_.violation_of(limit);
     if (violation <= 0) return;
     // The first part of the step that would meet it.
@@ -135,7 +134,7 @@ class Sensitivity {
 
   const ControlProblem<L>& problem_;
   ActiveSet& active_;
-  RiccatiRows<L> rows_;
+  PlanRows<L> rows_;
   Scalar share_ = 0;
 };
 

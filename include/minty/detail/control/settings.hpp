@@ -26,6 +26,7 @@ struct Settings {
 
   template <class A, class B, class When>
   MINTY_DETAIL_OUTLINE static bool dynamics(Engine& engine, const A& a, const B& b, When when) {
+    engine.stage(0);  // completes the last plan, while its dynamics are there
     auto& model = engine.edit(model_part).model;
     return at<VaryingModel>(engine, when, [&](int k) {
       for (int i = 0; i < L::states; ++i) {

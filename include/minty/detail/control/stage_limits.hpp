@@ -15,6 +15,23 @@ Status fault_of_range(Scalar lower, Scalar upper) {
   return lower == huge<Scalar> || upper == -huge<Scalar> ? Status::invalid_set : ok;
 }
 
+/// A quick test that a value is within a range, by the part of that which is symmetric about zero.
+/// A small processor compares integers in a third of the instructions that two floats take.
+template <class Scalar>
+class Screen {
+ public:
+  void fit(Scalar lower, Scalar upper) {
+    clear_below_ = bits_of(larger(smaller(upper, -lower), Scalar{0})) << 1U;
+  }
+
+  EIGEN_ALWAYS_INLINE bool clears(Scalar value) const {
+    return !favour_speed && !MINTY_DETAIL_RARELY(bits_of(value) << 1U >= clear_below_);
+  }
+
+ private:
+  typename Precision<Scalar>::Bits clear_below_;
+};
+
 template <class L>
 struct StageLimits {
   using Scalar = typename L::Scalar;
@@ -79,6 +96,14 @@ struct StageLimits {
     return ok;
   }
 
+  /// Whether a row has a side at any step.
+  bool is_in_use(int row) const {
+    for (int k = 0; k < L::limit_steps; ++k) {
+      if (is_finite(range[k][row].lower) || is_finite(range[k][row].upper)) return true;
+    }
+    return false;
+  }
+
   Softness softness_of(int step, int row) const {
     if constexpr (L::template has<SoftLimits>) {
       if (row < rows) return softness[step][row];
@@ -121,6 +146,8 @@ struct StageLimits {
   ByStep<Array<Range, rows>, L::limit_steps> range;
   ByStep<Array<Normal, L::limits>, (L::limits > 0 ? L::limit_steps : 0)> normal;
   IfNamed<L::template has<SoftLimits>, ByStep<Array<Softness, rows>, L::limit_steps>> softness;
+  static constexpr bool has_screens = L::limit_steps == 1 && !L::stores_rows;
+  Array<Screen<Scalar>, has_screens ? rows : 0> screen;
   bool is_open;
 };
 

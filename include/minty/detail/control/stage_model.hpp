@@ -128,4 +128,28 @@ struct StageModel {
   IfNamed<is_linearised, Checks> checks;
 };
 
+/// While it exists, a model has no references and no disturbance.
+template <class L>
+class ReferencesAside {
+  using Model = StageModel<L>;
+
+ public:
+  explicit ReferencesAside(Model& model) : model_(model) { exchange(); }
+  ReferencesAside(const ReferencesAside&) = delete;
+  ReferencesAside& operator=(const ReferencesAside&) = delete;
+  ~ReferencesAside() { exchange(); }
+
+ private:
+  MINTY_DETAIL_OUTLINE void exchange() {
+    std::swap(model_.input_reference, input_reference_);
+    std::swap(model_.disturbance, disturbance_);
+    for (int i = 0; i < L::players; ++i) std::swap(model_.player[i].reference, reference_[i]);
+  }
+
+  Model& model_;
+  decltype(Model::input_reference) input_reference_{};
+  decltype(Model::disturbance) disturbance_{};
+  Array<decltype(Model::Player::reference), L::players> reference_{};
+};
+
 }  // namespace minty::detail

@@ -55,27 +55,36 @@ MINTY_DETAIL_KERNEL void add_lines(Array<Scalar, N>& sum, Scalar sign,
   }
 }
 
-/// products[j] += lines[j] . x, for the first `count` lines.
-template <class Scalar, int N>
+/// Says of each chunk that every line may have entries there.
+struct FullLines {
+  constexpr int operator[](int /*chunk*/) const { return 0; }
+};
+
+/// products[j] += lines[j] . x, for the first `count` lines. Those before first_line[c] are zero in
+/// chunk c.
+template <class Scalar, int N, class First = FullLines>
 MINTY_DETAIL_HOT void add_leading_dots(Scalar* products, const Array<Scalar, N>* lines, int count,
-                                       const Array<Scalar, N>& x, int used) {
+                                       const Array<Scalar, N>& x, int used,
+                                       const First& first_line = {}) {
   constexpr int chunk = chunk_for(N);
   static_assert(N % chunk == 0);
-  for (int first = 0; first < used; first += chunk) {
+  for (int c = 0, first = 0; first < used; ++c, first += chunk) {
     const Array<Scalar, chunk> part = load<chunk>(&x[first]);
-    for (int j = 0; j < count; ++j) products[j] += inline_dot(part, &lines[j][first]);
+    for (int j = first_line[c]; j < count; ++j) products[j] += inline_dot(part, &lines[j][first]);
   }
 }
 
-/// sum -= the first `count` lines, each times its weight.
-template <class Scalar, int N>
+/// sum -= the same lines, each times its weight.
+template <class Scalar, int N, class First>
 MINTY_DETAIL_HOT void subtract_leading(Array<Scalar, N>& sum, const Array<Scalar, N>* lines,
-                                       int count, const Scalar* weights, int used) {
+                                       int count, const Scalar* weights, int used,
+                                       const First& first_line) {
   constexpr int chunk = chunk_for(N);
   static_assert(N % chunk == 0);
-  for (int first = 0; first < used; first += chunk) {
+  for (int c = 0, first = 0; first < used; ++c, first += chunk) {
     Array<Scalar, chunk> part = load<chunk>(&sum[first]);
-    for (int j = 0; j < count; ++j) inline_add_scaled(part, -weights[j], &lines[j][first]);
+    for (int j = first_line[c]; j < count; ++j)
+      inline_add_scaled(part, -weights[j], &lines[j][first]);
     store(&sum[first], part);
   }
 }
@@ -93,11 +102,25 @@ MINTY_DETAIL_KERNEL void add_leading(Array<Scalar, N>& y, Scalar factor, const A
   }
 }
 
+/// x . x
 template <class Scalar, int N>
-Scalar leading_dot(const Array<Scalar, N>& a, const Array<Scalar, N>& b, int used) {
+MINTY_DETAIL_KERNEL Scalar leading_square(const Array<Scalar, N>& x, int used) {
+  constexpr int chunk = chunk_for(N);
   Scalar sum = 0;
-  add_leading_dots(&sum, &a, 1, b, used);
+  for (int first = 0; first < used; first += chunk)
+    sum += inline_dot(load<chunk>(&x[first]), &x[first]);
   return sum;
+}
+
+/// y = factor x
+template <class Scalar, int N>
+MINTY_DETAIL_KERNEL void set_leading(Array<Scalar, N>& y, Scalar factor, const Array<Scalar, N>& x,
+                                     int used) {
+  constexpr int chunk = chunk_for(N);
+  for (int first = 0; first < used; first += chunk) {
+    MINTY_DETAIL_UNROLL
+    for (int i = first; i < first + chunk; ++i) y[i] = factor * x[i];
+  }
 }
 
 }  // namespace minty::detail

@@ -52,6 +52,7 @@
 //   HOT       one copy      one copy, compiled for speed
 //   ENTRY     all inlined   one copy, compiled for size
 //   FLAT      one copy, compiled for speed, with all that it calls inlined
+//   SCAN      one copy, compiled for speed even where all its callers are compiled for size
 #if defined(__GNUC__) && defined(EIGEN_VECTORIZE)
 #define MINTY_DETAIL_KERNEL __attribute__((always_inline, flatten)) inline
 #define MINTY_DETAIL_SHARED __attribute__((always_inline)) inline
@@ -83,10 +84,12 @@
 
 #ifdef __GNUC__
 #define MINTY_DETAIL_FLAT __attribute__((noinline, flatten))
+#define MINTY_DETAIL_SCAN __attribute__((noinline, hot))
 #define MINTY_DETAIL_INLINED __attribute__((always_inline))  // of a lambda
 #define MINTY_DETAIL_RARELY(condition) __builtin_expect(condition, false)
 #else
 #define MINTY_DETAIL_FLAT
+#define MINTY_DETAIL_SCAN
 #define MINTY_DETAIL_INLINED
 #define MINTY_DETAIL_RARELY(condition) (condition)
 #endif

@@ -15,17 +15,19 @@ class StepCounter {
 
   Status spend() {
     if (steps_ >= budget_.max_steps) return Status::iteration_limit;
-    if (spent_ + steps_ >= patience_) return Status::stalled;
+    if (total() >= patience_) return Status::stalled;
     if (budget_.stop != nullptr && budget_.stop(budget_.stop_context)) return Status::stopped;
     ++steps_;
     return ok;
   }
 
   /// Whether it is time to try something else.
-  bool is_late() const { return spent_ + steps_ > patience_ / late_part; }
+  bool is_late() const { return total() > patience_ / late_part; }
   /// Whether the search stands exactly where the last tick left it.
   bool is_resuming() const { return spent_ > 0 && steps_ == 0; }
   int steps() const { return steps_; }
+  /// On this problem, in all ticks.
+  int total() const { return spent_ + steps_; }
 
  private:
   /// A search that has had this part of its patience seldom ends by itself.

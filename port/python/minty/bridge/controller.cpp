@@ -12,6 +12,11 @@ struct minty::detail::TableReader {
     return controller.engine_.conditioning_.are_passes_coarse();
   }
 
+  static bool has_overflowed(const Mpc& controller) {
+    return controller.engine_.planned_ && controller.engine_.has_overflowed();
+  }
+  static constexpr int most_active = Mpc::L::most_active;
+
   /// Copies a table unless `numbers` is null, and returns its length.
   template <class Any>
   static int read(const Any& controller, Table which, Real* numbers) {
@@ -34,6 +39,7 @@ struct minty::detail::TableReader {
       add(Table::gain, gain.rows);
       add(Table::gain, gain.shaping);
     }
+    add(Table::goal_map, controller.engine_.goal_.map_);
     if constexpr (Any::players > 1) add(Table::response, controller.engine_.search_.game_.step_);
     return static_cast<int>(length);
   }
@@ -54,6 +60,14 @@ MINTY_BRIDGE_CALL int tick(Mpc& controller, const Real* state, int max_steps, Re
 }
 
 MINTY_BRIDGE_CALL int active_limits(const Mpc& controller) { return controller.active_limits(); }
+
+MINTY_BRIDGE_CALL int most_active(const Mpc& /*controller*/) {
+  return minty::detail::TableReader::most_active;
+}
+
+MINTY_BRIDGE_CALL int has_overflowed(const Mpc& controller) {
+  return minty::detail::TableReader::has_overflowed(controller) ? 1 : 0;
+}
 
 MINTY_BRIDGE_CALL void plan(const Mpc& controller, Real* stages) {
   for (int k = 0; k < Mpc::horizon; ++k)

@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <string.h>
 
-#include "port.h"
+#include "print_words.h"
 
 int MINTY_SELF_TEST(void);
 
@@ -12,12 +12,6 @@ static uint32_t measured_mark;
 static uint32_t measured_instructions;
 static uint32_t measured_stack;
 static int measured_result;
-
-static void print_word(uint32_t word) {
-  char text[] = "00000000 ";
-  for (int i = 7; i >= 0; --i, word >>= 4U) text[i] = "0123456789abcdef"[word & 15U];
-  port_write(text);
-}
 
 static void print_call(const void* inputs, size_t size) {
   print_word(measured_instructions);
@@ -29,11 +23,16 @@ static void print_call(const void* inputs, size_t size) {
     print_word(word);
   }
   port_write("\n");
+  measured_instructions = 0;
 }
+
+/* A tick's count includes the setting calls before it. */
+#define MINTY_BEFORE_SETTING measured_mark = port_mark()
+#define MINTY_AFTER_SETTING measured_instructions += port_instructions_since(measured_mark)
 
 #define MINTY_MEASURED(call, inputs)                                          \
   (port_paint_stack(), measured_mark = port_mark(), measured_result = (call), \
-   measured_instructions = port_instructions_since(measured_mark),            \
+   measured_instructions += port_instructions_since(measured_mark),           \
    measured_stack = port_stack_used(), print_call(inputs, sizeof(inputs)), measured_result)
 
 int main(void) {

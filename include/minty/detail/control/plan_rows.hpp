@@ -1,10 +1,11 @@
-// One player's limits as a source of rows for the dual active-set method. None is stored: a forward
-// pass shows what is violated, and a backward pass gives one normal.
+// One player's limits as a source of rows for the dual active-set method. A forward pass shows
+// what is violated, and a backward pass gives one normal, unless the problem stores its rows.
 //
 // The coordinates are the moves, and after them the slacks of the quadratic penalties.
 #pragma once
 
 #include "minty/detail/active_set/dual_active_set.hpp"
+#include "minty/detail/control/reach.hpp"
 #include "minty/detail/control/search_queries.hpp"
 #include "minty/detail/core/step_counter.hpp"
 
@@ -21,10 +22,11 @@ inline constexpr int plan_coordinates =
 
 template <class L>
 using PlanActiveSet =
-    DualActiveSet<typename L::Scalar, plan_coordinates<L>, L::capacity, ActiveLimit, true>;
+    DualActiveSet<typename L::Scalar, plan_coordinates<L>, L::capacity, ActiveLimit,
+                  (plan_coordinates<L> > 8 ? Kernels::in_chunks : Kernels::in_registers)>;
 
 template <class L>
-class RiccatiRows {
+class PlanRows {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
@@ -33,8 +35,12 @@ class RiccatiRows {
   using Member = typename ActiveSet::Member;
   using Entering = typename ActiveSet::Entering;
 
-  RiccatiRows(Problem& problem, RowStates<L>& row_states, const ActiveSet& active, Vec& moves,
-              StepCounter* counter = nullptr)
+  /// With stored rows there are too few steps for that to pay.
+  static constexpr bool seeks_certificates =
+      !L::stores_rows && L::may_level_conflicts && L::cones == 0;
+
+  PlanRows(Problem& problem, RowStates<L>& row_states, const ActiveSet& active, Vec& moves,
+           StepCounter* counter = nullptr)
       : problem_(problem),
         row_states_(row_states),
         active_(active),
@@ -51,17 +57,19 @@ class RiccatiRows {
   Vec& point() { return moves_; }
 
   EIGEN_ALWAYS_INLINE MostViolated<L> most_violated() {
-    problem_.roll_out(moves_.data);
+    problem_.evaluate(moves_.data);
     moved_ = false;
     return {problem_, row_states_};
   }
 
   /// Multipliers can outgrow the precision before they show that the limits conflict.
   Status spend() {
-    const bool gives_way =
-        RowStates<L>::may_yield && counter_->is_late() && !row_states_.in_conflict();
+    const bool gives_way = RowStates<L>::may_yield && !row_states_.in_conflict() &&
+                           (counter_->is_late() || (seeks_certificates && finds_certificate()));
     return gives_way ? Status::empty_set : counter_->spend();
   }
+
+  Status count_step() { return counter_->spend(); }
 
   /// A violation is carried over to the moves that earlier ones have led to, which saves a pass.
   EIGEN_ALWAYS_INLINE Scalar load(const typename MostViolated<L>::Candidate& candidate,
@@ -72,8 +80,8 @@ class RiccatiRows {
     entering.constraint = {newest_, 0};
     find_normal(entering);
     violation_ = candidate.violation;
-    if (!moved_) scanned_ = moves_;
-    for (int j = 0; moved_ && j < L::moves_up_to(newest_.step); ++j)
+    if (!L::stores_rows && !moved_) copy(scanned_, moves_);
+    for (int j = 0; !L::stores_rows && moved_ && j < L::moves_up_to(newest_.step); ++j)
       violation_ += entering.normal.beyond[j] * (moves_[j] - scanned_[j]);
     if (violation_ <= Rounding::noise * terms_) {
       if (!moved_) accept(entering, false);
@@ -90,7 +98,7 @@ class RiccatiRows {
 
   static constexpr bool leaves_move(bool /*refining*/) { return false; }
   void measure(bool /*refining*/) {
-    if (size() > 0) problem_.roll_out(moves_.data, last_step(*this, 0));
+    if (size() > 0) problem_.evaluate(moves_.data, L::stores_rows ? 0 : last_step(*this, 0));
   }
 
   EIGEN_ALWAYS_INLINE Scalar gap(const Member& member, Scalar /*multiplier*/ = 0) const {
@@ -103,7 +111,9 @@ class RiccatiRows {
   /// A conflict that has ended takes its saturation with it.
   bool is_stale(ActiveLimit active) const {
     const Limit limit = active.limit;
-    return limit.step >= row_states_.watched ||
+    const bool is_clamped = L::may_clamp && problem_.firmness_of(limit) == Firmness::input_bound &&
+                            problem_.is_clamped(limit.step, limit.row - L::first_input_row);
+    return limit.step >= row_states_.watched || is_clamped ||
            (limit.reversed && (row_states_.mark(limit) & RowStates<L>::saturated) == 0);
   }
 
@@ -136,6 +146,7 @@ class RiccatiRows {
 
   /// Under held inputs what is left is seldom rounding. The gaps that it opens are checked below.
   static constexpr bool follows_dependent = true;
+  static constexpr bool abandons_guesses = !L::stores_rows;
 
   /// A gap that refining widens is the passes' own noise. It still counts if limits then leave,
   /// since the same noise hides whether they hold.
@@ -151,14 +162,29 @@ class RiccatiRows {
  private:
   using Rounding = Allowance<Scalar>;
   static constexpr bool has_soft = L::template has<SoftLimits>;
+  static constexpr int steps_per_attempt = 12;
   /// More have not been seen to gain anything.
   static constexpr int most_refinements = 2;
+
+  /// Tries the first step's limits once, and the newest now and then. It costs about a step.
+  MINTY_DETAIL_OUTLINE bool finds_certificate() {
+    const int steps = counter_->total();
+    if (steps == 0 || steps % steps_per_attempt != 0) return false;
+    for (int row = 0; steps == steps_per_attempt && row < L::first_rate_row; ++row) {
+      if (row_states_.mark(0, row) == 0 && problem_.violation_of_row(0, row) <= 0) continue;
+      const Limit limit = problem_.nearer_side(0, row);
+      if (!is_out_of_reach(problem_, limit)) continue;
+      newest_ = limit;
+      return true;
+    }
+    return !newest_.quadratic && is_out_of_reach(problem_, newest_);
+  }
 
   Scalar root_compliance(Limit limit) const {
     return 1 / root(problem_.limits.softness_of(limit.step, limit.row).quadratic);
   }
 
-  MINTY_DETAIL_HOT void find_normal(Entering& entering) {
+  EIGEN_ALWAYS_INLINE void find_normal(Entering& entering) {
     const Limit limit = entering.constraint.limit;
     Vec& normal = entering.normal.beyond;
     terms_ = problem_.find_normal(limit, moves_.data, normal.data);
@@ -173,11 +199,11 @@ class RiccatiRows {
 
   MINTY_DETAIL_OUTLINE void normalise(Entering& entering) const {
     Vec& normal = entering.normal.beyond;
-    const Scalar length = root(leading_dot(normal, normal, entering.used));
+    const Scalar length = root(leading_square(normal, entering.used));
     // A normal this short is what rounding leaves of one that is zero.
     const Scalar negligible = Rounding::noise * row_states_.norm_of(entering.constraint.limit.row);
     const Scalar inverse = length > negligible ? 1 / length : 0;
-    for (int j = 0; j < entering.used; ++j) normal[j] *= inverse;
+    set_leading(normal, inverse, normal, entering.used);
     entering.length = inverse > 0 ? length : larger(negligible, 1 / Precision<Scalar>::vast);
   }
 
@@ -207,8 +233,8 @@ class RiccatiRows {
   int refinements_ = 0;
   bool moved_ = false;  // since the last pass
   Limit newest_{};
-  Scalar violation_ = 0;  // of the newest
-  Scalar terms_ = 0;      // the size of those that make that up
+  Scalar violation_;  // of the newest
+  Scalar terms_;      // the size of those that make that up
   Scalar share_ = 0;
   Scalar noise_ = 0;
   int noisy_size_ = 0;  // of the working set that showed it
