@@ -36,6 +36,10 @@ class Firmware:
         announce(f"compiling {name} for the {board}")
         run_tool([compiler, *CXX_FLAGS, *flags, "-Wno-psabi", "-I", export / "include",
                   "-isystem", find_eigen(), "-c", source, "-o", self._objects[0]])
+        self._port = [folder / "startup.o", folder / "port.o"]
+        for part in self._port:
+            run_tool([*self._gcc, "-O2", "-I", _PORT, "-c", _PORT / f"cortex-m/{part.stem}.c",
+                      "-o", part])
         self.flash, self.ram = self._footprint()
         # On the micro:bit the stack gets all the RAM that is left.
         self._stack = (16384 - 256 - self.ram) // 8 * 8 if self.machine == "microbit" else 1 << 18
@@ -57,10 +61,9 @@ class Firmware:
         main, image = self.folder / "main.o", self.folder / "image"
         run_tool([*self._gcc, "-O2", "-std=c99", "-I", _PORT, "-I", self.export, *flags,
                   "-c", program, "-o", main])
-        run_tool([*self._gcc, "-O2", "-I", _PORT, f"-Wl,--defsym=port_stack_size={self._stack}",
-                  "-L", _PORT / self.machine, "-T", _PORT / "cortex-m/sections.ld",
-                  _PORT / "cortex-m/startup.c", _PORT / "cortex-m/port.c", main, *self._objects,
-                  "-lm", "-o", image])
+        run_tool([*self._gcc, f"-Wl,--defsym=port_stack_size={self._stack}",
+                  "-L", _PORT / self.machine, "-T", _PORT / "cortex-m/sections.ld", *self._port,
+                  main, *self._objects, "-lm", "-o", image])
         done = subprocess.run(["bash", _PORT / "cortex-m/qemu", self.machine, image],
                               capture_output=True, text=True, check=False)
         if done.returncode != 0:

@@ -111,9 +111,8 @@ class DualActiveSet {
   template <class Rows>
   MINTY_DETAIL_OUTLINE void refactorise(Rows& rows) {
     const int count = size();
-    clear();
+    abandon(rows);
     for (int i = 0; i < count; ++i) {
-      rows.toggle_active(member_[i].constraint);
       if (!rows.is_stale(member_[i].constraint)) guess(rows, member_[i].constraint);
     }
   }
@@ -129,6 +128,13 @@ class DualActiveSet {
     rows.load_normal(entering);
     split(entering);
     if (entering.room > epsilon<Scalar> || entering.constraint.slack != 0) append(rows, entering);
+  }
+
+  /// Drops every member. Unless the point is still at the unconstrained minimum, it must go there.
+  template <class Rows>
+  MINTY_DETAIL_OUTLINE void abandon(Rows& rows) {
+    for (int i = 0; i < size(); ++i) rows.toggle_active(member_[i].constraint);
+    clear();
   }
 
   /// Drops a member between two searches.
@@ -292,10 +298,8 @@ class DualActiveSet {
       qr_.solve(change);
       leaving = furthest_outside(rows, change);
       if (leaving < 0) break;
-      if (Rows::abandons_guesses && std::exchange(is_guess, false) && is_poor_guess(change, gaps)) {
-        for (int i = 0; i < size(); ++i) rows.toggle_active(member_[i].constraint);
-        return clear();
-      }
+      if (Rows::abandons_guesses && std::exchange(is_guess, false) && is_poor_guess(change, gaps))
+        return abandon(rows);
       const bool saturated = rows.has_upper_bounds() && member_[leaving].length != must_leave &&
                              member_[leaving].multiplier + change[leaving] > 0;
       const Scalar kept = saturated ? upper_bound(rows, member_[leaving]) : 0;

@@ -20,7 +20,7 @@ class MostViolated {
   };
 
   /// A cone with no multiplier is turned to face the plan.
-  MINTY_DETAIL_SCAN MostViolated(Problem& problem, const RowStates<L>& row_states)
+  MINTY_DETAIL_SCAN MostViolated(Problem& problem, RowStates<L>& row_states)
       : problem_(problem), row_states_(row_states) {
     if constexpr (L::stores_rows) {
       check_stored_rows();
@@ -130,9 +130,10 @@ class MostViolated {
     }
     if (L::players > 1 && (marks & RowStates<L>::listing_of(limit)) != 0) return;
     const Scalar violation = limit.lower ? lower - value : value - upper;
-    // Such rounding would be accepted in any case. An input's must be noted, to be clamped away.
-    if (L::players == 1 && violation <= 2 * Allowance<Scalar>::noise * magnitude(value) &&
-        !Rows::is_input(row) && !Problem::is_cone(row)) {
+    // A step would only find it to be rounding, since the row's terms include the value and a side.
+    if (L::players == 1 && !Problem::is_cone(row) &&
+        violation <= 2 * Allowance<Scalar>::noise * magnitude(value)) {
+      if (Rows::is_input(row)) row_states_.note_grazed_input();
       return;
     }
     offer(limit, violation);
@@ -178,7 +179,7 @@ class MostViolated {
   }
 
   Problem& problem_;
-  const RowStates<L>& row_states_;
+  RowStates<L>& row_states_;
   Ranking<Candidate, room> violated_;
 };
 

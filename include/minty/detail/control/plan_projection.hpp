@@ -75,6 +75,9 @@ class PlanProjection {
       if (status == Status::too_many_active) {
         row_states.overlook_from(last_step(*this, rows.newest().step));
         active_.unsettle();
+      } else if (Rows::abandons_guesses && status == Rows::shocked) {
+        active_.abandon(rows);
+        anew = true;
       } else if (status == Status::empty_set) {
         // Only rounding can make input bounds alone contradict each other.
         if (!RowStates<L>::may_yield || row_states.in_conflict()) return Status::stalled;
@@ -95,6 +98,8 @@ class PlanProjection {
   /// Each rotation of the factors adds a rounding error, and these add up like a random walk.
   static constexpr int most_removals = 1024;
 
+  /// So few members are soon dropped one by one.
+  static constexpr int few = 7;
   /// A shorter saturation is as soon found step by step.
   static constexpr int least_guess = 16;
   static constexpr bool guesses =
@@ -133,15 +138,12 @@ class PlanProjection {
     if constexpr (plan_coordinates < L >> L::variables) set_zero(moves_);
     std::memcpy(moves_.data, problem.goal.data, sizeof problem.goal);
     if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals)) {
-      if constexpr (L::stores_rows) {  // a few rows are as soon found again, in less flash
-        forget();
-        row_states.clear_marks();
-      } else {
-        active_.refactorise(rows);
-      }
+      // A few stored rows are as soon found again, in less flash.
+      L::stores_rows ? active_.abandon(rows) : active_.refactorise(rows);
     }
     if (size() == 0) active_.clear();
     factored_ = true;
+    if (size() > few && !row_states.in_conflict()) rows.note_warm_start();
     Status status = ok;
     if constexpr (guesses) {
       if (size() == 0 && !problem.has_clamps()) status = guess_saturation(problem, rows);

@@ -39,6 +39,10 @@ class PlanRows {
   static constexpr bool seeks_certificates =
       !L::stores_rows && L::may_level_conflicts && L::cones == 0;
 
+  /// What ends a search whose warm start has led so far astray that a cold one is cheaper. No
+  /// search ends with this status otherwise, and none passes it on.
+  static constexpr Status shocked = Status::invalid_start;
+
   PlanRows(Problem& problem, RowStates<L>& row_states, const ActiveSet& active, Vec& moves,
            StepCounter* counter = nullptr)
       : problem_(problem),
@@ -54,16 +58,23 @@ class PlanRows {
   /// After ok: how far the members are from tight, as a share of their terms.
   Scalar share() const { return size() < noisy_size_ ? larger(share_, noise_) : share_; }
 
+  /// The next scan follows a warm start.
+  void note_warm_start() { is_warm_ = true; }
+
   Vec& point() { return moves_; }
 
   EIGEN_ALWAYS_INLINE MostViolated<L> most_violated() {
     problem_.evaluate(moves_.data);
     moved_ = false;
-    return {problem_, row_states_};
+    MostViolated<L> violated(problem_, row_states_);
+    if (abandons_guesses && std::exchange(is_warm_, false) && violated.size() > 0)
+      is_shocked_ = is_far_outside(violated[0]);
+    return violated;
   }
 
   /// Multipliers can outgrow the precision before they show that the limits conflict.
   Status spend() {
+    if (abandons_guesses && std::exchange(is_shocked_, false)) return shocked;
     const bool gives_way = RowStates<L>::may_yield && !row_states_.in_conflict() &&
                            (counter_->is_late() || (seeks_certificates && finds_certificate()));
     return gives_way ? Status::empty_set : counter_->spend();
@@ -146,7 +157,7 @@ class PlanRows {
 
   /// Under held inputs what is left is seldom rounding. The gaps that it opens are checked below.
   static constexpr bool follows_dependent = true;
-  static constexpr bool abandons_guesses = !L::stores_rows;
+  static constexpr bool abandons_guesses = !L::stores_rows && L::has_lasting_feedback;
 
   /// A gap that refining widens is the passes' own noise. It still counts if limits then leave,
   /// since the same noise hides whether they hold.
@@ -165,6 +176,15 @@ class PlanRows {
   static constexpr int steps_per_attempt = 12;
   /// More have not been seen to gain anything.
   static constexpr int most_refinements = 2;
+
+  /// A warm start that breaks a limit by this many of its ranges belongs to some other state.
+  static constexpr Scalar shock = 4;
+
+  bool is_far_outside(const typename MostViolated<L>::Candidate& worst) const {
+    if (Problem::is_cone(worst.limit.row)) return false;
+    const auto& [lower, upper] = problem_.limits.range[worst.limit.step][worst.limit.row];
+    return upper > lower && worst.violation > shock * (upper - lower);
+  }
 
   /// Tries the first step's limits once, and the newest now and then. It costs about a step.
   MINTY_DETAIL_OUTLINE bool finds_certificate() {
@@ -232,6 +252,8 @@ class PlanRows {
   StepCounter* counter_;
   int refinements_ = 0;
   bool moved_ = false;  // since the last pass
+  bool is_warm_ = false;
+  bool is_shocked_ = false;
   Limit newest_{};
   Scalar violation_;  // of the newest
   Scalar terms_;      // the size of those that make that up

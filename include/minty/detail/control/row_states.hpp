@@ -67,6 +67,9 @@ class RowStates {
     largest_accepted = larger(largest_accepted, share);
   }
 
+  /// One is outside its bound by rounding.
+  void note_grazed_input() { any_accepted_ = true; }
+
   Scalar violation_of(const Problem& problem, Limit limit) const {
     return problem.violation_of(limit) - accepted(limit.step, limit.row);
   }
