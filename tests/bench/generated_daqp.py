@@ -19,7 +19,7 @@ def _condense(mpc: minty.Controller, weighed: Floats) -> tuple[Floats, Floats, F
     unit = np.eye(moves + n + len(weighed) + (m if rate else 0))
     state, reference = unit[moves:moves + n], weighed.T @ unit[moves + n:][:len(weighed)]
     last = unit[-m:]
-    cost = 0 * unit
+    cost = np.zeros_like(unit)
     bounds = mpc._bounds()
     rows, sides = list(unit[:moves]), list(np.tile(bounds[:, n:], kind.control_horizon).T)
     limit = mpc._now("set_limit")
@@ -39,8 +39,8 @@ def _condense(mpc: minty.Controller, weighed: Floats) -> tuple[Floats, Floats, F
 
 def source(mpc: minty.Controller, prefix: Path) -> str:
     """For a controller with input bounds, and perhaps state bounds, a limit and a rate weight."""
-    weights = [(mpc._now(call) or (0,))[0] for call in ("set_weights", "set_terminal_weight")]
-    weighed = np.flatnonzero(np.abs(np.add(*weights)).sum(axis=0))
+    weights = filter(None, map(mpc._now, ("set_weights", "set_terminal_weight")))
+    weighed = np.flatnonzero(np.vstack([given[0] for given in weights]).any(axis=0))
     cost, rows, sides = _condense(mpc, np.eye(mpc.states)[weighed])
     moves = mpc.inputs * mpc._kind.control_horizon
     hessian, pull = cost[:moves, :moves], cost[:moves, moves:]

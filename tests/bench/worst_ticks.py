@@ -11,11 +11,10 @@ import numpy as np
 import generated_daqp
 import minty
 import published_loops as loops
+from loop_costs import BOARD, measure
 from minty._board import Firmware
 from minty._report import replay
 from minty._trials import Trials
-
-BOARD = "cortex-m4f"
 
 
 def _thousands(count: int) -> str:
@@ -30,15 +29,16 @@ def _cells(report: minty.Report) -> list[str]:
 
 def race(prefix: Optional[Path], make: Callable[[], loops.Loop]) -> list[str]:
     loop = make()
-    run = loop.run()
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
-        cells = [make.__name__, *_cells(run.export(folder / "export", "loop").report(BOARD)),
-                 _cells(loops.export_class(run, folder / "class").report(BOARD))[0]]
+        costs = measure(loop, folder)
+        cells = [make.__name__, *_cells(costs.export), _cells(costs.moving)[0],
+                 _cells(costs.by_class)[0]]
         if prefix is not None:
-            source = generated_daqp.source(loop.mpc, prefix)
-            (folder / "export/loop_controller.cpp").write_text(source)
-            peer = Firmware("loop", folder / "export", BOARD, folder, [prefix / "lib/libdaqpstat.a"])
+            run = loop.run()
+            export = run.export(folder / "peer", "loop").folder
+            (export / "loop_controller.cpp").write_text(generated_daqp.source(loop.mpc, prefix))
+            peer = Firmware("loop", export, BOARD, folder, [prefix / "lib/libdaqpstat.a"])
             cells += _cells(replay(peer, run._scenario))
     return cells
 
@@ -64,13 +64,15 @@ def main() -> None:
     arguments = parser.parse_args()
     with Pool() as pool:
         if arguments.search:
-            names = ["loop", "worst found", "of 10,000 fresh", "longest stretch", "limits that bind",
-                     "infeasible"]
+            names = ["loop", "worst found", "of 10,000 fresh", "longest stretch",
+                     "limits that bind", "infeasible"]
             table = pool.imap(hunt, loops.TEN)
         else:
-            names = ["loop", "export", "its flash, RAM", "C++ class"]
+            names = ["loop", "export", "its flash, RAM", "reference moving", "C++ class"]
             names += ["DAQP", "its flash, RAM"] if arguments.prefix else []
-            table = pool.imap(partial(race, arguments.prefix), [*loops.TEN, loops.scattered_quadrotor])
+            table = pool.imap(partial(race, arguments.prefix),
+                              [*loops.TEN, loops.scattered_quadrotor, loops.pendulum,
+                               loops.outside_pendulum])
         for row in (names, ["---"] * len(names), *table):
             print("| " + " | ".join(row) + " |")
 

@@ -1,8 +1,7 @@
 """The loops that worst ticks are measured on. docs/testing.md names their sources."""
 import warnings
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any, Callable, Optional
+from dataclasses import dataclass
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 
@@ -16,16 +15,16 @@ class Loop:
     start: Any
     ticks: int
     targets: list[Any]  # each holds for an equal share of the ticks
-    states: list[float]  # the half-widths of the region that is searched, about the origin
+    states: Sequence[float]  # the half-widths of the region that is searched, about the origin
     kick: Optional[Callable[[Floats, int], Any]] = None  # the plant's next state, from the model's
-    is_moving: bool = False  # the reference changes a little at every tick
 
-    def run(self) -> minty.Run:
+    def run(self, is_moving: bool = False) -> minty.Run:
+        """A reference that is moving changes a little at every tick."""
         def steer(tick: int, state: Floats) -> None:
             share = self.ticks // len(self.targets)
-            if tick % share == 0 or self.is_moving:
-                wobble = 1e-3 * np.sin(tick / 9) if self.is_moving else 0
-                self.mpc.set_reference(np.add(self.targets[tick // share], wobble * self.reach))
+            if tick % share == 0 or is_moving:
+                wobble = 1e-3 * np.sin(tick / 9) * np.eye(self.mpc.states)[self.reach.argmax()]
+                self.mpc.set_reference(self.targets[tick // share] + is_moving * wobble)
 
         def plant(state: Floats, inputs: Floats, tick: int) -> Any:
             after = self.mpc.A @ state + self.mpc.B @ inputs
@@ -45,13 +44,6 @@ class Loop:
     def region(self) -> minty.Region:
         return minty.Region(states=(np.negative(self.states), self.states),
                             references=(-self.reach, self.reach))
-
-
-def export_class(run: minty.Run, folder: Path) -> minty.Export:
-    """With nothing worked out ahead, which is the C++ class behind the same header."""
-    scenario = replace(run._scenario)
-    vars(scenario)["can_be_precomputed"] = False
-    return minty.Export(scenario, folder, "loop", None, None)
 
 
 def _controller(model: Any, period: Optional[float], horizon: int, moves: int, q: Any,

@@ -159,6 +159,22 @@ def test_a_run_that_0_2_pickled_keeps_its_period(tmp_path):
     assert "OLD_PERIOD 0.25" in (export.folder / "old_controller.h").read_text()
 
 
+def test_the_room_grows_unless_it_is_given():
+    def before_a_wall(**room):
+        mpc = minty.Controller(([[0, 1], [0, 0]], [[0], [1]]), 60, period=0.1, **room)
+        mpc.set_weights([1, 0], 0.01)
+        mpc.set_input_bounds(-1, 1)
+        mpc.set_state_bounds(None, [0, None])
+        return mpc
+
+    ample = before_a_wall().simulate([-20, 0], 70)
+    with pytest.warns(minty.UnsolvedWarning, match="too_many_active"):
+        cramped = before_a_wall(max_active=32).simulate([-20, 0], 120)
+    assert not ample.unsolved and ample.active_limits.max() > 32
+    assert cramped.states[:71] == pytest.approx(ample.states, abs=0.01)
+    assert cramped.states[:, 0].max() < 1e-4
+
+
 def test_threads_take_turns():
     mpc = integrator()
     states = np.linspace(-9, 0, 4000)

@@ -33,7 +33,7 @@ def edit(export, suffix, old, new):
 def test_the_tutorial_is_the_manuals_and_reaches_its_targets(tutorial):
     assert f"```python\n{TUTORIAL.read_text()}```" in (ROOT / "docs/python.md").read_text()
     run = tutorial["run"]
-    assert set(run.statuses) == {minty.Status.solved}
+    assert set(run.statuses) == set(tutorial["report"].search.statuses) == {minty.Status.solved}
     assert run.states[[60, 120]] == pytest.approx(tutorial["targets"], abs=0.01)
     assert np.abs(run.inputs).max() == 0.5
 
@@ -175,7 +175,7 @@ def test_a_run_and_its_report_count_the_ticks_that_were_not_solved(tmp_path):
         export.report("../cortex-m")
 
 
-def test_firmware_boots_at_rest_and_plans_nothing_before_init(tmp_path):
+def test_firmware_boots_and_resets_at_rest_and_plans_nothing_before_init(tmp_path):
     mpc = minty.Controller(([[0.0]], [[1.0]]), 3, period=0.25)
     mpc.set_weights(1, 1)
     mpc.set_rate_weight(1)
@@ -191,7 +191,10 @@ def test_firmware_boots_at_rest_and_plans_nothing_before_init(tmp_path):
           const lift_status early = lift_tick(&state, &input);
           if (early != LIFT_NOT_INITIALISED || input != 0.5F || LIFT_PERIOD != 0.25F) return 1;
           if (lift_init() != LIFT_SOLVED || lift_tick(&state, &input) != LIFT_SOLVED) return 2;
-          return input > {first} - 1e-4 && input < {first} + 1e-4 ? 0 : 3;
+          if (input < {first} - 1e-4 || input > {first} + 1e-4) return 3;
+          lift_reset();
+          lift_tick(&state, &input);
+          return input > {first} - 1e-4 && input < {first} + 1e-4 ? 0 : 4;
         }}""")
     shell("gcc", "-DNDEBUG", "-fno-exceptions", "-Iinclude", "-isystem", find_eigen(), "main.c",
           "lift_controller.cpp", "-lm", cwd=tmp_path)

@@ -24,6 +24,8 @@ add_test(NAME floors COMMAND /usr/bin/python3 ${here}/check_floors.py)
 get_property(tooling_tests DIRECTORY PROPERTY TESTS)
 set_tests_properties(${tooling_tests} PROPERTIES LABELS tooling)
 
-add_test(NAME python COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider
-                             ${PROJECT_SOURCE_DIR}/tests/python)
-set_tests_properties(python PROPERTIES LABELS python COST 1000) # the longest, so it starts first
+set(pytest /usr/bin/python3 -B -m pytest -q -p no:cacheprovider)
+set(suite ${PROJECT_SOURCE_DIR}/tests/python)
+add_test(NAME python COMMAND ${pytest} ${suite} --ignore ${suite}/test_loops.py)
+add_test(NAME python_loops COMMAND ${pytest} ${suite}/test_loops.py)
+set_tests_properties(python python_loops PROPERTIES LABELS python COST 1000) # so they start first

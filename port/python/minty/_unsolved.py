@@ -6,7 +6,8 @@ from ._status import Status
 
 _REMEDIES = {
     Status.empty_set: "no plan met the hard limits; widen or soften those on states",
-    Status.too_many_active: "more limits bound than there was room for; raise max_active",
+    Status.too_many_active: "more limits bound than there was room for; raise max_active, or "
+                            "leave it out",
     Status.iteration_limit: "the tick ran out of steps; raise max_steps",
     Status.stalled: "rounding, or a game that is not monotone, was in the way; soften the limits "
                     "on states, or try precision='double'",
