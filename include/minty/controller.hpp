@@ -1,5 +1,5 @@
-// Linear model predictive control, for one player or several. Time and memory grow linearly with
-// the horizon, and nothing needs tuning or scaling.
+// Linear model predictive control, for one player or several. At a fixed MaxActive, time and memory
+// grow linearly with the horizon. Nothing needs tuning or scaling.
 //
 //   using namespace minty;
 //   static Controller<float, States<2>, Inputs<1>, Horizon<20>, InputBounds> mpc;

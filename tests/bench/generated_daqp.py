@@ -17,7 +17,8 @@ def _condense(mpc: minty.Controller, weighed: Floats) -> tuple[Floats, Floats, F
     rate = mpc._now("set_rate_weight")
     moves = m * kind.control_horizon
     unit = np.eye(moves + n + len(weighed) + (m if rate else 0))
-    state, reference = unit[moves:moves + n], weighed.T @ unit[moves + n:][:len(weighed)]
+    state: Floats = unit[moves:moves + n]
+    reference = weighed.T @ unit[moves + n:][:len(weighed)]
     last = unit[-m:]
     cost = np.zeros_like(unit)
     bounds = mpc._bounds()
