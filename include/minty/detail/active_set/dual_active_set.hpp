@@ -69,6 +69,9 @@ class DualActiveSet {
     Scalar leverage;  // 1 and the sum of their magnitudes, by which they magnify rounding
   };
 
+  /// So few members are dropped one by one as soon as a cold start would be over.
+  static constexpr int few = 7;
+
   int size() const { return qr_.size(); }
   const Member& operator[](int position) const { return member_[position]; }
   Constraint& constraint(int position) { return member_[position].constraint; }
@@ -318,7 +321,6 @@ class DualActiveSet {
   /// Whether a cold start is cheaper: over a quarter of the members would leave at once, and over
   /// half are not even violated. A drop costs about what an entry does, and tends to bring another.
   bool is_poor_guess(const Shares& multipliers, const Shares& gaps) const {
-    constexpr int few = 3;
     int negative = 0;
     int slack = 0;
     for (int i = 0; i < size(); ++i) {

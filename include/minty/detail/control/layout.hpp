@@ -121,14 +121,16 @@ struct Layout {
   /// The free inputs, and every other row at every step.
   static constexpr int stored_lines =
       variables + horizon * smaller(rows - (first_limit_row - first_input_row), 1024);
-  /// The rows are stored if the moves fit in registers, and the rows in 1,024 scalars, or in half
-  /// as many as a pass has multiplications. What may differ by step is likely to change often.
-  static constexpr bool stores_rows = has_lasting_feedback && rows > 0 && variables <= 12 &&
+  /// The scalars that stored rows may take: 1,024, or half as many as a pass has multiplications.
+  static constexpr int room_for_rows = larger(1024, smaller(states* stage / 2, 512) * horizon);
+  /// What may differ by step is likely to change often.
+  static constexpr bool has_lasting_rows = has_lasting_feedback && !has<VaryingModel> &&
+                                           !has<VaryingLimits> &&
+                                           (!has<Preview> || !has<Disturbance>);
+  /// The rows are stored if they have room, and the moves fit in registers.
+  static constexpr bool stores_rows = has_lasting_rows && rows > 0 && variables <= 12 &&
                                       capacity >= smaller(most_active, 2 * variables) &&
-                                      !has<VaryingModel> && !has<VaryingLimits> &&
-                                      !(has<Preview> && has<Disturbance>)&&stored_lines <=
-                                          larger(1024, horizon* smaller(stage* states / 2, 512)) /
-                                              (variables + tick_data) &&
+                                      stored_lines <= room_for_rows / (variables + tick_data) &&
                                       stored_lines < 32768;
 
   /// Whether input bounds may have to leave the working set, to make room. Where the rows are

@@ -98,13 +98,11 @@ class PlanProjection {
   /// Each rotation of the factors adds a rounding error, and these add up like a random walk.
   static constexpr int most_removals = 1024;
 
-  /// So few members are soon dropped one by one.
-  static constexpr int few = 7;
   /// A shorter saturation is as soon found step by step.
   static constexpr int least_guess = 16;
   static constexpr bool guesses =
-      L::template has<InputBounds> &&
-      L::free_steps > least_guess&& L::capacity > least_guess* L::inputs&& L::has_lasting_feedback;
+      smaller(L::free_steps, L::capacity / L::inputs) >
+      least_guess&& L::has_lasting_feedback&& L::template has<InputBounds>;
 
   /// Guesses the working set from a clipped rollout: the bounds of the first steps, for as long as
   /// every input stays on the same one.
@@ -135,7 +133,7 @@ class PlanProjection {
 
   /// Puts the plan at the goal.
   MINTY_DETAIL_ONCE Status begin(Problem& problem, RowStates<L>& row_states, Rows& rows) {
-    if constexpr (plan_coordinates < L >> L::variables) set_zero(moves_);
+    if constexpr (L::variables < plan_coordinates<L>) set_zero(moves_);
     std::memcpy(moves_.data, problem.goal.data, sizeof problem.goal);
     if (size() > 0 && (!factored_ || active_.qr().removals() > most_removals)) {
       // A few stored rows are as soon found again, in less flash.
@@ -143,7 +141,7 @@ class PlanProjection {
     }
     if (size() == 0) active_.clear();
     factored_ = true;
-    if (size() > few && !row_states.in_conflict()) rows.note_warm_start();
+    if (size() > PlanActiveSet<L>::few && !row_states.in_conflict()) rows.note_warm_start();
     Status status = ok;
     if constexpr (guesses) {
       if (size() == 0 && !problem.has_clamps()) status = guess_saturation(problem, rows);
