@@ -122,7 +122,7 @@ struct Layout {
   static constexpr int stored_lines =
       variables + horizon * smaller(rows - (first_limit_row - first_input_row), 1024);
   /// The scalars that stored rows may take: 1,024, or half as many as a pass has multiplications.
-  static constexpr int room_for_rows = larger(1024, smaller(states* stage / 2, 512) * horizon);
+  static constexpr int room_for_rows = larger(1024, smaller((states * stage) / 2, 512) * horizon);
   /// What may differ by step is likely to change often.
   static constexpr bool has_lasting_rows = has_lasting_feedback && !has<VaryingModel> &&
                                            !has<VaryingLimits> &&
