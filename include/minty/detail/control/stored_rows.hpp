@@ -25,10 +25,10 @@ class StoredRows {
   using Data = Array<Scalar, L::tick_data>;
 
   struct Line {
-    Scalar value_at(const Moves& moves) const {
+    Scalar value_at(const Moves& point) const {
       Scalar sum = offset;
       MINTY_DETAIL_UNROLL
-      for (int j = 0; j < L::variables; ++j) sum += normal[j] * moves[j];
+      for (int j = 0; j < L::variables; ++j) sum += normal[j] * point[j];
       return sum;
     }
 
