@@ -45,6 +45,8 @@ struct Preview {};
 struct VaryingLimits {};
 /// Dynamics and weights may differ by step.
 struct VaryingModel {};
+/// The length of a NonlinearController's horizon is one of its unknowns.
+struct FreeFinalTime {};
 
 /// Confines a setting to one step. Step k, from 0, has the inputs u[k] and the state x[k + 1].
 struct Step {

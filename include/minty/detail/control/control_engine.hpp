@@ -66,7 +66,8 @@ class ControlEngine : public Preparation<L> {
 
   /// Whether more limits have bound in the last search than there is room for.
   bool has_overflowed() const {
-    return L::rows > 0 && (row_states_.watched < L::horizon || problem_.has_clamps());
+    return L::rows > 0 &&
+           (row_states_.watched < L::horizon || (L::clamps_on_overflow && problem_.has_clamps()));
   }
 
   typename L::Input last_inputs{};
@@ -121,7 +122,7 @@ class ControlEngine : public Preparation<L> {
       if (status == ok) status = follow_cones(counter, share);
     }
     if (status == ok) status = test_termination(share);
-    if constexpr (L::may_clamp) {
+    if constexpr (L::clamps_on_overflow) {
       if (MINTY_DETAIL_RARELY(has_overflowed())) status = make_room(status, counter);
     }
     spent_ += counter.steps();

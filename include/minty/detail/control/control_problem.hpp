@@ -178,20 +178,24 @@ struct ControlProblem {
     if constexpr (has_cones) {
       if (is_cone(limit.row)) return cones.terms(limit.step, cones.cone_of(limit.row), stage);
     }
-    const Scalar bound = magnitude(bound_of(limit));
+    const Scalar bound = with_hidden_terms(limit.row, bound_of(limit));
     if constexpr (L::stores_rows)
       return bound + stored.terms_of(stored.line(limit.step, limit.row));
-    if (L::limits > 0 && Rows::is_general(limit.row)) {
-      const Stage& normal = limits.normal_of(limit.step, limit.row).entries;
-      return bound + dot_magnitude(normal.data, stage.data, L::stage);
-    }
+    if (L::limits > 0 && Rows::is_general(limit.row))
+      return bound + limits.terms_of(limit.step, limit.row, stage);
     const int entry = Rows::entry_of(limit.row);
     const bool fed_back = entry >= L::states && limit.step < L::free_steps;
     return bound +
            (fed_back ? input_terms(limit.step, entry - L::states) : magnitude(stage[entry]));
   }
 
-  /// The same of a free input.
+  /// A linearisation's rows are changes in larger numbers, whose rounding they need not beat.
+  Scalar with_hidden_terms([[maybe_unused]] int row, Scalar value) const {
+    if constexpr (is_linearised) return magnitude(value) + row_spans[row];
+    return magnitude(value);
+  }
+
+  /// The size of a free input's terms.
   Scalar input_terms(int step, int input) const {
     return magnitude(plan[step + 1][L::states + input]) +
            dot_magnitude(feedback.gain[step].rows[input].data, plan[step].data, L::memory);
@@ -310,6 +314,7 @@ struct ControlProblem {
   StageModel<L> model;
   Feedback<L> feedback;
   Rows limits;
+  IfNamed<is_linearised, Array<Scalar, L::rows>> row_spans;
   IfNamed<has_cones, StageCones<L>> cones;
   IfNamed<L::may_clamp, Clamps> clamps;
   IfNamed<L::stores_rows, StoredRows<L>> stored;

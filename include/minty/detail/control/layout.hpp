@@ -46,7 +46,8 @@ inline constexpr bool is_one_of = (std::is_same_v<Name, Known> || ...);
 template <class Name>
 inline constexpr bool is_known =
     is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
-              Preview, VaryingLimits, VaryingModel, Linearised, Limits<0>, Cones<0>> ||
+              Preview, VaryingLimits, VaryingModel, FreeFinalTime, Linearised, Limits<0>,
+              Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
     size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 ||
@@ -107,7 +108,7 @@ struct Layout {
 
   static constexpr int model_steps = has<VaryingModel> ? horizon : 1;
   static constexpr int reference_steps = has<Preview> ? horizon : 1;
-  static constexpr int limit_steps = has<VaryingLimits> ? horizon : 1;
+  static constexpr int limit_steps = has<VaryingLimits> || has<Linearised> ? horizon : 1;
 
   /// Whether the model's feedback serves one player for many ticks, so that work ahead pays.
   static constexpr bool has_lasting_feedback = players == 1 && cones == 0 && !has<Linearised>;
@@ -136,10 +137,16 @@ struct Layout {
   /// Whether input bounds may have to leave the working set, to make room. Where the rows are
   /// stored they are too few to matter.
   static constexpr bool may_clamp =
-      has_lasting_feedback && has<InputBounds> && capacity < most_active && !stores_rows;
+      players == 1 && cones == 0 && has<InputBounds> && capacity < most_active && !stores_rows;
+  /// A linearisation comes with its clamps.
+  static constexpr bool clamps_on_overflow = may_clamp && !has<Linearised>;
 
   /// How many moves can affect a step.
   static constexpr int moves_up_to(int step) { return inputs * smaller(step + 1, free_steps); }
+  /// A linearisation's last input may stand for that.
+  static constexpr bool is_final_time(int input) {
+    return has<FreeFinalTime> && input == inputs - 1;
+  }
   static constexpr int first_input(int player) { return Players::first_input(player); }
   static constexpr int owner_of(int input) {
     int player = 0;
@@ -174,6 +181,23 @@ struct ByStep {
 
   Array<T, Steps> value;
 };
+
+struct EveryStep {};
+
+/// Writes each step that a call's last argument stands for. False if there is no such step.
+template <class L, class Feature, class Write>
+bool for_steps(EveryStep /*when*/, const Write& write) {
+  for (int k = 0; k < (L::template has<Feature> ? L::horizon : 1); ++k) write(k);
+  return true;
+}
+template <class L, class Feature, class Write>
+bool for_steps(Step when, const Write& write) {
+  static_assert(L::template has<Feature>,
+                "minty: a Step needs VaryingModel, Preview or VaryingLimits, as the call says");
+  if (!is_within(when.number, 0, L::horizon)) return false;
+  write(when.number);
+  return true;
+}
 
 /// Takes the place of what a controller does not name.
 struct Unnamed {};

@@ -1,8 +1,9 @@
-// One step of the coupled Riccati recursion, for a linearisation. That is factorised at every tick,
-// has no rates, and has mostly zeros in A and B, so it goes by whole lines and skips them.
+// One step of the Riccati recursion of one player or several, for a linearisation. That is
+// factorised at every tick, has no rates, and has mostly zeros in A and B, so it goes by whole
+// lines and skips them.
 #pragma once
 
-#include "minty/detail/control/control_problem.hpp"
+#include "minty/detail/control/riccati.hpp"
 
 namespace minty::detail {
 
@@ -28,6 +29,18 @@ class LinearisedRecursion {
     for (int j = 0; j < L::states; ++j) set_zero(value_[j]);
   }
 
+  /// Of one player. Sets the feedback, as Riccati does.
+  MINTY_DETAIL_OUTLINE static Status run(ControlProblem<L>& problem) {
+    LinearisedRecursion recursion;
+    for (int k = L::horizon - 1; k >= 0; --k) {
+      typename L::InputSquare answer;
+      Lines<Scalar, L::inputs, costates> effect;
+      if (!recursion.step_back(problem, k, answer, effect))
+        return all_finite(recursion.value_) ? Status::not_convex : Status::no_riccati_solution;
+    }
+    return ok;
+  }
+
   /// Sets the step's gain, the `answer` to a pull on its inputs, and the `effect` of each on the
   /// costates before. False if there is no unique equilibrium from there on, or none that is
   /// stable.
@@ -45,8 +58,12 @@ class LinearisedRecursion {
       for (int i = 0; i < L::inputs; ++i)
         answer[j][i] = -sum[L::states + i] - model.input_weight[step][i][j];
     }
-    if (model.checks == Checks::stable && !has_negative_pivots(answer)) return false;
-    if (!invert(answer)) return false;
+    if constexpr (L::players == 1) {
+      if (!invert_by_root(problem, step, answer, pull)) return false;
+    } else {
+      if (model.checks == Checks::stable && !has_negative_pivots(answer)) return false;
+      if (!invert(answer)) return false;
+    }
     auto& gain = problem.feedback.gain[step].rows;
     bool finite = true;
     for (int j = 0; j < L::inputs; ++j) {
@@ -67,10 +84,34 @@ class LinearisedRecursion {
       MINTY_DETAIL_UNROLL
       for (int j = 0; j < L::states; ++j) value_[j][row] = closed[j];
     }
+    // What rounding leaves unsymmetric would grow as the open loop does.
+    MINTY_DETAIL_UNROLL
+    for (int i = 1; i < (L::players == 1 ? L::states : 0); ++i) {
+      MINTY_DETAIL_UNROLL
+      for (int j = 0; j < i; ++j) value_[i][j] = value_[j][i];
+    }
     return finite;
   }
 
  private:
+  /// One player's curvature must be positive, and its root shapes the moves.
+  EIGEN_ALWAYS_INLINE static bool invert_by_root(ControlProblem<L>& problem, int step,
+                                                 typename L::InputSquare& answer,
+                                                 Lines<Scalar, L::inputs, L::states>& pull) {
+    auto& shaping = problem.feedback.gain[step].shaping;
+    for (int i = 0; i < L::inputs; ++i) {
+      for (int j = 0; j < L::inputs; ++j) shaping[i][j] = -answer[i][j];
+    }
+    if (problem.has_clamps()) part_clamped(problem, step, shaping, pull);
+    if (!invert_root(shaping)) return false;
+    for (int j = 0; j < L::inputs; ++j) {
+      auto line = zeros<Scalar, L::inputs>();
+      for (int i = j; i < L::inputs; ++i) inline_add_scaled(line, -shaping[i][j], shaping[i].data);
+      store(answer[j].data, line);
+    }
+    return true;
+  }
+
   template <int Length, int Count>
   EIGEN_ALWAYS_INLINE static Array<Scalar, Length> combine(const Array<Scalar, Length>* lines,
                                                            const Array<Scalar, Count>& weights) {

@@ -132,7 +132,7 @@ class MostViolated {
     const Scalar violation = limit.lower ? lower - value : value - upper;
     // A step would only find it to be rounding, since the row's terms include the value and a side.
     if (L::players == 1 && !Problem::is_cone(row) &&
-        violation <= 2 * Allowance<Scalar>::noise * magnitude(value)) {
+        violation <= 2 * Allowance<Scalar>::noise * problem_.with_hidden_terms(row, value)) {
       if (Rows::is_input(row)) row_states_.note_grazed_input();
       return;
     }

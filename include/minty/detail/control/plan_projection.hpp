@@ -3,7 +3,7 @@
 // room.
 #pragma once
 
-#include "minty/detail/control/riccati.hpp"
+#include "minty/detail/control/linearised_recursion.hpp"
 #include "minty/detail/control/sensitivity.hpp"
 
 namespace minty::detail {
@@ -14,7 +14,13 @@ class PlanProjection {
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
 
-  static Status factorise(Problem& problem) { return Riccati<L>::run(problem, 0); }
+  static Status factorise(Problem& problem) {
+    if constexpr (Problem::is_linearised) {
+      return LinearisedRecursion<L>::run(problem);
+    } else {
+      return Riccati<L>::run(problem, 0);
+    }
+  }
   static void find_newton_step(const Problem& problem, typename Problem::Moves& step) {
     Riccati<L>::find_newton_step(problem, step.data);
   }

@@ -92,7 +92,7 @@ class Preparation {
 
   /// Brings back the model's own gains and goal.
   EIGEN_ALWAYS_INLINE void end_clamping() {
-    if constexpr (L::may_clamp) {
+    if constexpr (L::clamps_on_overflow) {
       if (!MINTY_DETAIL_RARELY(clamping_.is_under_way())) return;
       clamping_.end(problem_);
       if (is_stale(model_part)) return;
@@ -106,7 +106,7 @@ class Preparation {
   bool interrupted_{};              // the last search was, and its problem is unchanged
   bool planned_{};                  // the problem's plan and the search are a tick's answer
   mutable bool is_plan_partial_{};  // a plan from stored rows is, until it is read
-  IfNamed<L::may_clamp, Clamping<L>> clamping_{};
+  IfNamed<L::clamps_on_overflow, Clamping<L>> clamping_{};
   Conditioning<L> conditioning_;
   RowStates<L> row_states_{};
   Search search_;

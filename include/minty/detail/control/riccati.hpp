@@ -30,6 +30,19 @@ void input_column(const ControlProblem<L>& problem, int step, int input,
   column[L::states + input] = 1;
 }
 
+/// A clamped input gets no feedback, and is its own move times a power of two, which is exact.
+template <class L, class Pull>
+void part_clamped(const ControlProblem<L>& problem, int step, typename L::InputSquare& curvature,
+                  Pull& pull) {
+  for (int i = 0; i < L::inputs; ++i) {
+    if (!problem.is_clamped(step, i)) continue;
+    const auto stiffness = power_of_two_below(root(curvature[i][i]));
+    for (int j = 0; j < L::inputs; ++j) curvature[i][j] = curvature[j][i] = 0;
+    curvature[i][i] = stiffness * stiffness;
+    set_zero(pull[i]);
+  }
+}
+
 template <class L>
 class Riccati {
  public:
@@ -123,19 +136,6 @@ class Riccati {
     }
     if constexpr (L::players == 1) gain.shaping = curvature;
     return true;
-  }
-
-  /// A clamped input gets no feedback, and is its own move times a power of two, which is exact.
-  template <class Pull>
-  static void part_clamped(const ControlProblem<L>& problem, int step,
-                           typename L::InputSquare& curvature, Pull& pull) {
-    for (int i = 0; i < L::inputs; ++i) {
-      if (!problem.is_clamped(step, i)) continue;
-      const Scalar stiffness = power_of_two_below(root(curvature[i][i]));
-      for (int j = 0; j < L::inputs; ++j) curvature[i][j] = curvature[j][i] = 0;
-      curvature[i][i] = stiffness * stiffness;
-      pull[i] = {};
-    }
   }
 
   /// The value becomes the cost of the closed loop: a sum of squares, so that nothing cancels.

@@ -5,8 +5,6 @@
 
 namespace minty::detail {
 
-struct EveryStep {};
-
 template <class L>
 struct Settings {
   using Scalar = typename L::Scalar;
@@ -149,19 +147,9 @@ struct Settings {
   }
 
  private:
-  /// Writes each step that `when` stands for.
-  template <class Feature, class Write>
-  static bool at(Engine& /*engine*/, EveryStep /*when*/, const Write& write) {
-    for (int k = 0; k < (L::template has<Feature> ? L::horizon : 1); ++k) write(k);
-    return true;
-  }
-  template <class Feature, class Write>
-  static bool at(Engine& engine, Step when, const Write& write) {
-    static_assert(L::template has<Feature>,
-                  "minty: a Step needs VaryingModel, Preview or VaryingLimits, as the call says");
-    if (when.number < 0 || when.number >= L::horizon) return engine.refuse();
-    write(when.number);
-    return true;
+  template <class Feature, class When, class Write>
+  static bool at(Engine& engine, When when, const Write& write) {
+    return for_steps<L, Feature>(when, write) || engine.refuse();
   }
 
   // By bits, so that NaN is a change too.
@@ -194,19 +182,6 @@ struct Settings {
     return at<Preview>(engine, when, [&](int k) {
       replace(engine, steps[k], load<Values::RowsAtCompileTime>(values.data()), parts);
     });
-  }
-
-  /// Returns whether any entry off the diagonal is not zero.
-  template <class Square, class Target>
-  MINTY_DETAIL_OUTLINE static bool symmetrise(const Square& given, int first, Target& target) {
-    bool crossed = false;
-    for (int i = 0; i < Square::RowsAtCompileTime; ++i) {
-      for (int j = 0; j < Square::RowsAtCompileTime; ++j) {
-        target[first + i][first + j] = (given(i, j) + given(j, i)) / 2;
-        crossed = crossed || (i != j && given(i, j) != 0);
-      }
-    }
-    return crossed;
   }
 
   MINTY_DETAIL_OUTLINE static auto make_cone(const Round& round) {

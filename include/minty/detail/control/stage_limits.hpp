@@ -126,6 +126,13 @@ struct StageLimits {
     return is_rate(row) ? stage[entry] - plan[step][entry] : stage[entry];
   }
 
+  /// The sum of the magnitudes of a row's terms in one stage.
+  Scalar terms_of(int step, int row, const Stage& stage) const {
+    if (L::limits > 0 && is_general(row))
+      return dot_magnitude(normal_of(step, row).entries.data, stage.data, L::stage);
+    return magnitude(stage[entry_of(row)]);
+  }
+
   /// Adds the row's normal, times `multiplier`, to the gradient in its step's stage. A rate also
   /// pushes the other way on the stage before.
   void add_normal(int step, int row, Scalar multiplier, Stage& gradient) const {

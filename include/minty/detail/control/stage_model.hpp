@@ -16,6 +16,20 @@ MINTY_DETAIL_HOT void add_weighted_error(Scalar* gradient, const Lines<Scalar, N
   store(gradient, sum);
 }
 
+/// Writes the symmetric part of a weight, from row and column `first` on.
+/// Returns whether any entry off the diagonal is not zero.
+template <class Square, class Target>
+MINTY_DETAIL_OUTLINE bool symmetrise(const Square& given, int first, Target& target) {
+  bool crossed = false;
+  for (int i = 0; i < Square::RowsAtCompileTime; ++i) {
+    for (int j = 0; j < Square::RowsAtCompileTime; ++j) {
+      target[first + i][first + j] = (given(i, j) + given(j, i)) / 2;
+      crossed = crossed || (i != j && given(i, j) != 0);
+    }
+  }
+  return crossed;
+}
+
 /// What the recursion of a linearised game must make sure of.
 enum class Checks : std::uint8_t {
   none,

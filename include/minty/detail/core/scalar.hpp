@@ -123,6 +123,12 @@ MINTY_DETAIL_SHARED Scalar capped(Scalar length) {
   return is_finite(length) ? length : huge<Scalar>;
 }
 
+/// Of a setting that must be positive and finite: -1 if it is not.
+template <class Scalar>
+Scalar as_positive(Scalar value) {
+  return is_finite(value) && value > 0 ? value : -1;
+}
+
 /// Of a positive number.
 template <class Scalar>
 Scalar power_of_two_below(Scalar value) {

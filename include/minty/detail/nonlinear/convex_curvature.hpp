@@ -68,6 +68,7 @@ class ConvexCurvature {
                                           [&bends](int /*output*/, int i, int j, Scalar bend) {
                                             bends[i][j] = is_finite(bend) ? bend : 0;
                                           });
+      if constexpr (L::template has<FreeFinalTime>) bend_in_time(at, step, model, bends);
       was_raised_ |= convexify(bends);
       auto& own = model.player[player];
       for (int i = 0; step > 0 && i < L::states; ++i) {
@@ -80,6 +81,15 @@ class ConvexCurvature {
       }
     }
     return changed;
+  }
+
+  /// Costs are about linear in the final time. They get the bend that they have in its logarithm.
+  static void bend_in_time(const Trajectory<L>& at, int step, const StageModel<L>& model,
+                           Square& bends) {
+    const int entry = step == 0 ? L::stage - 1 : L::states - 1;
+    const Scalar slope = step == 0 ? model.input_reference[0][L::inputs - 1]
+                                   : model.player[0].reference[step - 1][entry];
+    bends[entry][entry] += magnitude(slope) / final_time(at);
   }
 
   bool is_written_ = false;

@@ -3,6 +3,7 @@
 // penalty, as in an augmented Lagrangian.
 #pragma once
 
+#include "minty/detail/nonlinear/adjoint.hpp"
 #include "minty/detail/nonlinear/linearisation.hpp"
 
 namespace minty::detail {
@@ -15,15 +16,8 @@ class ExactCurvature {
   using State = typename L::State;
 
  public:
-  /// `feedback`, whose steps are `shift` later, keeps the costates of an unstable plant from
-  /// growing while the plan is no solution. It may be null.
-  ExactCurvature(ControlProblem<L>& problem, const StageMultipliers<L>& multipliers,
-                 const Feedback<L>* feedback, int shift)
-      : problem_(problem),
-        model_(problem.model),
-        multipliers_(multipliers),
-        feedback_(feedback),
-        shift_(shift) {}
+  ExactCurvature(StageModel<L>& model, const Adjoint<L>& adjoint)
+      : model_(model), adjoint_(adjoint) {}
 
   /// `augmentations` has the stiffness of each row's.
   template <class Functions>
@@ -44,19 +38,17 @@ class ExactCurvature {
             [&](int /*output*/, int i, int j, Scalar bend) { add(player, k, i, j, bend); });
       }
       if (k == L::horizon) continue;
-      Stage gradient{};
-      add_limits(functions, sparsities, k, at.plan[k + 1], augmentations[k], gradient);
-      for (int player = 0; player < L::players; ++player) {
-        inline_add_scaled(costate[player], Scalar{1}, gradient.data);
-        inline_add_scaled(costate[player], Scalar{1}, model_.player[player].reference[k].data);
-      }
+      add_limits(functions, sparsities, k, at.plan[k + 1], augmentations[k]);
+      Array<typename L::Input, L::players> pull;
+      for (int player = 0; player < L::players; ++player)
+        pull[player] = adjoint_.enter(player, k, costate[player]);
       sparsities.dynamics.visit_bends(functions.dynamics(k), point,
                                       [&](int output, int i, int j, Scalar bend) {
                                         for (int player = 0; player < L::players; ++player)
                                           add(player, k, i, j, costate[player][output] * bend);
                                       });
       for (int player = 0; player < L::players; ++player)
-        step_back(player, k, gradient, costate[player]);
+        adjoint_.step_back(player, k, pull[player], costate[player]);
     }
   }
 
@@ -64,6 +56,7 @@ class ExactCurvature {
   /// To a player's second derivative in entries i and j of x[step] and u[step].
   void add(int player, int step, int i, int j, Scalar bend) {
     auto& own = model_.player[player];
+    if (step == 0 && j < L::states && !is_finite(bend)) return;  // no input moves that state
     if (i < L::states) {
       if (j < L::states && step > 0) own.weight[step - 1][i][j] += bend;
     } else if (step < L::horizon && j < L::states) {
@@ -93,19 +86,19 @@ class ExactCurvature {
     }
   }
 
-  /// The quadratic penalties and the bends of a step's limits, and their `gradient` in its stage.
+  /// The quadratic penalties and the bends of a step's limits.
   template <class Functions>
   void add_limits([[maybe_unused]] const Functions& functions,
                   [[maybe_unused]] const Sparsities<L>& sparsities, int step,
-                  [[maybe_unused]] const Stage& stage, const Array<Scalar, L::rows>& augmentations,
-                  Stage& gradient) {
+                  [[maybe_unused]] const Stage& stage,
+                  const Array<Scalar, L::rows>& augmentations) {
+    const auto& multipliers = adjoint_.multipliers[step];
     bool curved = false;
     for (int row = 0; row < L::rows; ++row) {
-      if (multipliers_[step][row] == 0) continue;
-      curved = curved || row >= L::first_limit_row;
+      if (multipliers[row] == 0) continue;
+      curved = curved || StageLimits<L>::is_general(row);
       Stage normal{};
-      problem_.limits.add_normal(step, row, 1, normal);
-      add_scaled(gradient, multipliers_[step][row], normal);
+      adjoint_.problem.limits.add_normal(step, row, 1, normal);
       for (int i = 0; augmentations[row] > 0 && i < L::stage; ++i) {
         for (int j = 0; normal[i] != 0 && j < L::stage; ++j) {
           if (normal[j] != 0) add_to_stage(step, i, j, augmentations[row] * normal[i] * normal[j]);
@@ -116,32 +109,14 @@ class ExactCurvature {
       if (!curved) return;
       sparsities.constraints.visit_bends(
           functions.constraints(step), stage, [&](int limit, int i, int j, Scalar bend) {
-            if (const Scalar multiplier = multipliers_[step][L::first_limit_row + limit];
-                multiplier != 0)
+            if (const Scalar multiplier = multipliers[L::first_limit_row + limit]; multiplier != 0)
               add_to_stage(step, i, j, multiplier * bend);
           });
     }
   }
 
-  void step_back(int player, int step, const Stage& gradient, State& costate) const {
-    const auto& dynamics = model_.dynamics[step];
-    const State later = costate;
-    inline_dots(costate.data, dynamics.of_states, later);
-    for (int j = L::first_input(player); feedback_ != nullptr && j < L::first_input(player + 1);
-         ++j) {
-      if (L::template has<InputBounds> && multipliers_[step][j] != 0) continue;
-      const Scalar unbalanced = dot(later, dynamics.of_inputs[j]) +
-                                model_.input_reference[step][j] + gradient[L::states + j];
-      inline_add_scaled(costate, unbalanced,
-                        feedback_->gain[smaller(step + shift_, L::horizon - 1)].rows[j].data);
-    }
-  }
-
-  ControlProblem<L>& problem_;
   StageModel<L>& model_;
-  const StageMultipliers<L>& multipliers_;
-  const Feedback<L>* feedback_;
-  int shift_;
+  const Adjoint<L>& adjoint_;
 };
 
 }  // namespace minty::detail

@@ -4,6 +4,7 @@
 // Hamiltonian.
 #pragma once
 
+#include "minty/detail/nonlinear/adjoint.hpp"
 #include "minty/detail/nonlinear/trajectory.hpp"
 
 namespace minty::detail {
@@ -31,11 +32,7 @@ struct InertInputs {
     for (int player = 0; player < L::players; ++player) {
       State costate{};
       for (int k = L::horizon - 1; k >= 0; --k) {
-        typename L::Stage multiplier{};
-        for (int row = L::first_limit_row; row < L::rows; ++row)
-          linearised.limits.add_normal(k, row, multipliers[k][row], multiplier);
-        loop_add_scaled(costate.data, Scalar{1}, multiplier.data, L::states);
-        linearised.model.add_state_gradient(player, k, nullptr, costate.data);
+        const auto pull = adjoint.enter(player, k, costate);
         for (int j = L::first_input(player); j < L::first_input(player + 1); ++j) {
           if (!is_inert(k, j)) continue;
           Scalar& own = change[k + 1][L::states + j];
@@ -43,16 +40,15 @@ struct InertInputs {
           if (own == 0) own = change_that_gains(functions, k, j, costate, -shortest[j]);
           found = found || own != 0;
         }
-        inline_dots(costate.data, linearised.model.dynamics[k].of_states, State(costate));
+        adjoint.step_back(player, k, pull, costate);
       }
     }
     return found;
   }
 
-  const ControlProblem<L>& linearised;
+  Adjoint<L> adjoint;
   const Trajectory<L>& at;
   const NonlinearLimits<L>& limits;
-  const StageMultipliers<L>& multipliers;
 
  private:
   /// The input's unit is unknown, so a change is lengthened until it gains no more.
@@ -60,8 +56,8 @@ struct InertInputs {
   static constexpr Scalar lengthening = 16;
 
   bool is_inert(int step, int input) const {
-    return linearised.model.input_reference[step][input] == 0 &&
-           largest_magnitude(linearised.model.dynamics[step].of_inputs[input]) == 0;
+    return !L::is_final_time(input) && adjoint.problem.model.input_reference[step][input] == 0 &&
+           largest_magnitude(adjoint.problem.model.dynamics[step].of_inputs[input]) == 0;
   }
 
   template <class Functions>
@@ -78,7 +74,8 @@ struct InertInputs {
     Scalar best = 0;
     Scalar least_rise = -rounding;
     for (int tried = 0; tried < most_lengths; ++tried, length *= lengthening) {
-      const Scalar to = limits.confined(input, from + length);
+      const Scalar to =
+          limits.confined(step, input, from + length, at.plan[step][L::states + input]);
       if (to == std::exchange(point[L::states + input], to)) break;
       const auto next = value_at<L>(functions.dynamics(step), point);
       Scalar rise = value_at<L>(cost, point)[0] - cost_before;

@@ -7,6 +7,24 @@
 
 namespace minty::detail {
 
+/// The weight of each hard row's violations.
+template <class L>
+struct Penalty {
+  using Scalar = typename L::Scalar;
+
+  /// To twice the row's highest multiplier. It falls more slowly.
+  MINTY_DETAIL_HOT void raise(const StageMultipliers<L>& multipliers) {
+    for (int row = 0; row < L::rows; ++row) {
+      Scalar wanted = 0;
+      for (int k = 0; k < L::horizon && !StageLimits<L>::is_input(row); ++k)
+        wanted = larger(wanted, 2 * magnitude(multipliers[k][row]));
+      of[row] = larger(wanted, (of[row] + wanted) / 2);
+    }
+  }
+
+  Array<Scalar, L::rows> of;
+};
+
 template <class L>
 struct Merit {
   using Scalar = typename L::Scalar;
@@ -15,18 +33,20 @@ struct Merit {
   /// From a trajectory to another, where `model` is the linearisation at the first.
   template <class Functions>
   MINTY_DETAIL_HOT Merit(const Functions& functions, const StageModel<L>& model,
-                         const NonlinearLimits<L>& limits, const Array<Scalar, L::limits>& penalty,
+                         const NonlinearLimits<L>& limits, const Penalty<L>& penalty,
                          const Trajectory<L>& from, const Trajectory<L>& to) {
     for (int player = 0; player < L::players; ++player)
       add_costs(functions, model, player, from, to);
-    for (int i = 0; i < L::limits; ++i) {
-      const Softness<Scalar> soft = limits.softness(i);
+    for (int row = 0; row < L::rows; ++row) {
+      if (StageLimits<L>::is_input(row) || (!L::template has<SoftLimits> && penalty.of[row] == 0))
+        continue;
       for (int k = 0; k < L::horizon; ++k) {
-        const Scalar before = larger(from.value[k][i], Scalar{0});
-        const Scalar after = larger(to.value[k][i], Scalar{0});
+        const Softness<Scalar> soft = limits.softness(k, row);
+        const Scalar before = limits.violation(k, row, from.row_value(k, row));
+        const Scalar after = limits.violation(k, row, to.row_value(k, row));
         const Scalar multiplier = is_finite(soft.linear)
                                       ? soft.linear + soft.quadratic * (before + after) / 2
-                                      : penalty[i];
+                                      : penalty.of[row];
         rise += multiplier * (after - before);
       }
     }

@@ -14,17 +14,22 @@ class NonlinearEngine {
 
   /// Only with `Iterates` are exact second derivatives linked.
   template <bool Iterates, class Functions>
-  MINTY_DETAIL_OUTLINE Outcome tick(const Functions& functions, const Scalar* state,
+  MINTY_DETAIL_OUTLINE Outcome tick(const Functions& functions, const typename L::Stage& start,
                                     const Budget& budget) {
-    Status status = budget.max_steps >= 0 ? keeper.limits.fault() : Status::invalid_options;
-    if (status == ok && misused_) status = Status::invalid_model;
-    if (status == ok && !all_finite(state, L::states)) status = Status::invalid_start;
-    if (status == ok && !keeper.set_out(functions, state, std::exchange(nudge_due_, false)))
+    keeper.limits.open();
+    keeper.limits.tick_share = keeper.tick_share();
+    Status status = fault(start, budget);
+    if (status == ok && !keeper.set_out(functions, start, std::exchange(nudge_due_, false)))
       status = Status::operator_not_finite;
-    if (status != ok) keeper.coast();
+    if (status != ok) keeper.coast(last_inputs);
     Progress progress;
     // The first iteration does not ask `stop`, so that every tick gets somewhere.
     const Budget first{budget.max_steps};
+    keeps_jacobians_ = keeps_jacobians_ && !Iterates && status == ok && budget.max_steps > 0 &&
+                       keeper.has_kept_its_steps();
+    if constexpr (!Iterates) {
+      if (keeps_jacobians_) status = iterate_as_before(functions, progress);
+    }
     while (status == ok) {
       const Budget& own = progress.iterations == 0 ? first : budget;
       status = StepCounter(own, patience, progress.iterations).spend();
@@ -34,29 +39,44 @@ class NonlinearEngine {
     // A tick that is cut short cannot tell that it has arrived, but it can tell of trouble.
     if (status == Status::iteration_limit && progress.trouble != ok) status = progress.trouble;
     note_new_limits();
+    last_inputs = load<L::inputs>(&keeper.current().plan[1][L::states]);
     const Scalar residual = larger(progress.length, epsilon<Scalar>);
     return {status, status == Status::solved ? residual : unmeasured<Scalar>, progress.iterations};
   }
 
+  /// A solve in which no time passes.
+  template <class Functions>
+  Status prepare(const Functions& functions, const typename L::Stage& start, const Budget& budget) {
+    const typename L::Input applied = last_inputs;
+    keeper.keep_in_place();
+    const Status status = tick<true>(functions, start, budget).status;
+    keeper.keep_in_place();
+    if (status == Status::solved) {  // which has looked for saddles
+      nudge_due_ = false;
+      // This leaves the second derivatives and the factors that tick_once would have to make.
+      tick<false>(functions, start, {1});
+      keeper.keep_in_place();
+    }
+    last_inputs = applied;
+    return status;
+  }
+
   void reset() {
     misused_ = nudge_due_ = false;
-    binds_ = {};
+    remembered_ = {};
+    last_inputs = {};
     keeper.reset();
   }
 
-  bool soften(int limit, Softness<Scalar> weights) {
-    misused_ = misused_ || !is_within(limit, 0, L::limits);
-    if (!is_within(limit, 0, L::limits)) return false;
-    const Softness<Scalar> before = keeper.limits.softness(limit);
-    if (bits_of(before.linear) != bits_of(weights.linear) ||
-        bits_of(before.quadratic) != bits_of(weights.quadratic))
-      keeper.step.forget_limits();
-    keeper.limits.weights[limit] = weights;
-    keeper.limits.is_soft[limit] = true;
-    return true;
+  /// Remembers a call that named no step or no limit, since what it meant to set is lost.
+  bool refuse() {
+    misused_ = true;
+    return false;
   }
 
   PlanKeeper<L> keeper;
+  typename L::Input last_inputs{};
+  bool has_bad_weights = false;
 
  private:
   using Care = typename PlanKeeper<L>::Care;
@@ -66,7 +86,6 @@ class NonlinearEngine {
   /// Iterations in a row whose linearisations have no feasible point, or too many limits.
   static constexpr int most_troubles = 16;
   // Lengths of a step, as shares of the inputs' terms.
-  static constexpr Scalar tolerance = Precision<Scalar>::default_tolerance;
   static constexpr Scalar settled = Scalar{1} / 256;  // and so have the second derivatives
   static constexpr Scalar close = Scalar{1} / 64;
   static constexpr Scalar short_enough = Scalar{1} / 8;  // to take on trust
@@ -85,14 +104,24 @@ class NonlinearEngine {
     bool keeps_curvature = false;
     Scalar length = 0;  // of the last step
     Scalar shortest = huge<Scalar>;
-    typename PlanKeeper<L>::Penalty penalty{};
+    Penalty<L> penalty{};
   };
+
+  Status fault(const typename L::Stage& start, const Budget& budget) {
+    if (budget.max_steps < 0 || !keeper.timing.is_sound() || keeper.step.tolerance().given < 0)
+      return Status::invalid_options;
+    if (const Status status = keeper.limits.fault(); status != ok) return status;
+    const bool lacks_time = L::template has<FreeFinalTime> && !(keeper.resting[L::inputs - 1] > 0);
+    if (misused_ || has_bad_weights || lacks_time) return Status::invalid_model;
+    return all_finite(start) && keeper.is_guess_finite() ? ok : Status::invalid_start;
+  }
 
   template <bool Iterates, class Functions>
   MINTY_DETAIL_OUTLINE Status iterate(const Functions& functions, const Budget& budget,
                                       Progress& progress) {
     PlanStep<L>& step = keeper.step;
     bool finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
+    if (!finite && progress.iterations == 0) finite = keeper.start_inside(functions);
     if (finite && progress.iterations == 0 && keeper.wake_inert_inputs(functions, progress.penalty))
       finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
     const Status status =
@@ -103,6 +132,9 @@ class NonlinearEngine {
       return status;
     }
     take_stock(status, progress);
+    keeps_jacobians_ = !Iterates && keeper.limits.tick_share < 1 && !step.has_negative_curvature();
+    jacobians_age_ = keeper.limits.tick_share;
+    const Scalar tolerance = step.tolerance().value();
 
     const bool on_saddle =
         Iterates ? (progress.is_exact && step.was_regularised()) || step.outran_regularisation()
@@ -132,11 +164,32 @@ class NonlinearEngine {
     progress.shortest = smaller(progress.shortest, progress.length);
     progress.may_be_exact = moved && progress.trouble == ok;
     if (status == Status::stopped) return status;
-    const bool stuck = !moved && !progress.is_exact;
+    const bool stuck = !moved && !progress.is_exact && !step.was_impeded();
     if (progress.trouble == ok) return stuck ? Status::stalled : ok;
-    return stuck || progress.length <= settled || progress.troubles == most_troubles
-               ? progress.trouble
-               : ok;
+    // One linearisation may conflict only by what it leaves out.
+    const bool has_settled =
+        progress.troubles > 1 && progress.length <= settled && !step.was_impeded();
+    return stuck || has_settled || progress.troubles == most_troubles ? progress.trouble : ok;
+  }
+
+  /// Bock's multi-level iteration: where ticks are shorter than steps, a linearisation and its
+  /// factors serve for as long as they would with one tick a step. The tick that linearises leaves
+  /// the factorisation to the next. It returns ok if a whole iteration must do instead.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE Status iterate_as_before(const Functions& functions, Progress& progress) {
+    PlanStep<L>& step = keeper.step;
+    const Status status = step.solve_as_before(functions, keeper.current(), keeper.limits);
+    if (status == Status::operator_not_finite || step.feedback() == nullptr) return ok;
+    ++progress.iterations;
+    take_stock(status, progress);
+    const bool moved = keeper.advance(functions, care_for(progress, false), progress.penalty);
+    jacobians_age_ += keeper.limits.tick_share;
+    if (jacobians_age_ >= 1 || !moved || status != Status::solved || step.was_impeded()) {
+      jacobians_age_ = 0;
+      keeps_jacobians_ = step.linearise_ahead(functions, keeper.current(), keeper.limits) &&
+                         !keeper.has_inert_inputs() && !step.has_negative_curvature();
+    }
+    return Status::iteration_limit;
   }
 
   /// With exact second derivatives where they serve, and otherwise with convex ones.
@@ -144,15 +197,16 @@ class NonlinearEngine {
   Status solve(const Functions& functions, const Budget& budget, Progress& progress) {
     PlanStep<L>& step = keeper.step;
     if constexpr (Iterates) {
-      Status status = progress.keeps_curvature ? step.solve_again(budget) : Status::stalled;
+      Status status =
+          progress.keeps_curvature ? step.solve_again(keeper.limits, budget) : Status::stalled;
       if (status != Status::solved && progress.may_be_exact && step.can_be_exact()) {
         status = step.solve_exactly(functions, keeper.current(), keeper.limits,
-                                    progress.iterations == 0 ? 1 : 0, checks_for(progress), budget);
+                                    checks_for(progress), budget);
       }
       progress.is_exact = status == Status::solved;
       if (status == Status::solved || status == Status::stopped) return status;
     }
-    return step.solve_convex(functions, keeper.current(), !Iterates, budget);
+    return step.solve_convex(functions, keeper.current(), keeper.limits, !Iterates, budget);
   }
 
   /// A game may have no equilibrium that is stable, or none with every player at a minimum.
@@ -184,16 +238,21 @@ class NonlinearEngine {
   /// not at all. So the next plan is nudged whenever a constraint begins to bind.
   void note_new_limits() {
     for (int i = 0; i < L::limits; ++i) {
+      const int row = L::first_limit_row + i;
       bool binds = false;
       for (int k = 0; k < L::horizon; ++k)
-        binds = binds || keeper.step.multipliers[k][L::first_limit_row + i] != 0;
-      nudge_due_ = (!std::exchange(binds_[i], binds) && binds) || nudge_due_;
+        binds =
+            binds || (keeper.step.multipliers[k][row] != 0 && !keeper.limits.is_equality(k, row));
+      nudge_due_ = nudge_due_ || (binds && remembered_[i] <= 0);
+      remembered_[i] = binds ? 1 : larger(remembered_[i] - keeper.limits.tick_share, Scalar{0});
     }
   }
 
   bool misused_ = false;
   bool nudge_due_ = false;
-  Array<bool, L::limits> binds_{};
+  bool keeps_jacobians_ = false;           // for the next tick_once
+  Scalar jacobians_age_ = 0;               // in steps
+  Array<Scalar, L::limits> remembered_{};  // falls from 1 to 0 in the step after each has bound
 };
 
 }  // namespace minty::detail

@@ -1,10 +1,8 @@
-// The ways in which the trajectory moves: on by a tick, from nothing, along a step, or off a
-// saddle.
+// The ways in which the trajectory moves: on by a tick, along a step, or off a saddle.
 #pragma once
 
+#include "minty/detail/nonlinear/cold_start.hpp"
 #include "minty/detail/nonlinear/inert_inputs.hpp"
-#include "minty/detail/nonlinear/merit.hpp"
-#include "minty/detail/nonlinear/plan_step.hpp"
 
 namespace minty::detail {
 
@@ -12,7 +10,7 @@ template <class L>
 class PlanKeeper {
  public:
   using Scalar = typename L::Scalar;
-  using Penalty = Array<Scalar, L::limits>;
+  using Input = typename L::Input;
 
   /// How a step's length is chosen.
   enum class Care : std::uint8_t {
@@ -23,8 +21,17 @@ class PlanKeeper {
 
   const Trajectory<L>& current() const { return current_; }
 
+  /// The share of the first step that passes between two ticks.
+  Scalar tick_share() const {
+    if constexpr (!L::template has<FreeFinalTime>) return timing.tick_share(timing.length[0]);
+    return timing.tick_share(
+        (plan_ >= Plan::of_this_tick ? final_time(current_) : resting[L::inputs - 1]) / L::horizon);
+  }
+
   /// The next tick starts cold.
-  void abandon() { has_plan_ = false; }
+  void abandon() { plan_ = Plan::none; }
+  /// The next tick is at the time that the plan was made for.
+  void keep_in_place() { plan_ = plan_ == Plan::of_last_tick ? Plan::of_this_tick : plan_; }
 
   void reset() {
     abandon();
@@ -32,34 +39,62 @@ class PlanKeeper {
     step.forget();
   }
 
-  /// Rolls the last plan out from the new state, one step on, and failing that starts cold. False
-  /// if the model is not finite either way, and then the last plan's inputs are kept.
-  template <class Functions>
-  MINTY_DETAIL_OUTLINE bool set_out(const Functions& functions, const Scalar* state, bool nudges) {
-    store(trial_.plan[0].data, load<L::states>(state));
-    if (has_plan_) {
-      for (int k = 0; k + 1 < L::horizon; ++k)
-        store(step.multipliers[k].data, step.multipliers[k + 1]);
-      Rollout<L> shifted{current_, limits, step.multipliers, step.feedback(), 1};
-      if (nudges) shifted.nudge = nudge(1);
-      if (shifted.run(functions, trial_)) return accept();
-    }
-    Array<typename L::Input, L::horizon> inputs;
-    for (int k = 0; k < L::horizon; ++k)
-      inputs[k] = load<L::inputs>(&current_.plan[k + 1][L::states]);
-    has_plan_ = start_cold(functions);
-    for (int k = 0; !has_plan_ && k < L::horizon; ++k)
-      store(&current_.plan[k + 1][L::states], inputs[k]);
-    return has_plan_;
+  /// The inputs that the next tick will start from at a step. They rest unless they are written.
+  Scalar* guess(int at) {
+    if (std::exchange(plan_, Plan::guessed) != Plan::guessed) trial_.plan = {};
+    return &trial_.plan[at + 1][L::states];
   }
 
-  /// With no way to plan, the last plan goes on.
-  MINTY_DETAIL_OUTLINE void coast() {
-    for (int k = 0; k < L::horizon; ++k) current_.plan[k] = current_.plan[k + 1];
-    for (int k = 1; k <= L::horizon; ++k) {
-      for (int j = 0; j < L::inputs; ++j) {
-        Scalar& input = current_.plan[k][L::states + j];
-        input = limits.confined(j, input);
+  /// Whether set_out has carried each step of the last plan over to the same step.
+  bool has_kept_its_steps() const { return has_kept_its_steps_; }
+
+  bool is_guess_finite() const { return plan_ != Plan::guessed || all_finite(trial_.plan); }
+
+  /// Rolls the last plan out from the new state and the last inputs, a tick on, and failing that
+  /// starts cold. False if the model is not finite either way; then the last plan's inputs are
+  /// kept.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE bool set_out(const Functions& functions, const typename L::Stage& start,
+                                    bool nudges) {
+    trial_.plan[0] = start;
+    coasted_ = 0;
+    const Plan last = std::exchange(plan_, Plan::of_last_tick);
+    if (last >= Plan::of_this_tick && carry_over(functions, last == Plan::of_last_tick, nudges))
+      return true;
+    has_kept_its_steps_ = false;
+    Array<Input, L::horizon> inputs;
+    for (int k = 0; k < L::horizon; ++k)
+      inputs[k] = load<L::inputs>(&current_.plan[k + 1][L::states]);
+    if (L::template has<FreeFinalTime>) final_time(trial_) = resting[L::inputs - 1];
+    if ((last == Plan::guessed && cold().from_guess(functions)) ||
+        cold().from_rest(functions, resting) || start_inside(functions)) {
+      return true;
+    }
+    abandon();
+    for (int k = 0; k < L::horizon; ++k) store(&current_.plan[k + 1][L::states], inputs[k]);
+    return false;
+  }
+
+  /// For a trajectory that has no linearisation. True if it has found one that has.
+  template <class Functions>
+  bool start_inside(const Functions& functions) {
+    return cold().from_inside(functions, nudge(1));
+  }
+
+  /// With no way to plan, the last plan goes on from the last inputs.
+  MINTY_DETAIL_OUTLINE void coast(const Input& last_inputs) {
+    if (plan_ != Plan::of_this_tick) coasted_ += limits.tick_share;
+    if (plan_ == Plan::of_this_tick) plan_ = Plan::of_last_tick;
+    for (int passed = 0; coasted_ >= 1 && passed < L::horizon; ++passed, --coasted_) {
+      const Scalar time = final_time(current_);
+      for (int k = 0; k < L::horizon; ++k) current_.plan[k] = current_.plan[k + 1];
+      if (L::template has<FreeFinalTime>) final_time(current_) = time;
+    }
+    store(&current_.plan[0][L::states], last_inputs);
+    for (int k = 0; k < L::horizon; ++k) {
+      for (int j = L::states; j < L::stage; ++j) {
+        Scalar& input = current_.plan[k + 1][j];
+        input = limits.confined(k, j - L::states, input, current_.plan[k][j]);
       }
     }
     step.multipliers = {};
@@ -67,125 +102,103 @@ class PlanKeeper {
 
   /// Takes the last solve's step, halved until it will do. False if it never does.
   template <class Functions>
-  MINTY_DETAIL_OUTLINE bool advance(const Functions& functions, Care care, Penalty& penalty) {
-    raise(penalty);
-    Rollout<L> rollout = along_step();
+  MINTY_DETAIL_OUTLINE bool advance(const Functions& functions, Care care, Penalty<L>& penalty) {
+    penalty.raise(step.multipliers);
+    Rollout<L> rollout = step.along(current_, limits);
     Scalar best = huge<Scalar>;
     for (int halvings = 0; halvings <= most_halvings; ++halvings, rollout.share /= 2) {
       if (!rollout.run(functions, trial_)) continue;
-      if (care == Care::whole && halvings == 0) return accept();
+      if (care == Care::whole && halvings == 0 && step.has_predicted(current_, trial_))
+        return current_.take(trial_);
       const Merit<L> merit(functions, step.model(), limits, penalty, current_, trial_);
       if (best < huge<Scalar> && !(merit.falls() && merit.rise < best)) break;
       if (!merit.falls()) continue;
-      if (care != Care::best_gain || !merit.is_plain()) return accept();
+      if (care != Care::best_gain || !merit.is_plain()) return current_.take(trial_);
       best = merit.rise;
     }
     rollout.share *= 2;
-    return best < huge<Scalar> && rollout.run(functions, trial_) && accept();
+    return best < huge<Scalar> && rollout.run(functions, trial_) && current_.take(trial_);
   }
 
   template <class Functions>
   MINTY_DETAIL_OUTLINE void leave_saddle(const Functions& functions, Scalar side) {
     Rollout<L> rollout{current_, limits, step.multipliers, step.feedback()};
     rollout.nudge = nudge(side);
-    if (rollout.run(functions, trial_)) accept();
+    if (rollout.run(functions, trial_)) current_.take(trial_);
   }
 
   /// Moves the inputs that the last linearisation is blind to, if that gains. It is then stale.
   template <class Functions>
-  bool wake_inert_inputs(const Functions& functions, Penalty& penalty) {
-    const InertInputs<L> inert{step.problem(), current_, limits, step.multipliers};
-    return inert.exist() && wake(functions, inert, penalty);
+  bool wake_inert_inputs(const Functions& functions, Penalty<L>& penalty) {
+    return has_inert_inputs() && wake(functions, penalty);
   }
+  bool has_inert_inputs() const { return inert().exist(); }
 
   NonlinearLimits<L> limits{};
+  Timing<L> timing{};
+  Input resting{};  // zeros, and the guess of a free final time
   PlanStep<L> step;
 
  private:
+  enum class Plan : std::uint8_t { none, guessed, of_this_tick, of_last_tick };
+
   static constexpr int most_halvings = 10;
 
-  Rollout<L> along_step() const {
-    return {current_, limits, step.multipliers, step.feedback(), 0, &step.change(), 1};
+  ColdStart<L> cold() { return {step, limits, current_, trial_}; }
+
+  InertInputs<L> inert() const {
+    Adjoint<L> open_loop = step.adjoint();
+    open_loop.feedback = nullptr;
+    return {open_loop, current_, limits};
   }
 
   template <class Functions>
-  MINTY_DETAIL_OUTLINE bool wake(const Functions& functions, const InertInputs<L>& inert,
-                                 Penalty& penalty) {
+  bool carry_over(const Functions& functions, bool has_aged, bool nudges) {
+    const Shift<L> shift = has_aged ? timing.shift() : Shift<L>{};
+    if (L::template has<FreeFinalTime> && has_aged) current_.shrink(timing.period);
+    step.note_shift(shift);
+    has_kept_its_steps_ = !L::template has<FreeFinalTime> && !nudges && shift.is_none();
+    Rollout<L> rollout{current_, limits, step.multipliers, step.feedback(), &shift};
+    if (nudges) rollout.nudge = nudge(1);
+    return rollout.run(functions, trial_) && current_.take(trial_);
+  }
+
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE bool wake(const Functions& functions, Penalty<L>& penalty) {
     typename L::Plan change{};
-    if (!inert.find_changes(functions, nudge(1), change)) return false;
-    raise(penalty);
-    Rollout<L> rollout = along_step();
+    if (!inert().find_changes(functions, nudge(1), change)) return false;
+    penalty.raise(step.multipliers);
+    Rollout<L> rollout = step.along(current_, limits);
     rollout.change = &change;
     for (int halvings = 0; halvings <= most_halvings; ++halvings, rollout.share /= 2) {
       if (!rollout.run(functions, trial_)) continue;
       const Merit<L> merit(functions, step.model(), limits, penalty, current_, trial_);
-      if (merit.falls()) return merit.is_plain() && accept();
+      if (merit.falls()) return merit.is_plain() && current_.take(trial_);
     }
     return false;
   }
 
-  bool accept() {
-    for (int k = 0; k <= L::horizon; ++k) store(current_.plan[k].data, trial_.plan[k]);
-    for (int k = 0; L::limits > 0 && k < L::horizon; ++k) current_.value[k] = trial_.value[k];
-    return true;
-  }
-
-  /// With inputs of zero, an unstable plant runs away. So one player also tries the feedback that
-  /// suits its present state, and takes the better plan. Several do only if they must.
-  template <class Functions>
-  MINTY_DETAIL_OUTLINE bool start_cold(const Functions& functions) {
-    step.forget();
-    for (int j = 0; j < L::inputs; ++j) trial_.plan[0][L::states + j] = limits.confined(j, 0);
-    for (int k = 0; k <= L::horizon; ++k) current_.plan[k] = trial_.plan[0];
-    step.explore(functions, trial_.plan[0]);
-    Rollout<L> idle{current_, limits, step.multipliers, nullptr};
-    idle.is_idle = true;
-    if (L::players > 1 && idle.run(functions, trial_)) return accept();
-
-    bool steered = current_.measure(functions) && step.linearise(functions, current_, limits, true);
-    if (steered) step.solve_convex(functions, current_, false, {});
-    steered =
-        steered && step.feedback() != nullptr && along_step().run(functions, trial_) && accept();
-    if (!idle.run(functions, trial_)) return steered;
-    Penalty penalty{};
-    raise(penalty);
-    if (steered && !Merit<L>(functions, step.model(), limits, penalty, current_, trial_).falls())
-      return true;
-    step.multipliers = {};
-    return accept();
-  }
-
-  /// To twice each constraint's highest multiplier. They fall more slowly.
-  void raise(Penalty& penalty) const {
-    for (int i = 0; i < L::limits; ++i) {
-      Scalar wanted = 0;
-      for (int k = 0; k < L::horizon; ++k)
-        wanted = larger(wanted, 2 * step.multipliers[k][L::first_limit_row + i]);
-      penalty[i] = larger(wanted, (penalty[i] + wanted) / 2);
-    }
-  }
-
   /// Every input the same way, so that vehicles that are alike give way to the same side.
-  MINTY_DETAIL_OUTLINE typename L::Input nudge(Scalar side) const {
-    static constexpr typename L::Input rates = irregular_rates<Scalar, L::inputs>();
-    constexpr Scalar share =
-        Scalar{1} / 32;  // of the range: enough to leave a saddle, and little to undo
+  MINTY_DETAIL_OUTLINE Input nudge(Scalar side) const {
+    static constexpr Input rates = irregular_rates<Scalar, L::inputs>();
+    // Of the range: enough to leave a saddle, and little to undo.
+    constexpr Scalar share = Scalar{1} / 32;
     constexpr Scalar widest_range = 8;  // in sizes of the plan
-    typename L::Input result;
-    for (int j = 0; j < L::inputs; ++j) {
+    Input result{};
+    for (int j = 0; j < L::inputs && !L::is_final_time(j); ++j) {
       Scalar size = 1;
       for (int k = 1; k <= L::horizon; ++k)
         size = larger(size, magnitude(current_.plan[k][L::states + j]));
       // Bounds far wider than the plan say nothing of the input's size.
-      result[j] =
-          side * rates[j] *
-          smaller(as_limit(limits.upper(j)) - as_limit(limits.lower(j)), widest_range * size) *
-          share;
+      const auto [lower, upper] = limits.input_range(0, j);
+      result[j] = side * rates[j] * smaller(upper - lower, widest_range * size) * share;
     }
     return result;
   }
 
-  bool has_plan_ = false;
+  Plan plan_{};
+  bool has_kept_its_steps_ = false;
+  Scalar coasted_ = 0;  // the share of a step by which the plan is behind
   Trajectory<L> current_{};
   Trajectory<L> trial_{};
 };

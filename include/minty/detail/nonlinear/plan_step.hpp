@@ -6,6 +6,8 @@
 #include "minty/detail/control/control_engine.hpp"
 #include "minty/detail/nonlinear/convex_curvature.hpp"
 #include "minty/detail/nonlinear/exact_curvature.hpp"
+#include "minty/detail/nonlinear/input_clamps.hpp"
+#include "minty/detail/nonlinear/rollout.hpp"
 
 namespace minty::detail {
 
@@ -16,11 +18,18 @@ class PlanStep {
  public:
   void forget() {
     engine_.reset();
+    engine_.edit(0).clamps = {};
     convex_.invalidate();
-    has_feedback_ = false;
+    has_feedback_ = linearisation_.has_conflicted = false;
     regularisation_ = 0;
     stiffness_ = {};
     multipliers = {};
+  }
+
+  /// For a trajectory that has moved on by a tick.
+  void note_shift(const Shift<L>& shift) {
+    shift_ = shift;
+    for (int k = 0; k < L::horizon; ++k) store(multipliers[k].data, multipliers[shift.inside(k)]);
   }
 
   /// Must be called when a constraint's weights change.
@@ -30,8 +39,12 @@ class PlanStep {
   const Feedback<L>* feedback() const {
     return has_feedback_ ? &engine_.problem().feedback : nullptr;
   }
-  const typename L::Plan& change() const { return engine_.problem().plan; }
-  const ControlProblem<L>& problem() const { return engine_.problem(); }
+  /// Along the whole step of the last solve.
+  Rollout<L> along(const Trajectory<L>& from, const NonlinearLimits<L>& limits) const {
+    return {from, limits, multipliers, feedback(), nullptr, &change(), 1};
+  }
+  Adjoint<L> adjoint() const { return {engine_.problem(), multipliers, feedback(), shift_}; }
+  Tolerance<Scalar>& tolerance() { return linearisation_.tolerance; }
   const StageModel<L>& model() const { return engine_.problem().model; }
   bool can_be_exact() const { return has_feedback_ && stiffness_[0] > 0; }
   int active() const { return engine_.active(); }
@@ -47,20 +60,41 @@ class PlanStep {
                  const NonlinearLimits<L>& limits, bool for_exact) {
     if (std::exchange(took_over_, false)) forget_limits();
     outran_regularisation_ = false;
-    return linearisation_.run(functions, at, limits, for_exact, engine_.edit(changing));
+    if (!linearisation_.run(functions, at, limits, for_exact, engine_.edit(changing))) return false;
+    if constexpr (L::may_clamp) clamps().choose(has_feedback_ && engine_.has_overflowed());
+    return true;
+  }
+
+  /// Linearises for a later solve_as_before.
+  template <class Functions>
+  bool linearise_ahead(const Functions& functions, const Trajectory<L>& at,
+                       const NonlinearLimits<L>& limits) {
+    if (!linearise(functions, at, limits, false)) return false;
+    write_convex(functions, at, true);
+    return true;
+  }
+
+  /// Solves with the last Jacobians and convex second derivatives, and with their factors if those
+  /// have been made.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE Status solve_as_before(const Functions& functions, const Trajectory<L>& at,
+                                              const NonlinearLimits<L>& limits) {
+    if (!linearisation_.refresh(functions, at, limits, engine_.edit(references_part | bounds_part)))
+      return Status::operator_not_finite;
+    return settle_clamps(run_engine({}), limits, {});
   }
   bool is_met() const { return linearisation_.is_met(); }
 
-  /// Regularises the inputs as little as passes the checks. The feedback is `shift` steps old.
+  /// Regularises the inputs as little as passes the checks.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status solve_exactly(const Functions& functions, const Trajectory<L>& at,
-                                            const NonlinearLimits<L>& limits, int shift,
-                                            Checks checks, const Budget& budget) {
+                                            const NonlinearLimits<L>& limits, Checks checks,
+                                            const Budget& budget) {
     convex_.invalidate();
     added_ = 0;
     choose_augmentations(at, limits, augmentations_);
     auto& problem = engine_.edit(changing);
-    ExactCurvature<L>(problem, multipliers, feedback(), shift)
+    ExactCurvature<L>(problem.model, adjoint())
         .write(functions, linearisation_.sparsities, at, augmentations_);
     problem.model.checks = checks;
     Status status = run_engine(budget);
@@ -77,14 +111,14 @@ class PlanStep {
     }
     regularisation_ = regularisation;
     outran_regularisation_ = is_indefinite(status);
-    if (status == Status::solved) read_multipliers(&augmentations_);
+    if (status == Status::solved) read_multipliers(&limits);
     return status;
   }
 
   /// With the second derivatives of the last solve, which must have been exact.
-  Status solve_again(const Budget& budget) {
+  Status solve_again(const NonlinearLimits<L>& limits, const Budget& budget) {
     const Status status = run_engine(budget);
-    if (status == Status::solved) read_multipliers(&augmentations_);
+    if (status == Status::solved) read_multipliers(&limits);
     return status;
   }
 
@@ -100,10 +134,9 @@ class PlanStep {
   /// With `spares`, weights that seem not to have changed are kept.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status solve_convex(const Functions& functions, const Trajectory<L>& at,
-                                           bool spares, const Budget& budget) {
-    convex_.write(functions, linearisation_.sparsities, at, spares && !linearisation_.has_learnt(),
-                  engine_.edit(changing).model);
-    added_ = 0;
+                                           const NonlinearLimits<L>& limits, bool spares,
+                                           const Budget& budget) {
+    write_convex(functions, at, spares);
     if (!spares) stiffness_ = convex_.stiffness(model());
     Status status = run_engine(budget);
     if (is_indefinite(status)) {  // the costs leave some input with no curvature
@@ -112,13 +145,12 @@ class PlanStep {
       regularise(least_regularisation);
       status = run_engine(budget);
     }
-    if (has_feedback_) read_multipliers(nullptr);
-    return status;
+    return settle_clamps(status, limits, budget);
   }
 
   /// Whether the costs alone bend down somewhere, by the last convex solve.
   bool has_negative_curvature() const { return convex_.was_raised(); }
-  /// Whether an augmentation has pulled on a limit that was letting go, so that the step is too
+  /// Whether a clamp or an augmentation has kept a limit from letting go, so that the step is too
   /// short.
   bool was_impeded() const { return impeded_; }
 
@@ -141,6 +173,23 @@ class PlanStep {
     return share * (1 + added_);
   }
 
+  /// Whether the whole step has led about where the linearisation said. Unlike its length, that
+  /// does not depend on the origin of the units.
+  MINTY_DETAIL_HOT bool has_predicted(const Trajectory<L>& from, const Trajectory<L>& to) const {
+    for (int i = 0; i < L::states; ++i) {
+      Scalar surprise = 0;
+      Scalar reach = 0;
+      for (int k = 1; k <= L::horizon; ++k) {
+        surprise = larger(surprise, magnitude(to.plan[k][i] - from.plan[k][i] - change()[k][i]));
+        reach = larger(reach, magnitude(change()[k][i]));
+      }
+      if (surprise > most_surprise * (reach + linearisation_.span(i)) +
+                         beyond_rounding<Scalar> * magnitude(from.plan[1][i]))
+        return false;
+    }
+    return true;
+  }
+
   StageMultipliers<L> multipliers{};
 
  private:
@@ -149,11 +198,43 @@ class PlanStep {
   static constexpr Scalar firmness = 1024;
   /// Terms that cancel in a sum count for this share of their size.
   static constexpr Scalar cancelling_share = Scalar{1} / 16;
+  /// Of how far a state ranges and moves: more is no longer of second order.
+  static constexpr Scalar most_surprise = Scalar{1} / 8;
   /// Of the regularisation: where the next search begins, and what is added for a margin.
   static constexpr Scalar regularisation_share = Scalar{1} / 4;
   /// As shares of an input's stiffness.
   static constexpr Scalar least_regularisation = Scalar{1} / 256;
   static constexpr Scalar most_regularisation = 65536;
+
+  const typename L::Plan& change() const { return engine_.problem().plan; }
+
+  template <class Functions>
+  void write_convex(const Functions& functions, const Trajectory<L>& at, bool spares) {
+    convex_.write(functions, linearisation_.sparsities, at, spares && !linearisation_.has_learnt(),
+                  engine_.edit(changing).model);
+    added_ = 0;
+  }
+
+  /// Ends a convex solve. If clamps are what conflicts, it is repeated without those.
+  MINTY_DETAIL_OUTLINE Status settle_clamps(Status status,
+                                            [[maybe_unused]] const NonlinearLimits<L>& limits,
+                                            [[maybe_unused]] const Budget& budget) {
+    while (has_feedback_) {  // each round releases a clamp
+      read_multipliers(nullptr);
+      if constexpr (L::may_clamp) {
+        if (status == Status::empty_set && engine_.problem().has_clamps() &&
+            clamps().release_for_conflict(limits)) {
+          engine_.edit(changing);
+          status = run_engine(budget);
+          continue;
+        }
+      }
+      break;
+    }
+    return status;
+  }
+
+  InputClamps<L> clamps() { return {engine_.edit(0), multipliers, adjoint()}; }
 
   static bool is_indefinite(Status status) {
     return status == Status::not_convex || status == Status::no_riccati_solution;
@@ -174,17 +255,19 @@ class PlanStep {
       for (int row = 0; row < L::rows; ++row) {
         const Scalar multiplier = multipliers[k][row];
         augmentations[k][row] = 0;
-        if (multiplier == 0) continue;
+        // A rate's would tie two steps together.
+        if (multiplier == 0 || StageLimits<L>::is_rate(row)) continue;
+        if (StageLimits<L>::is_input(row) &&
+            engine_.problem().is_clamped(k, row - L::first_input_row))
+          continue;
         if (magnitude(multiplier) >= rows.softness_of(k, row).linear) {
           augmentations[k][row] = take_over_augmentation(k, row);
           continue;
         }
-        typename L::Stage normal{};
-        rows.add_normal(k, row, 1, normal);
-        Scalar span = linearisation_.span_of(normal) +
-                      cancelling_share * dot_magnitude(normal, at.plan[k + 1]);
-        if (row < L::first_limit_row && is_finite(limits.upper(row) - limits.lower(row)))
-          span = limits.upper(row) - limits.lower(row);
+        Scalar span = linearisation_.span_of(k, row, engine_.problem()) +
+                      cancelling_share * rows.terms_of(k, row, at.plan[k + 1]);
+        const auto [lower, upper] = limits.range(k, row);
+        if (StageLimits<L>::is_input(row) && is_finite(upper - lower)) span = upper - lower;
         // A limit that is still some way off would only be crept up to.
         const Scalar room = multiplier > 0 ? rows.range[k][row].upper : -rows.range[k][row].lower;
         span = larger(span / firmness, 2 * room);
@@ -197,7 +280,8 @@ class PlanStep {
   /// becomes an augmentation, and the row keeps its present multiplier as its linear weight.
   Scalar take_over_augmentation([[maybe_unused]] int step, [[maybe_unused]] int row) {
     if constexpr (L::template has<SoftLimits>) {
-      const Scalar violation = -engine_.problem().limits.range[step][row].upper;
+      const auto [lower, upper] = engine_.problem().limits.range[step][row];
+      const Scalar violation = larger(lower, -upper);
       if (violation <= 0 || engine_.problem().limits.softness[step][row].quadratic == 0) return 0;
       Softness<Scalar>& weights = engine_.edit(softness_part).limits.softness[step][row];
       weights.linear += weights.quadratic * violation;
@@ -211,26 +295,31 @@ class PlanStep {
     const typename L::State start{};
     const Status status =
         engine_.tick(start.data, {Budget{}.max_steps, budget.stop, budget.stop_context}).status;
+    shift_ = {};
+    linearisation_.has_conflicted |= status == Status::empty_set;
     has_feedback_ = status == Status::solved || status == Status::empty_set ||
                     status == Status::stalled || status == Status::too_many_active ||
                     status == Status::stopped;
     return status;
   }
 
-  MINTY_DETAIL_KERNEL void read_multipliers(const StageMultipliers<L>* augmentations) {
+  /// With the `limits`, the augmentations count too.
+  MINTY_DETAIL_KERNEL void read_multipliers(const NonlinearLimits<L>* limits) {
     impeded_ = false;
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {
         const Scalar before = std::exchange(multipliers[k][row], engine_.multiplier(k, row));
-        if (augmentations == nullptr || (*augmentations)[k][row] == 0) continue;
+        if (limits == nullptr || augmentations_[k][row] == 0) continue;
         const Scalar multiplier =
             multipliers[k][row] +
-            (*augmentations)[k][row] * engine_.problem().limits.value(k, row, change());
-        const bool holds = multipliers[k][row] != 0 && (multiplier > 0) == (before > 0);
+            augmentations_[k][row] * engine_.problem().limits.value(k, row, change());
+        const bool holds = limits->is_equality(k, row) ||
+                           (multipliers[k][row] != 0 && (multiplier > 0) == (before > 0));
         impeded_ = impeded_ || !holds;
         multipliers[k][row] = holds ? multiplier : 0;
       }
     }
+    if constexpr (L::may_clamp) impeded_ = !clamps().hold() || impeded_;
   }
 
   bool has_feedback_ = false;
@@ -240,6 +329,7 @@ class PlanStep {
   Scalar regularisation_ = 0;      // that the last exact solve needed
   Scalar added_ = 0;               // to the present weights
   typename L::Input stiffness_{};  // of the last convex weights
+  Shift<L> shift_{};               // since the last solve
   StageMultipliers<L> augmentations_{};
   Linearisation<L> linearisation_;
   ConvexCurvature<L> convex_;

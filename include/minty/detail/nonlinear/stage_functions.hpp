@@ -65,24 +65,31 @@ MINTY_DETAIL_HOT auto value_at(const Function& function, const typename L::Stage
   return call_on<L>(function, [&point](int j) { return point[j]; });
 }
 
-/// The gradient of each of a function's outputs. False unless they and the outputs are finite.
+/// The gradient of each of a function's outputs. False unless they and the outputs are finite. No
+/// input moves a state that `is_measured`, so there a slope that is not finite counts as 0.
 template <class L, int Outputs, class Function>
 MINTY_DETAIL_FLAT bool find_slopes(const Function& function, const typename L::Stage& point,
-                                   Lines<typename L::Scalar, Outputs, L::stage>& slopes) {
+                                   Lines<typename L::Scalar, Outputs, L::stage>& slopes,
+                                   bool is_measured) {
   using Scalar = typename L::Scalar;
   constexpr int lanes = lanes_for(L::stage, room_for_lanes<Scalar, L::stage>);
-  bool finite = true;
+  Scalar sum = 0;  // of magnitudes, which keeps a NaN or an infinity
   for (int done = 0; done < L::stage; done += lanes) {
     const auto values = call_on<L>(
         function, [&](int j) { return Dual<Scalar, lanes>::variable(point[j], j - done); });
     for (int r = 0; r < Outputs; ++r) {
       for (int j = done; j < smaller(done + lanes, L::stage); ++j)
         slopes[r][j] = values[r].slope(j - done);
-      finite = finite && is_finite(values[r].value());
+      sum += magnitude(values[r].value());
     }
   }
-  for (int r = 0; r < Outputs; ++r) finite = finite && all_finite(slopes[r]);
-  return finite;
+  for (int r = 0; r < Outputs; ++r) {
+    for (int j = 0; is_measured && j < L::states; ++j)
+      slopes[r][j] = is_finite(slopes[r][j]) ? slopes[r][j] : 0;
+    MINTY_DETAIL_UNROLL
+    for (int j = 0; j < L::stage; ++j) sum += magnitude(slopes[r][j]);
+  }
+  return is_finite(sum);
 }
 
 }  // namespace minty::detail

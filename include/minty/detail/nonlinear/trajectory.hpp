@@ -1,7 +1,8 @@
-// A plan that follows the nonlinear dynamics exactly, with the limits on it and their multipliers.
+// A plan that follows the nonlinear dynamics exactly, with the values of its constraints.
 #pragma once
 
 #include "minty/detail/control/control_problem.hpp"
+#include "minty/detail/nonlinear/nonlinear_limits.hpp"
 #include "minty/detail/nonlinear/stage_functions.hpp"
 
 namespace minty::detail {
@@ -19,6 +20,27 @@ struct Trajectory {
     return result;
   }
 
+  /// Is always true, so that it can end a chain of conditions.
+  MINTY_DETAIL_HOT bool take(const Trajectory& other) {
+    for (int k = 0; k <= L::horizon; ++k) store(plan[k].data, other.plan[k]);
+    for (int k = 0; L::limits > 0 && k < L::horizon; ++k) store(value[k].data, other.value[k]);
+    return true;
+  }
+
+  /// With FreeFinalTime: takes `passed` off the start, and spreads the rest over the same steps.
+  MINTY_DETAIL_OUTLINE void shrink(Scalar passed) {
+    constexpr int time_state = L::states - 1;
+    const Scalar time = plan[L::horizon][time_state];
+    for (int k = 0; k < L::horizon; ++k) {
+      const Scalar share = smaller(passed * static_cast<Scalar>(L::horizon - k) / time, Scalar{1});
+      for (int j = 0; j < L::stage - 1; ++j) {
+        if (j != time_state) plan[k][j] += share * (plan[k + 1][j] - plan[k][j]);
+      }
+      plan[k + 1][time_state] -= passed;
+    }
+    plan[1][L::stage - 1] -= passed;
+  }
+
   /// Evaluates the constraints. False if one is not finite.
   template <class Functions>
   MINTY_DETAIL_KERNEL bool measure([[maybe_unused]] const Functions& functions) {
@@ -30,6 +52,13 @@ struct Trajectory {
       }
     }
     return finite;
+  }
+
+  EIGEN_ALWAYS_INLINE Scalar row_value(int step, int row) const {
+    using Rows = StageLimits<L>;
+    if (L::limits > 0 && Rows::is_general(row)) return value[step][row - L::first_limit_row];
+    const int entry = Rows::entry_of(row);
+    return Rows::is_rate(row) ? plan[step + 1][entry] - plan[step][entry] : plan[step + 1][entry];
   }
 
   /// How far each entry of the stages ranges over the horizon.
@@ -48,95 +77,14 @@ struct Trajectory {
   }
 
   typename L::Plan plan;
-  Lines<Scalar, L::horizon, L::limits> value;  // of each constraint, which must be at most 0
+  Lines<Scalar, L::horizon, L::limits> value;  // of each constraint
 };
 
-/// What the user has set, as it was given.
-template <class L>
-struct NonlinearLimits {
-  using Scalar = typename L::Scalar;
-
-  Scalar lower(int input) const { return has_bounds ? lower_bound[input] : -huge<Scalar>; }
-  Scalar upper(int input) const { return has_bounds ? upper_bound[input] : huge<Scalar>; }
-  Softness<Scalar> softness(int limit) const {
-    return is_soft[limit] ? weights[limit] : Softness<Scalar>{huge<Scalar>, 0};
-  }
-
-  /// As far as the bounds are numbers.
-  Scalar confined(int input, Scalar value) const {
-    if (is_finite(lower(input))) value = larger(value, lower(input));
-    return is_finite(upper(input)) ? smaller(value, upper(input)) : value;
-  }
-
-  Status fault() const {
-    for (int j = 0; j < L::inputs; ++j) {
-      if (const Status status = fault_of_range(lower(j), upper(j)); status != ok) return status;
-    }
-    for (int i = 0; i < L::limits; ++i) {
-      if (!softness(i).is_sound()) return Status::invalid_set;
-    }
-    return ok;
-  }
-
-  typename L::Input lower_bound;
-  typename L::Input upper_bound;
-  Array<Softness<Scalar>, L::limits> weights;
-  Array<bool, L::limits> is_soft;
-  bool has_bounds;
-};
-
-/// By step, for each row of the linearisation: the inputs' bounds, and then the constraints.
-template <class L>
-using StageMultipliers = Lines<typename L::Scalar, L::horizon, L::rows>;
-
-/// Makes a trajectory from another, under the feedback of the last linearisation. That keeps an
-/// unstable plant near the plan that was meant.
-template <class L>
-struct Rollout {
-  using Scalar = typename L::Scalar;
-
-  /// From to.plan[0]. False if the model is not finite on the way.
-  template <class Functions>
-  MINTY_DETAIL_HOT bool run(const Functions& functions, Trajectory<L>& to) const {
-    for (int k = 0; k < L::horizon; ++k) {
-      typename L::Stage point = to.plan[k];
-      choose_inputs(k, point);
-      const auto next = value_at<L>(functions.dynamics(k), point);
-      store(to.plan[k + 1].data, load<L::states>(next.data()));
-      store(&to.plan[k + 1][L::states], load<L::inputs>(&point[L::states]));
-      if (!all_finite(to.plan[k + 1])) return false;
-    }
-    return to.measure(functions);
-  }
-
-  const Trajectory<L>& from;
-  const NonlinearLimits<L>& limits;
-  const StageMultipliers<L>& multipliers;    // by the steps of the new trajectory
-  const Feedback<L>* feedback;               // null for none
-  int shift = 0;                             // the steps that have passed since `from` was made
-  const typename L::Plan* change = nullptr;  // of which `share` is added to it
-  Scalar share = 0;
-  typename L::Input nudge{};
-  bool is_idle = false;  // the inputs are zero, whatever those of `from`
-
- private:
-  void choose_inputs(int step, typename L::Stage& point) const {
-    const int source = smaller(step + shift, L::horizon - 1);
-    auto meant = from.point(step + shift);
-    if (change != nullptr) {
-      for (int j = 0; j < L::stage; ++j)
-        meant[j] += share * (*change)[j < L::states ? step : step + 1][j];
-    }
-    typename L::State error;
-    for (int j = 0; j < L::states; ++j) error[j] = point[j] - meant[j];
-    for (int j = 0; j < L::inputs; ++j) {
-      Scalar input = is_idle ? 0 : meant[L::states + j] + nudge[j];
-      const bool is_active = L::template has<InputBounds> && multipliers[step][j] != 0;
-      if (feedback != nullptr && !is_active)
-        input += inline_dot(error, feedback->gain[source].rows[j].data);
-      point[L::states + j] = is_nan(input) ? input : limits.confined(j, input);
-    }
-  }
-};
+/// Of a trajectory with FreeFinalTime: the last input of its first step.
+template <class Any>
+auto& final_time(Any& trajectory) {
+  auto& first = trajectory.plan[1].data;
+  return first[std::extent_v<std::remove_reference_t<decltype(first)>> - 1];
+}
 
 }  // namespace minty::detail
