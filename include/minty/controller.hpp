@@ -26,8 +26,8 @@ namespace minty {
 template <class Scalar, class... Names>
 class Controller {
   using L = detail::Layout<Scalar, Names...>;
-  static_assert(!L::template has<FreeFinalTime>,
-                "minty: FreeFinalTime needs a NonlinearController");
+  static_assert(!L::template has<FreeFinalTime> && !L::template has<OwnedLimits>,
+                "minty: FreeFinalTime and OwnedLimits need a NonlinearController");
   using All = detail::EveryStep;
   using Settings = detail::Settings<L>;
   template <int Player>

@@ -45,6 +45,8 @@ struct Preview {};
 struct VaryingLimits {};
 /// Dynamics and weights may differ by step.
 struct VaryingModel {};
+/// In a NonlinearController's game, a constraint may bind only some of the players.
+struct OwnedLimits {};
 /// The length of a NonlinearController's horizon is one of its unknowns.
 struct FreeFinalTime {};
 

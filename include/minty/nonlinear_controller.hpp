@@ -25,7 +25,8 @@
 namespace minty {
 
 /// The names are those of a Controller, but for ControlHorizon, Cones and Disturbance, and with
-/// FreeFinalTime. The model is read afresh at each tick, so its members may change between ticks.
+/// FreeFinalTime and OwnedLimits. The model is read afresh at each tick, so its members may change
+/// between ticks.
 ///
 /// A setting applies to all steps, or with a last argument such as Step{3} to one. Bad numbers give
 /// a status until they are replaced. A call with a bad step or limit number returns false, and
@@ -105,6 +106,22 @@ class NonlinearController {
     return set_ranges(L::first_limit_row + limit, 1, &lower, &upper, when);
   }
 
+  /// Only these players must keep a constraint, at one price, and the others pay it no heed. Needs
+  /// OwnedLimits.
+  template <class... Players>
+  bool set_limit_owners(int limit, int player, Players... others) {
+    static_assert(L::template has<OwnedLimits> && players > 1 && players <= 16,
+                  "minty: this call needs OwnedLimits, and 2 to 16 players");
+    unsigned exempt = (1U << players) - 1;
+    for (const int owner : {player, int{others}...}) {
+      if (!detail::is_within(owner, 0, players)) return engine_.refuse();
+      exempt &= ~(1U << owner);
+    }
+    if (!detail::is_within(limit, 0, L::limits)) return engine_.refuse();
+    engine_.keeper.subproblem.exempt(limit, exempt);
+    return true;
+  }
+
   // With SoftLimits, breaking one by s costs every player linear s + quadratic s^2 / 2. A `linear`
   // of infinity makes it hard again.
 
@@ -148,7 +165,7 @@ class NonlinearController {
 
   /// The `residual` up to which a plan is solved.
   void set_tolerance(Scalar tolerance) {
-    engine_.keeper.step.tolerance().given = detail::as_positive(tolerance);
+    engine_.keeper.subproblem.tolerance().given = detail::as_positive(tolerance);
   }
 
   /// The next tick starts cold from these inputs, and from zero at the steps that have none.
@@ -213,7 +230,7 @@ class NonlinearController {
   }
 
   /// How much of MaxActive the last plan takes up.
-  int active_limits() const { return engine_.keeper.step.active(); }
+  int active_limits() const { return engine_.keeper.subproblem.active(); }
 
  private:
   static constexpr int state_rows = L::template has<StateBounds> ? states : 0;
@@ -226,7 +243,7 @@ class NonlinearController {
 
   Scalar price(int first_row, int count, int index, int step) const {
     return detail::is_within(index, 0, count)
-               ? engine_.keeper.step.multipliers[inside(step)][first_row + index]
+               ? engine_.keeper.subproblem.multipliers[inside(step)][first_row + index]
                : 0;
   }
 
@@ -249,7 +266,7 @@ class NonlinearController {
     if (!detail::is_within(index, 0, count)) return engine_.refuse();
     return at<VaryingLimits>(when, [&](int k) {
       if (engine_.keeper.limits.set_softness(k, first_row + index, weights))
-        engine_.keeper.step.forget_limits();
+        engine_.keeper.subproblem.forget_limits();
     });
   }
 

@@ -1,5 +1,6 @@
 // LqGame on seeded games that need not be convex or monotone. It must solve whatever Solver solves
 // of the same game with its states eliminated.
+#include "minty/non_monotone.hpp"
 #include "problems/random_control.hpp"
 #include "support/check.hpp"
 #include "support/control_checks.hpp"
@@ -17,6 +18,11 @@ using Trio = minty::LqGame<Scalar, 3, 3, 2, 1, 1, 1>;
 /// Too large to be condensed.
 template <class Scalar>
 using LongSolo = minty::LqGame<Scalar, 3, 14, 2, 2>;
+
+template <class Scalar>
+using Stubborn = minty::Controller<Scalar, minty::States<4>, minty::Inputs<1, 2, 1, 1>,
+                                   minty::Horizon<6>, minty::InputBounds, minty::Limits<3>,
+                                   minty::MaxActive<62>, minty::NonMonotone>;
 
 enum class Weights { monotone, opposed, indefinite, singular };
 
@@ -74,6 +80,45 @@ double residual_of(const reference::Condensed& dense, const check::Tick& tick) {
       reference::residual(dense.halfspaces(), plan,
                           dense.gradient.gain * plan + dense.gradient.offset) /
       (1 + terms.norm()));
+}
+
+struct Tally {
+  int games = 0;
+  int feasible = 0;
+  int solved = 0;
+};
+
+/// Seeded games that are not monotone.
+Tally play_opposed(check::AnyController& controller, bool (*is_bounded)(int seed)) {
+  static Problem problem;
+  Tally tally;
+  for (int seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    Generator generator(seed);
+    controller.shape(problem);
+    make_game(generator, Weights::opposed, is_bounded(seed), problem);
+    const Vec state = generator.gaussian(4, 1) / 4;
+    reference::Condensed dense(problem, state, Vec::Zero(5));
+    if (reference::solve(dense).monotone) continue;
+    controller.load(problem);
+    const check::Tick tick = controller.tick(state, Vec::Zero(5));
+    check::inputs_are_safe(problem, tick);
+    ++tally.games;
+    tally.solved += tick.status == Status::solved ? 1 : 0;
+    if (tick.status == Status::solved)
+      CHECK(residual_of(dense, tick) <= (controller.is_float() ? 1e-4 : 1e-8));
+    if (const check::Tick next = controller.tick(0.9 * state, Vec::Zero(5));
+        next.status == Status::solved) {
+      const reference::Condensed moved(problem, 0.9 * state, Vec::Zero(5));
+      CHECK(residual_of(moved, next) <= (controller.is_float() ? 1e-4 : 1e-8));
+    }
+    dense.gradient.gain.setIdentity();
+    const bool feasible = tick.status == Status::solved || reference::solve(dense).is_feasible();
+    tally.feasible += feasible ? 1 : 0;
+    if (feasible) CHECK(tick.status != Status::empty_set);
+  }
+  CHECK(tally.games > 150);
+  return tally;
 }
 
 /// Returns how many games Solver solved.
@@ -172,29 +217,16 @@ TEST_CASE_TEMPLATE("a cost with no least value gives its saddle, or is named, an
 
 TEST_CASE(
     "Controller solves most games that are not monotone, and claims nothing false of the rest") {
-  static Problem problem;
   for (const auto& controller : check::four_plain_players()) {
-    int games = 0;
-    int solved = 0;
-    for (int seed = 0; seed < 200; ++seed) {
-      CAPTURE(seed);
-      Generator generator(seed);
-      controller->shape(problem);
-      make_game(generator, Weights::opposed, seed % 2 == 0, problem);
-      const Vec state = generator.gaussian(4, 1) / 4;
-      reference::Condensed dense(problem, state, Vec::Zero(5));
-      if (reference::solve(dense).monotone) continue;
-      controller->load(problem);
-      const check::Tick tick = controller->tick(state, Vec::Zero(5));
-      check::inputs_are_safe(problem, tick);
-      ++games;
-      solved += tick.status == Status::solved ? 1 : 0;
-      if (tick.status == Status::solved)
-        CHECK(residual_of(dense, tick) <= (controller->is_float() ? 1e-4 : 1e-8));
-      dense.gradient.gain.setIdentity();
-      if (tick.status == Status::empty_set) CHECK_FALSE(reference::solve(dense).is_feasible());
-    }
-    CHECK(games > 150);
-    CHECK(2 * solved > games);
+    const Tally tally = play_opposed(*controller, [](int seed) { return seed % 2 == 0; });
+    CHECK(2 * tally.solved > tally.games);
+  }
+}
+
+TEST_CASE("with NonMonotone and bounded inputs it solves 99% of those whose limits can be met") {
+  for (const auto& controller : check::in_both_precisions<Stubborn>()) {
+    const Tally tally = play_opposed(*controller, [](int /*seed*/) { return true; });
+    CHECK(tally.feasible > 150);
+    CHECK(100 * tally.solved >= 99 * tally.feasible);
   }
 }

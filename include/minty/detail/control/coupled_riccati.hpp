@@ -3,7 +3,7 @@
 #pragma once
 
 #include "minty/detail/control/linearised_recursion.hpp"
-#include "minty/detail/control/riccati.hpp"
+#include "minty/detail/control/pushes.hpp"
 
 namespace minty::detail {
 
@@ -12,7 +12,6 @@ class CoupledRiccati {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Plan = typename L::Plan;
   using Moves = typename Problem::Moves;
 
   /// Sets the feedback. False if the game from some step on has no unique equilibrium.
@@ -30,19 +29,12 @@ class CoupledRiccati {
 
   /// change = the moves that balance `gradients`, which push on the stages up to step `last`. With
   /// `with_costs` the players' gradients in the plan push too, and that is Newton's step.
-  MINTY_DETAIL_HOT void respond(const Problem& problem, Plan& gradients, int last, bool with_costs,
-                                Moves& change) const {
+  MINTY_DETAIL_HOT void respond(const Problem& problem, Pushes<L>& gradients, int last,
+                                bool with_costs, Moves& change) const {
     for (int j = last < 0 ? 0 : L::moves_up_to(last); j < L::variables; ++j) change[j] = 0;
     Costate costate = zeros<Scalar, of_inputs + L::inputs>();
     for (int k = last; k >= 0; --k) {
-      Stage& added = gradients[k + 1];
-      if (with_costs) {
-        problem.add_input_gradient(k, added, gradients[k]);
-        for (int i = 0; i < L::players; ++i)
-          problem.add_state_gradient(i, k, &costate[i * L::states]);
-      }
-      Input pull;
-      step_back(problem, k, added, costate, pull);
+      const Input pull = pull_at(problem, k, gradients, with_costs, costate);
       if (k >= L::free_steps) continue;
       Input move;
       inline_dots(move.data, step_[k].answer, pull);
@@ -53,11 +45,21 @@ class CoupledRiccati {
     }
   }
 
+  /// The same pushes as each player's gradient in its own free inputs, with no feedback.
+  static void find_gradient(const Problem& problem, Pushes<L>& gradients, bool with_costs,
+                            Scalar* in_inputs) {
+    Costate costate{};
+    for (int k = L::horizon - 1; k >= 0; --k) {
+      const Input pull = pull_at(problem, k, gradients, with_costs, costate);
+      if (k < L::free_steps) store(in_inputs + k * L::inputs, pull);
+    }
+  }
+
   /// The transpose of respond: the change of normal . moves for a unit gradient on each entry of
   /// each stage up to step `last`.
   MINTY_DETAIL_HOT void sense(const Problem& problem, const Moves& normal, int last,
-                              Plan& sensitivity) const {
-    sensitivity[0] = zeros<Scalar, L::stage>();
+                              Pushes<L>& sensitivity) const {
+    sensitivity.clear(-1);
     Costate share = zeros<Scalar, of_inputs + L::inputs>();
     for (int k = 0; k <= last; ++k) {
       if (k < L::free_steps) {
@@ -79,8 +81,10 @@ class CoupledRiccati {
         store(&share[i * L::states], next);
         inline_add_scaled(total, Scalar{1}, next.data);
       }
-      store(sensitivity[k + 1].data, total);
-      store(&sensitivity[k + 1][L::states], load<L::inputs>(&share[of_inputs]));
+      store(sensitivity.shared[k + 1].data, total);
+      store(&sensitivity.shared[k + 1][L::states], load<L::inputs>(&share[of_inputs]));
+      sensitivity.visit_owned(
+          problem, k, [&](Scalar& sum, int entry, Scalar weight) { sum += weight * share[entry]; });
     }
   }
 
@@ -157,6 +161,22 @@ class CoupledRiccati {
       value = earlier;
     }
     return true;
+  }
+
+  EIGEN_ALWAYS_INLINE static Input pull_at(const Problem& problem, int step, Pushes<L>& gradients,
+                                           bool with_costs, Costate& costate) {
+    Stage& added = gradients.shared[step + 1];
+    gradients.visit_owned(problem, step, [&](Scalar multiplier, int entry, Scalar weight) {
+      costate[entry] += multiplier * weight;
+    });
+    if (with_costs) {
+      problem.add_input_gradient(step, added, gradients.shared[step]);
+      for (int i = 0; i < L::players; ++i)
+        problem.add_state_gradient(i, step, &costate[i * L::states]);
+    }
+    Input pull;
+    step_back(problem, step, added, costate, pull);
+    return pull;
   }
 
   /// Adds a gradient that all players share, and carries the costate to the stage before. `pull` is

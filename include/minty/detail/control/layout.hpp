@@ -40,18 +40,35 @@ struct PlayersIn<Inputs<Counts...>, Names...> {
 /// u[k] with x[k].
 struct Linearised {};
 
+/// The base of a name that brings a game's `Fallback<Layout>` with it, from a header of its own.
+struct FallbackName {};
+
 template <class Name, class... Known>
 inline constexpr bool is_one_of = (std::is_same_v<Name, Known> || ...);
 
 template <class Name>
 inline constexpr bool is_known =
     is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
-              Preview, VaryingLimits, VaryingModel, FreeFinalTime, Linearised, Limits<0>,
-              Cones<0>> ||
+              Preview, VaryingLimits, VaryingModel, FreeFinalTime, OwnedLimits, Linearised,
+              Limits<0>, Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
     size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 ||
-    !std::is_void_v<typename TablesIn<Name>::Type>;
+    !std::is_void_v<typename TablesIn<Name>::Type> || std::is_base_of_v<FallbackName, Name>;
+
+/// Takes the place of what a controller does not name.
+struct Unnamed {};
+template <bool Named, class T>
+using IfNamed = std::conditional_t<Named, T, Unnamed>;
+
+template <class... Names>
+struct FallbackIn {
+  template <class Layout>
+  using Fallback = Unnamed;
+};
+template <class Name, class... Names>
+struct FallbackIn<Name, Names...>
+    : std::conditional_t<std::is_base_of_v<FallbackName, Name>, Name, FallbackIn<Names...>> {};
 
 template <class ScalarType, class... Names>
 struct Layout {
@@ -98,6 +115,9 @@ struct Layout {
   using Tables = typename TablesIn<Names...>::Type;
   static constexpr bool is_precomputed = !std::is_void_v<Tables>;
   static_assert(!is_precomputed || cones == 0, "minty: cones need the recursion at every tick");
+
+  using Fallback = typename FallbackIn<Names...>::template Fallback<Layout>;
+  static constexpr bool has_fallback = !std::is_same_v<Fallback, Unnamed>;
 
   /// No more can bind at once: a soft limit may in two parts, and hard ones must be independent.
   /// Pivoting needs the entering limit, and those of a conflict, beside them.
@@ -198,10 +218,5 @@ bool for_steps(Step when, const Write& write) {
   write(when.number);
   return true;
 }
-
-/// Takes the place of what a controller does not name.
-struct Unnamed {};
-template <bool Named, class T>
-using IfNamed = std::conditional_t<Named, T, Unnamed>;
 
 }  // namespace minty::detail

@@ -25,7 +25,7 @@ class PlanPivoting {
   }
   /// The change of moves that takes the plan to the equilibrium with no limits.
   MINTY_DETAIL_OUTLINE void find_newton_step(const Problem& problem, Moves& step) const {
-    Plan pushes{};
+    Pushes<L> pushes{};
     game_.respond(problem, pushes, L::horizon - 1, true, step);
   }
   /// Must be called when the goal changes. Every tick refines the plan as a whole.
@@ -42,7 +42,7 @@ class PlanPivoting {
   static void begin_tick(const Problem& problem, RowStates<L>& row_states) {
     row_states.begin_tick(problem, false);
   }
-  void forget() { factored_ = remembers_ = false; }
+  void forget() { factored_ = remembers_ = prefers_fallback_ = false; }
 
   const Scalar* moves() const { return moves_.data; }
   int size() const { return remembers_ ? set_.size() : 0; }
@@ -53,8 +53,9 @@ class PlanPivoting {
   /// other, so that their normals times their multipliers nearly cancel.
   MINTY_DETAIL_OUTLINE bool proves_conflict(const Problem& problem,
                                             const RowStates<L>& row_states) const {
-    Plan pushes{};
-    set_.add_normals(problem, pushes);
+    typename L::Plan pushes{};  // whoever owns them
+    for (int i = 0; i < size(); ++i)
+      problem.add_normal(limit(i), multiplier(i), pushes[limit(i).step + 1], pushes[limit(i).step]);
     Moves net;
     for (int k = L::horizon - 1; k >= 0; --k) {
       problem.feedback.step_back(problem.model, k, pushes[k + 1], net.data);
@@ -80,6 +81,12 @@ class PlanPivoting {
     if (std::exchange(yielded_, false) && !row_states.in_conflict()) forget();
     fresh_ = fresh_ || size() == 0;
     if (!factored_) refactor(problem, row_states);
+    [[maybe_unused]] const bool may_fall_back = !prefers_fallback_;
+    if constexpr (L::has_fallback) {
+      if (const Status status = prefers_fallback_ ? counter.spend() : ok; status != ok)
+        return status;
+      if (prefers_fallback_ && fall_back(problem, row_states, share)) return ok;
+    }
     if (!fresh_) set_.drop_idle(row_states);
     for (;;) {  // at most three attempts: as it was, afresh, and giving way
       const Status status = attempt(problem, row_states, counter, share);
@@ -94,6 +101,9 @@ class PlanPivoting {
       set_.clear(row_states);
       moves_ = problem.goal;
       if (!std::exchange(fresh_, true)) continue;
+      if constexpr (L::has_fallback) {
+        if (may_fall_back && fall_back(problem, row_states, share)) return ok;
+      }
       if (!RowStates<L>::may_yield) return Status::stalled;
       row_states.declare_conflict(problem);
     }
@@ -102,7 +112,6 @@ class PlanPivoting {
  private:
   friend struct TableReader;
 
-  using Plan = typename L::Plan;
   using Column = typename WorkingSet<L>::Column;
   using Rounding = Allowance<Scalar>;
   /// The pivoting lost its way: through a conflict, worn factors, or a game that is not monotone.
@@ -137,13 +146,47 @@ class PlanPivoting {
       if (set_[i].multiplier > 0) kept[count++] = limit(i);
     }
     set_.clear(row_states);
-    for (int i = 0; i < count; ++i) {
-      Moves normal{};
-      problem.find_normal(kept[i], moves(), normal.data);
-      set_.admit(problem, game_, row_states, i, kept[i], normal);
-    }
+    for (int i = 0; i < count; ++i) append(problem, row_states, kept[i]);
+    if (Problem::is_linearised) set_.crash();
     factored_ = remembers_ = true;
     moves_current_ = false;
+  }
+
+  void append(const Problem& problem, RowStates<L>& row_states, Limit limit) {
+    Moves normal{};
+    problem.find_normal(limit, moves(), normal.data);
+    set_.admit(problem, game_, row_states, set_.size(), limit, normal);
+  }
+
+  /// True if the fallback has made the plan. The working set then holds its multipliers, but does
+  /// not check them: where the pivoting fails, the factors are often too near to singular for that.
+  MINTY_DETAIL_OUTLINE bool fall_back(Problem& problem, RowStates<L>& row_states, Scalar& share) {
+    set_.clear(row_states);
+    prefers_fallback_ = fallback_.solve(problem, [&](int step, int row, Scalar price) {
+      Limit limit = limit_at(step, row, price < 0);
+      const auto soft = problem.limits.softness_of(step, row);
+      const Scalar linear = smaller(magnitude(price), soft.linear);
+      for (const Scalar part : {linear, soft.quadratic > 0 ? magnitude(price) - linear : 0}) {
+        if (part > 0 && set_.size() == L::capacity) {
+          row_states.overlook_from(step);
+        } else if (part > 0) {
+          append(problem, row_states, limit);
+          set_.record(set_.size() - 1, part);
+        }
+        limit.quadratic = true;
+      }
+    });
+    for (int k = 0; prefers_fallback_ && k < L::free_steps; ++k) {
+      for (int j = 0; j < L::inputs; ++j) {
+        moves_[k * L::inputs + j] =
+            problem.plan[k + 1][L::states + j] -
+            loop_dot(problem.feedback.gain[k].rows[j].data, problem.plan[k].data, L::memory);
+      }
+    }
+    share = L::Fallback::tolerance;
+    fresh_ = fresh_ || !prefers_fallback_;
+    if (!prefers_fallback_) moves_ = problem.goal;
+    return prefers_fallback_;
   }
 
   MINTY_DETAIL_OUTLINE Status attempt(Problem& problem, RowStates<L>& row_states,
@@ -194,7 +237,7 @@ class PlanPivoting {
   }
 
   MINTY_DETAIL_OUTLINE void restart_moves(const Problem& problem) {
-    Plan pushes{};
+    Pushes<L> pushes{};
     set_.add_normals(problem, pushes);
     game_.respond(problem, pushes, L::horizon - 1, false, moves_);
     add_to_moves(problem.goal);
@@ -202,7 +245,7 @@ class PlanPivoting {
 
   MINTY_DETAIL_OUTLINE bool push(const Problem& problem, RowStates<L>& row_states,
                                  const Column& violation, Scalar noise) {
-    Plan pushes{};
+    Pushes<L> pushes{};
     if (!set_.solve(problem, row_states, violation, noise, pushes)) return false;
     bool any_multiplier = false;
     for (int i = 0; i < size(); ++i) any_multiplier = any_multiplier || multiplier(i) > 0;
@@ -265,7 +308,7 @@ class PlanPivoting {
   /// Newton's step for the players' own conditions at the present multipliers. Returns its size, as
   /// a share of the terms of each input.
   MINTY_DETAIL_OUTLINE Scalar imbalance(const Problem& problem, Moves& correction) const {
-    Plan pushes{};
+    Pushes<L> pushes{};
     set_.add_normals(problem, pushes);
     game_.respond(problem, pushes, L::horizon - 1, true, correction);
     Scalar share = 0;
@@ -289,10 +332,12 @@ class PlanPivoting {
   bool remembers_{};
   bool moves_current_{};
   bool yielded_{};
-  bool fresh_{};  // no plan has been finished since the working set was empty
+  bool prefers_fallback_{};  // since that made the last plan
+  bool fresh_{};             // no plan has been finished since the working set was empty
   Moves moves_{};
   CoupledRiccati<L> game_{};
   WorkingSet<L> set_;
+  typename L::Fallback fallback_;
 };
 
 }  // namespace minty::detail

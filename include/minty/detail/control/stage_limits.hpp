@@ -111,6 +111,17 @@ struct StageLimits {
     return {huge<Scalar>, 0};
   }
 
+  bool is_owned(int row) const { return exempt_from(row) != 0; }
+  bool binds(int row, int player) const {
+    return !is_owned(row) || (exempt_from(row) >> player & 1U) == 0;
+  }
+  unsigned exempt_from([[maybe_unused]] int row) const {
+    if constexpr (L::template has<OwnedLimits>) {
+      if (is_general(row)) return exempt[row - L::first_limit_row];
+    }
+    return 0;
+  }
+
   const Normal& normal_of(int step, int row) const {
     return normal[step][row - L::first_limit_row];
   }
@@ -155,6 +166,7 @@ struct StageLimits {
   IfNamed<L::template has<SoftLimits>, ByStep<Array<Softness, rows>, L::limit_steps>> softness;
   static constexpr bool has_screens = L::limit_steps == 1 && !L::stores_rows;
   Array<Screen<Scalar>, has_screens ? rows : 0> screen;
+  IfNamed<L::template has<OwnedLimits>, Array<unsigned, L::limits>> exempt;  // a bit for a player
   bool is_open;
 };
 

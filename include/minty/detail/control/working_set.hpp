@@ -19,7 +19,6 @@ class WorkingSet {
  public:
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
-  using Plan = typename L::Plan;
   using Moves = typename Problem::Moves;
   static constexpr int pairs = in_chunks(L::capacity);
   using Column = Array<Scalar, pairs>;
@@ -79,27 +78,28 @@ class WorkingSet {
     int last = 0;
     for (int i = 0; i < count; ++i) last = larger<int>(last, member_[i].limit.step);
 
-    Plan response;
+    Pushes<L> response;
     Column row{};
     game.sense(problem, normal, last, response);
     const Scalar rough = game.length_of(normal);
     const Scalar slack = limit.quadratic ? 1 / softness_of(problem, limit).quadratic : 0;
-    const Scalar own = slack - problem.slope_of(limit, response);
+    const Scalar own = slack - response.effect_of(problem, limit);
     // A limit that no move affects, to rounding, must not be scaled up to look like one that does.
     const bool inert = slack == 0 && rough <= Allowance<Scalar>::noise * row_norm;
     added.scale =
         1 /
         (inert ? row_norm : root(larger(magnitude(own), slack + least_response * rough * rough)));
-    read(problem, response, count, added.scale, row);
+    read(count, added.scale, row, [&](Limit other) { return response.effect_of(problem, other); });
 
     Column column{};
-    for (int k = 0; k <= limit.step + 1; ++k) response[k] = zeros<Scalar, L::stage>();
-    problem.add_normal(limit, 1, response[limit.step + 1], response[limit.step]);
+    response.clear(limit.step);
+    response.add(problem, limit, 1);
     game.respond(problem, response, limit.step, false, normal);
-    response[0] = zeros<Scalar, L::stage>();
-    problem.feedback.roll_out(problem.model, normal.data, response, last,
+    response.shared[0] = zeros<Scalar, L::stage>();
+    problem.feedback.roll_out(problem.model, normal.data, response.shared, last,
                               static_cast<const Problem*>(nullptr), false);
-    read(problem, response, count, added.scale, column);
+    read(count, added.scale, column,
+         [&](Limit other) { return problem.slope_of(other, response.shared); });
 
     // Limits in conflict are dependent. A little on the diagonal keeps their pivots clear of
     // rounding, and only slows the refining, since the unknowns are changes.
@@ -107,6 +107,28 @@ class WorkingSet {
         row_states.in_conflict() && problem.firmness_of(limit) != Firmness::input_bound;
     row[place] = column[place] = own * added.scale * added.scale + (yields ? regularisation : 0);
     tableau_.set_pair(place, column, row);
+  }
+
+  /// Records a multiplier that was found elsewhere. The set must be cleared before it solves again.
+  void record(int position, Scalar multiplier) { member_[position].multiplier = multiplier; }
+
+  /// Makes the members of a new set active. A game may have several equilibria, and the path from
+  /// that basis finds one near the last. The largest pivot goes first.
+  MINTY_DETAIL_OUTLINE void crash() {
+    for (int round = 0; round < size(); ++round) {
+      int best = -1;
+      Scalar largest = Path::least_shortcut;
+      for (int i = 0; i < size(); ++i) {
+        if (tableau_.is_basic(i)) continue;
+        const Scalar pivot =
+            magnitude(tableau_.column(tableau_.place_of(i))[tableau_.place_of(pairs + i)]);
+        if (pivot <= largest) continue;
+        largest = pivot;
+        best = i;
+      }
+      if (best < 0) break;
+      tableau_.exchange(tableau_.place_of(pairs + best), tableau_.place_of(best));
+    }
   }
 
   /// How far each member is outside its limit in the plan, less its slack.
@@ -133,7 +155,7 @@ class WorkingSet {
   /// Finds new multipliers, and adds their changes to `pushes`. After false, the set must be
   /// cleared.
   MINTY_DETAIL_OUTLINE bool solve(const Problem& problem, RowStates<L>& row_states,
-                                  const Column& violation, Scalar noise, Plan& pushes) {
+                                  const Column& violation, Scalar noise, Pushes<L>& pushes) {
     Path path;
     Scalar largest = 0;
     for (int i = 0; i < size(); ++i) {
@@ -165,17 +187,14 @@ class WorkingSet {
         row_states.mark(limit) |=
             saturated ? RowStates<L>::saturation_of(limit) : RowStates<L>::mark_of(limit);
       if (!pushing && last == 0) continue;
-      problem.add_normal(limit, pushing && !saturated ? change : member.multiplier - last,
-                         pushes[limit.step + 1], pushes[limit.step]);
+      pushes.add(problem, limit, pushing && !saturated ? change : member.multiplier - last);
     }
     return true;
   }
 
-  MINTY_DETAIL_HOT void add_normals(const Problem& problem, Plan& pushes) const {
+  MINTY_DETAIL_HOT void add_normals(const Problem& problem, Pushes<L>& pushes) const {
     for (int i = 0; i < size(); ++i) {
-      const Limit limit = member_[i].limit;
-      if (member_[i].multiplier == 0) continue;
-      problem.add_normal(limit, member_[i].multiplier, pushes[limit.step + 1], pushes[limit.step]);
+      if (member_[i].multiplier != 0) pushes.add(problem, member_[i].limit, member_[i].multiplier);
     }
   }
 
@@ -195,11 +214,10 @@ class WorkingSet {
     return problem.limits.softness_of(limit.step, limit.row);
   }
 
-  MINTY_DETAIL_HOT void read(const Problem& problem, const Plan& response, int count, Scalar scale,
-                             Column& line) const {
-    for (int i = 0; i < count; ++i) {
-      line[i] = -scale * member_[i].scale * problem.slope_of(member_[i].limit, response);
-    }
+  template <class Change>
+  MINTY_DETAIL_HOT void read(int count, Scalar scale, Column& line, const Change& change_of) const {
+    for (int i = 0; i < count; ++i)
+      line[i] = -scale * member_[i].scale * change_of(member_[i].limit);
   }
 
   Array<Member, L::capacity> member_{};

@@ -19,7 +19,8 @@ struct Adjoint {
   MINTY_DETAIL_HOT typename L::Input enter(int player, int step, State& costate) const {
     auto gradient = zeros<Scalar, L::stage>();
     for (int row = 0; row < L::rows; ++row) {
-      if (multipliers[step][row] != 0 && !StageLimits<L>::is_input(row))
+      if (multipliers[step][row] != 0 && !StageLimits<L>::is_input(row) &&
+          problem.limits.binds(row, player))
         problem.limits.add_normal(step, row, multipliers[step][row], gradient);
     }
     inline_add_scaled(costate, Scalar{1}, gradient.data);

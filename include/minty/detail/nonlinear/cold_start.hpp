@@ -2,8 +2,8 @@
 #pragma once
 
 #include "minty/detail/nonlinear/merit.hpp"
-#include "minty/detail/nonlinear/plan_step.hpp"
 #include "minty/detail/nonlinear/rollout.hpp"
+#include "minty/detail/nonlinear/subproblem.hpp"
 
 namespace minty::detail {
 
@@ -39,16 +39,18 @@ struct ColdStart {
     const Rollout<L> idle = open_loop(&resting);
     if (L::players > 1 && idle.run(functions, trial)) return current.take(trial);
 
-    bool steered = current.measure(functions) && step.linearise(functions, current, limits, true);
-    if (steered) step.solve_convex(functions, current, limits, false, {});
-    steered = steered && step.feedback() != nullptr &&
-              step.along(current, limits).run(functions, trial) && current.take(trial);
+    bool steered =
+        current.measure(functions) && subproblem.linearise(functions, current, limits, true);
+    if (steered) subproblem.solve_convex(functions, current, limits, false, {});
+    steered = steered && subproblem.feedback() != nullptr &&
+              subproblem.along(current, limits).run(functions, trial) && current.take(trial);
     if (!idle.run(functions, trial)) return steered;
     Penalty<L> penalty{};
-    penalty.raise(step.multipliers);
-    if (steered && !Merit<L>(functions, step.model(), limits, penalty, current, trial).falls())
+    penalty.raise(subproblem.multipliers);
+    if (steered &&
+        !Merit<L>(functions, subproblem.model(), limits, penalty, current, trial).falls())
       return true;
-    step.multipliers = {};
+    subproblem.multipliers = {};
     return current.take(trial);
   }
 
@@ -65,12 +67,12 @@ struct ColdStart {
                                    : larger(lower, Scalar{0}) + away[j];
       }
     }
-    step.forget();
+    subproblem.forget();
     return open_loop(&away).run(functions, trial) &&
-           step.linearise(functions, trial, limits, true) && current.take(trial);
+           subproblem.linearise(functions, trial, limits, true) && current.take(trial);
   }
 
-  PlanStep<L>& step;
+  Subproblem<L>& subproblem;
   const NonlinearLimits<L>& limits;
   Trajectory<L>& current;
   Trajectory<L>& trial;
@@ -78,12 +80,12 @@ struct ColdStart {
  private:
   template <class Functions>
   void begin(const Functions& functions) const {
-    step.forget();
-    step.explore(functions, current.point(0));
+    subproblem.forget();
+    subproblem.explore(functions, current.point(0));
   }
 
   Rollout<L> open_loop(const Input* constant) const {
-    Rollout<L> rollout{current, limits, step.multipliers, nullptr};
+    Rollout<L> rollout{current, limits, subproblem.multipliers, nullptr};
     rollout.constant = constant;
     return rollout;
   }

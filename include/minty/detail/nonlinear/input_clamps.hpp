@@ -45,6 +45,7 @@ struct InputClamps {
   /// After a solve whose limits conflict. Releases those that stand in the way of the limits that
   /// gave way, whatever the cost says. False if there are none, and the conflict is real.
   MINTY_DETAIL_OUTLINE bool release_for_conflict(const NonlinearLimits<L>& limits) const {
+    if (!problem.clamps.any) return false;
     StageMultipliers<L> outweighing{};
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {

@@ -7,6 +7,10 @@
 
 namespace minty::detail {
 
+/// Terms that cancel in a sum count for this share of their size.
+template <class Scalar>
+inline constexpr Scalar cancelling_share = Scalar{1} / 16;
+
 /// It starts as zero, which stands for the default.
 template <class Scalar>
 struct Tolerance {

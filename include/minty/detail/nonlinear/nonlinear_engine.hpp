@@ -1,5 +1,5 @@
-// A nonlinear controller's tick, by sequential quadratic programming: shift the last plan, and then
-// linearise, solve and step in turn. With one iteration it is the real-time iteration.
+// A nonlinear controller's tick, by sequential quadratic programming: carry the last plan over, and
+// then linearise, solve and step in turn. With one iteration it is the real-time iteration.
 #pragma once
 
 #include "minty/detail/nonlinear/plan_keeper.hpp"
@@ -79,10 +79,10 @@ class NonlinearEngine {
   bool has_bad_weights = false;
 
  private:
-  using Care = typename PlanKeeper<L>::Care;
-
   static constexpr int patience = 200;
   static constexpr int most_nudges = 3;
+  /// Iterations after which a regularised Hessian is not used twice in a row.
+  static constexpr int most_crawling = 12;
   /// Iterations in a row whose linearisations have no feasible point, or too many limits.
   static constexpr int most_troubles = 16;
   // Lengths of a step, as shares of the inputs' terms.
@@ -101,14 +101,15 @@ class NonlinearEngine {
     Status trouble = ok;  // of the last linearisation
     bool is_exact = false;
     bool may_be_exact = true;
-    bool keeps_curvature = false;
+    bool keeps_hessian = false;
     Scalar length = 0;  // of the last step
     Scalar shortest = huge<Scalar>;
     Penalty<L> penalty{};
   };
 
   Status fault(const typename L::Stage& start, const Budget& budget) {
-    if (budget.max_steps < 0 || !keeper.timing.is_sound() || keeper.step.tolerance().given < 0)
+    if (budget.max_steps < 0 || !keeper.timing.is_sound() ||
+        keeper.subproblem.tolerance().given < 0)
       return Status::invalid_options;
     if (const Status status = keeper.limits.fault(); status != ok) return status;
     const bool lacks_time = L::template has<FreeFinalTime> && !(keeper.resting[L::inputs - 1] > 0);
@@ -119,34 +120,33 @@ class NonlinearEngine {
   template <bool Iterates, class Functions>
   MINTY_DETAIL_OUTLINE Status iterate(const Functions& functions, const Budget& budget,
                                       Progress& progress) {
-    PlanStep<L>& step = keeper.step;
-    bool finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
+    Subproblem<L>& subproblem = keeper.subproblem;
+    bool finite = subproblem.linearise(functions, keeper.current(), keeper.limits, Iterates);
     if (!finite && progress.iterations == 0) finite = keeper.start_inside(functions);
     if (finite && progress.iterations == 0 && keeper.wake_inert_inputs(functions, progress.penalty))
-      finite = step.linearise(functions, keeper.current(), keeper.limits, Iterates);
+      finite = subproblem.linearise(functions, keeper.current(), keeper.limits, Iterates);
     const Status status =
         finite ? solve<Iterates>(functions, budget, progress) : Status::operator_not_finite;
     ++progress.iterations;
-    if (!finite || step.feedback() == nullptr) {
+    if (!finite || subproblem.feedback() == nullptr) {
       keeper.abandon();
       return status;
     }
     take_stock(status, progress);
-    keeps_jacobians_ = !Iterates && keeper.limits.tick_share < 1 && !step.has_negative_curvature();
+    keeps_jacobians_ =
+        !Iterates && keeper.limits.tick_share < 1 && !subproblem.has_negative_curvature();
     jacobians_age_ = keeper.limits.tick_share;
-    const Scalar tolerance = step.tolerance().value();
+    const Scalar tolerance = subproblem.tolerance().value();
 
-    const bool on_saddle =
-        Iterates ? (progress.is_exact && step.was_regularised()) || step.outran_regularisation()
-                 : step.has_negative_curvature();
+    const bool on_saddle = Iterates ? (progress.is_exact && subproblem.was_regularised()) ||
+                                          subproblem.outran_regularisation()
+                                    : subproblem.has_negative_curvature();
     if (Iterates && on_saddle && progress.nudges < most_nudges &&
         progress.length <= (progress.nudges == 0 ? close : tolerance)) {
-      keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
-      progress.shortest = huge<Scalar>;
-      return ok;
+      return nudge(functions, progress);
     }
-    if (status == Status::solved && progress.length <= tolerance && step.is_met() &&
-        !step.was_impeded()) {
+    if (status == Status::solved && progress.length <= tolerance && subproblem.is_met() &&
+        !subproblem.was_impeded()) {
       // The steps since the first may have brought an input to rest.
       if (progress.iterations > 1 && keeper.wake_inert_inputs(functions, progress.penalty)) {
         progress.shortest = huge<Scalar>;
@@ -162,14 +162,28 @@ class NonlinearEngine {
 
     const bool moved = keeper.advance(functions, care_for(progress, Iterates), progress.penalty);
     progress.shortest = smaller(progress.shortest, progress.length);
-    progress.may_be_exact = moved && progress.trouble == ok;
+    // Heavy regularisation can crawl, so after a while convex steps take turns with it.
+    const bool crawls =
+        progress.is_exact && subproblem.was_regularised() && progress.iterations > most_crawling;
+    progress.may_be_exact = moved && progress.trouble == ok && !crawls;
     if (status == Status::stopped) return status;
-    const bool stuck = !moved && !progress.is_exact && !step.was_impeded();
+    const bool stuck = !moved && !progress.is_exact && !subproblem.was_impeded();
+    // A game's merit is no potential, so it can block a way that does lead to an equilibrium.
+    if (Iterates && L::players > 1 && stuck && progress.trouble == ok && progress.length > close &&
+        progress.nudges < most_nudges)
+      return nudge(functions, progress);
     if (progress.trouble == ok) return stuck ? Status::stalled : ok;
     // One linearisation may conflict only by what it leaves out.
     const bool has_settled =
-        progress.troubles > 1 && progress.length <= settled && !step.was_impeded();
+        progress.troubles > 1 && progress.length <= settled && !subproblem.was_impeded();
     return stuck || has_settled || progress.troubles == most_troubles ? progress.trouble : ok;
+  }
+
+  template <class Functions>
+  Status nudge(const Functions& functions, Progress& progress) {
+    keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
+    progress.shortest = huge<Scalar>;
+    return ok;
   }
 
   /// Bock's multi-level iteration: where ticks are shorter than steps, a linearisation and its
@@ -177,17 +191,17 @@ class NonlinearEngine {
   /// the factorisation to the next. It returns ok if a whole iteration must do instead.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status iterate_as_before(const Functions& functions, Progress& progress) {
-    PlanStep<L>& step = keeper.step;
-    const Status status = step.solve_as_before(functions, keeper.current(), keeper.limits);
-    if (status == Status::operator_not_finite || step.feedback() == nullptr) return ok;
+    Subproblem<L>& subproblem = keeper.subproblem;
+    const Status status = subproblem.solve_as_before(functions, keeper.current(), keeper.limits);
+    if (status == Status::operator_not_finite || subproblem.feedback() == nullptr) return ok;
     ++progress.iterations;
     take_stock(status, progress);
     const bool moved = keeper.advance(functions, care_for(progress, false), progress.penalty);
     jacobians_age_ += keeper.limits.tick_share;
-    if (jacobians_age_ >= 1 || !moved || status != Status::solved || step.was_impeded()) {
+    if (jacobians_age_ >= 1 || !moved || status != Status::solved || subproblem.was_impeded()) {
       jacobians_age_ = 0;
-      keeps_jacobians_ = step.linearise_ahead(functions, keeper.current(), keeper.limits) &&
-                         !keeper.has_inert_inputs() && !step.has_negative_curvature();
+      keeps_jacobians_ = subproblem.linearise_ahead(functions, keeper.current(), keeper.limits) &&
+                         !keeper.has_inert_inputs() && !subproblem.has_negative_curvature();
     }
     return Status::iteration_limit;
   }
@@ -195,18 +209,18 @@ class NonlinearEngine {
   /// With exact second derivatives where they serve, and otherwise with convex ones.
   template <bool Iterates, class Functions>
   Status solve(const Functions& functions, const Budget& budget, Progress& progress) {
-    PlanStep<L>& step = keeper.step;
+    Subproblem<L>& subproblem = keeper.subproblem;
     if constexpr (Iterates) {
       Status status =
-          progress.keeps_curvature ? step.solve_again(keeper.limits, budget) : Status::stalled;
-      if (status != Status::solved && progress.may_be_exact && step.can_be_exact()) {
-        status = step.solve_exactly(functions, keeper.current(), keeper.limits,
-                                    checks_for(progress), budget);
+          progress.keeps_hessian ? subproblem.solve_again(keeper.limits, budget) : Status::stalled;
+      if (status != Status::solved && progress.may_be_exact && subproblem.can_be_exact()) {
+        status = subproblem.solve_exactly(functions, keeper.current(), keeper.limits,
+                                          checks_for(progress), budget);
       }
       progress.is_exact = status == Status::solved;
       if (status == Status::solved || status == Status::stopped) return status;
     }
-    return step.solve_convex(functions, keeper.current(), keeper.limits, !Iterates, budget);
+    return subproblem.solve_convex(functions, keeper.current(), keeper.limits, !Iterates, budget);
   }
 
   /// A game may have no equilibrium that is stable, or none with every player at a minimum.
@@ -217,10 +231,11 @@ class NonlinearEngine {
   }
 
   void take_stock(Status status, Progress& progress) const {
-    const Scalar before = std::exchange(progress.length, keeper.step.length(keeper.current()));
-    progress.keeps_curvature = progress.is_exact && keeper.step.may_keep_curvature() &&
-                               progress.length < settled &&
-                               (progress.iterations == 1 || progress.length < fast_ratio * before);
+    const Scalar before =
+        std::exchange(progress.length, keeper.subproblem.length(keeper.current()));
+    progress.keeps_hessian = progress.is_exact && keeper.subproblem.may_keep_hessian() &&
+                             progress.length < settled &&
+                             (progress.iterations == 1 || progress.length < fast_ratio * before);
     progress.trouble = status == Status::too_many_active ? status : ok;
     if (status == Status::empty_set) progress.trouble = Status::constraint_not_met;
     progress.troubles = progress.trouble != ok ? progress.troubles + 1 : 0;
@@ -241,8 +256,8 @@ class NonlinearEngine {
       const int row = L::first_limit_row + i;
       bool binds = false;
       for (int k = 0; k < L::horizon; ++k)
-        binds =
-            binds || (keeper.step.multipliers[k][row] != 0 && !keeper.limits.is_equality(k, row));
+        binds = binds ||
+                (keeper.subproblem.multipliers[k][row] != 0 && !keeper.limits.is_equality(k, row));
       nudge_due_ = nudge_due_ || (binds && remembered_[i] <= 0);
       remembered_[i] = binds ? 1 : larger(remembered_[i] - keeper.limits.tick_share, Scalar{0});
     }

@@ -3,6 +3,7 @@
 
 #include "minty/detail/nonlinear/cold_start.hpp"
 #include "minty/detail/nonlinear/inert_inputs.hpp"
+#include "minty/detail/nonlinear/line_search.hpp"
 
 namespace minty::detail {
 
@@ -11,13 +12,6 @@ class PlanKeeper {
  public:
   using Scalar = typename L::Scalar;
   using Input = typename L::Input;
-
-  /// How a step's length is chosen.
-  enum class Care : std::uint8_t {
-    whole,       // the whole step, if the model is finite there
-    first_gain,  // the longest that gains
-    best_gain,  // the one that gains most, since a convex step can overshoot twofold and still gain
-  };
 
   const Trajectory<L>& current() const { return current_; }
 
@@ -36,7 +30,7 @@ class PlanKeeper {
   void reset() {
     abandon();
     current_ = {};
-    step.forget();
+    subproblem.forget();
   }
 
   /// The inputs that the next tick will start from at a step. They rest unless they are written.
@@ -97,32 +91,18 @@ class PlanKeeper {
         input = limits.confined(k, j - L::states, input, current_.plan[k][j]);
       }
     }
-    step.multipliers = {};
+    subproblem.multipliers = {};
   }
 
-  /// Takes the last solve's step, halved until it will do. False if it never does.
+  /// Along the last solve's step. False if no length of it will do.
   template <class Functions>
-  MINTY_DETAIL_OUTLINE bool advance(const Functions& functions, Care care, Penalty<L>& penalty) {
-    penalty.raise(step.multipliers);
-    Rollout<L> rollout = step.along(current_, limits);
-    Scalar best = huge<Scalar>;
-    for (int halvings = 0; halvings <= most_halvings; ++halvings, rollout.share /= 2) {
-      if (!rollout.run(functions, trial_)) continue;
-      if (care == Care::whole && halvings == 0 && step.has_predicted(current_, trial_))
-        return current_.take(trial_);
-      const Merit<L> merit(functions, step.model(), limits, penalty, current_, trial_);
-      if (best < huge<Scalar> && !(merit.falls() && merit.rise < best)) break;
-      if (!merit.falls()) continue;
-      if (care != Care::best_gain || !merit.is_plain()) return current_.take(trial_);
-      best = merit.rise;
-    }
-    rollout.share *= 2;
-    return best < huge<Scalar> && rollout.run(functions, trial_) && current_.take(trial_);
+  bool advance(const Functions& functions, Care care, Penalty<L>& penalty) {
+    return search(functions, subproblem.along(current_, limits), care, penalty);
   }
 
   template <class Functions>
   MINTY_DETAIL_OUTLINE void leave_saddle(const Functions& functions, Scalar side) {
-    Rollout<L> rollout{current_, limits, step.multipliers, step.feedback()};
+    Rollout<L> rollout{current_, limits, subproblem.multipliers, subproblem.feedback()};
     rollout.nudge = nudge(side);
     if (rollout.run(functions, trial_)) current_.take(trial_);
   }
@@ -137,17 +117,15 @@ class PlanKeeper {
   NonlinearLimits<L> limits{};
   Timing<L> timing{};
   Input resting{};  // zeros, and the guess of a free final time
-  PlanStep<L> step;
+  Subproblem<L> subproblem;
 
  private:
   enum class Plan : std::uint8_t { none, guessed, of_this_tick, of_last_tick };
 
-  static constexpr int most_halvings = 10;
-
-  ColdStart<L> cold() { return {step, limits, current_, trial_}; }
+  ColdStart<L> cold() { return {subproblem, limits, current_, trial_}; }
 
   InertInputs<L> inert() const {
-    Adjoint<L> open_loop = step.adjoint();
+    Adjoint<L> open_loop = subproblem.adjoint();
     open_loop.feedback = nullptr;
     return {open_loop, current_, limits};
   }
@@ -156,9 +134,9 @@ class PlanKeeper {
   bool carry_over(const Functions& functions, bool has_aged, bool nudges) {
     const Shift<L> shift = has_aged ? timing.shift() : Shift<L>{};
     if (L::template has<FreeFinalTime> && has_aged) current_.shrink(timing.period);
-    step.note_shift(shift);
+    subproblem.note_shift(shift);
     has_kept_its_steps_ = !L::template has<FreeFinalTime> && !nudges && shift.is_none();
-    Rollout<L> rollout{current_, limits, step.multipliers, step.feedback(), &shift};
+    Rollout<L> rollout{current_, limits, subproblem.multipliers, subproblem.feedback(), &shift};
     if (nudges) rollout.nudge = nudge(1);
     return rollout.run(functions, trial_) && current_.take(trial_);
   }
@@ -167,15 +145,15 @@ class PlanKeeper {
   MINTY_DETAIL_OUTLINE bool wake(const Functions& functions, Penalty<L>& penalty) {
     typename L::Plan change{};
     if (!inert().find_changes(functions, nudge(1), change)) return false;
-    penalty.raise(step.multipliers);
-    Rollout<L> rollout = step.along(current_, limits);
+    Rollout<L> rollout = subproblem.along(current_, limits);
     rollout.change = &change;
-    for (int halvings = 0; halvings <= most_halvings; ++halvings, rollout.share /= 2) {
-      if (!rollout.run(functions, trial_)) continue;
-      const Merit<L> merit(functions, step.model(), limits, penalty, current_, trial_);
-      if (merit.falls()) return merit.is_plain() && current_.take(trial_);
-    }
-    return false;
+    return search(functions, rollout, Care::plain_gain, penalty);
+  }
+
+  template <class Functions>
+  bool search(const Functions& functions, const Rollout<L>& step, Care care, Penalty<L>& penalty) {
+    return LineSearch<L>{subproblem, trial_}.run(functions, step, care, penalty) &&
+           current_.take(trial_);
   }
 
   /// Every input the same way, so that vehicles that are alike give way to the same side.

@@ -1,6 +1,4 @@
 // Gives the linearisation the second derivatives of each player's Lagrangian, for Newton's speed.
-// Those need only be convex along the limits that bind, so each of these gets a stiff quadratic
-// penalty, as in an augmented Lagrangian.
 #pragma once
 
 #include "minty/detail/nonlinear/adjoint.hpp"
@@ -10,16 +8,16 @@ namespace minty::detail {
 
 /// One pass from the last step to the first, which carries each player's costate.
 template <class L>
-class ExactCurvature {
+class ExactHessian {
   using Scalar = typename L::Scalar;
   using Stage = typename L::Stage;
   using State = typename L::State;
 
  public:
-  ExactCurvature(StageModel<L>& model, const Adjoint<L>& adjoint)
+  ExactHessian(StageModel<L>& model, const Adjoint<L>& adjoint)
       : model_(model), adjoint_(adjoint) {}
 
-  /// `augmentations` has the stiffness of each row's.
+  /// `augmentations` has the stiffness of each row's penalty.
   template <class Functions>
   MINTY_DETAIL_OUTLINE void write(const Functions& functions, const Sparsities<L>& sparsities,
                                   const Trajectory<L>& at,
@@ -66,11 +64,12 @@ class ExactCurvature {
     }
   }
 
-  /// To every player's, in entries of x[step + 1] and u[step]. Between those two it goes through
-  /// the dynamics.
-  MINTY_DETAIL_OUTLINE void add_to_stage(int step, int i, int j, Scalar bend) {
+  /// To that of every player whom a row binds, in entries of x[step + 1] and u[step]. Between those
+  /// two it goes through the dynamics.
+  MINTY_DETAIL_OUTLINE void add_to_stage(int step, int row, int i, int j, Scalar bend) {
     const auto& dynamics = model_.dynamics[smaller(step, L::horizon - 1)];
     for (int player = 0; player < L::players; ++player) {
+      if (!adjoint_.problem.limits.binds(row, player)) continue;
       if (i < L::states && j < L::states) {
         add(player, step + 1, i, j, bend);
       } else if (j >= L::states) {
@@ -101,7 +100,8 @@ class ExactCurvature {
       adjoint_.problem.limits.add_normal(step, row, 1, normal);
       for (int i = 0; augmentations[row] > 0 && i < L::stage; ++i) {
         for (int j = 0; normal[i] != 0 && j < L::stage; ++j) {
-          if (normal[j] != 0) add_to_stage(step, i, j, augmentations[row] * normal[i] * normal[j]);
+          if (normal[j] != 0)
+            add_to_stage(step, row, i, j, augmentations[row] * normal[i] * normal[j]);
         }
       }
     }
@@ -110,7 +110,7 @@ class ExactCurvature {
       sparsities.constraints.visit_bends(
           functions.constraints(step), stage, [&](int limit, int i, int j, Scalar bend) {
             if (const Scalar multiplier = multipliers[L::first_limit_row + limit]; multiplier != 0)
-              add_to_stage(step, i, j, multiplier * bend);
+              add_to_stage(step, L::first_limit_row + limit, i, j, multiplier * bend);
           });
     }
   }

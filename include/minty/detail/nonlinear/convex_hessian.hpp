@@ -8,7 +8,7 @@
 namespace minty::detail {
 
 template <class L>
-class ConvexCurvature {
+class ConvexHessian {
   using Scalar = typename L::Scalar;
   using Square = Lines<Scalar, L::stage, L::stage>;
 
@@ -29,22 +29,6 @@ class ConvexCurvature {
     if (spares && !write_step(functions, sparsities, at, sample_, model)) return;
     was_raised_ = false;
     for (int k = 0; k <= L::horizon; ++k) write_step(functions, sparsities, at, k, model);
-  }
-
-  /// The most that each input's cost bends, by the weights as written, in its own step. It is 1 if
-  /// that is nothing.
-  MINTY_DETAIL_OUTLINE static typename L::Input stiffness(const StageModel<L>& model) {
-    typename L::Input largest{};
-    for (int j = 0; j < L::inputs; ++j) {
-      for (int k = 0; k < L::horizon; ++k) {
-        typename L::State multiplier{};
-        const auto& effect = model.dynamics[k].of_inputs[j];
-        inline_combine(multiplier, model.player[L::owner_of(j)].weight[k], effect.data);
-        largest[j] = larger(largest[j], model.input_weight[k][j][j] + dot(multiplier, effect));
-      }
-      if (largest[j] == 0) largest[j] = 1;
-    }
-    return largest;
   }
 
  private:

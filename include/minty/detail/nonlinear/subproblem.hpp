@@ -1,18 +1,19 @@
-// The subproblem of one SQP iteration: its Hessian, regularised until it is convex on the active
-// limits, its solve, and how large its step is. An augmentation is a quadratic penalty on such a
-// limit.
+// The quadratic subproblem of one SQP iteration, as a linear controller's tick: it takes a
+// linearisation and a Hessian, and gives a step and its multipliers.
 #pragma once
 
 #include "minty/detail/control/control_engine.hpp"
-#include "minty/detail/nonlinear/convex_curvature.hpp"
-#include "minty/detail/nonlinear/exact_curvature.hpp"
+#include "minty/detail/nonlinear/augmentation.hpp"
+#include "minty/detail/nonlinear/convex_hessian.hpp"
+#include "minty/detail/nonlinear/exact_hessian.hpp"
 #include "minty/detail/nonlinear/input_clamps.hpp"
+#include "minty/detail/nonlinear/regularisation.hpp"
 #include "minty/detail/nonlinear/rollout.hpp"
 
 namespace minty::detail {
 
 template <class L>
-class PlanStep {
+class Subproblem {
   using Scalar = typename L::Scalar;
 
  public:
@@ -21,8 +22,7 @@ class PlanStep {
     engine_.edit(0).clamps = {};
     convex_.invalidate();
     has_feedback_ = linearisation_.has_conflicted = false;
-    regularisation_ = 0;
-    stiffness_ = {};
+    regularisation_ = {};
     multipliers = {};
   }
 
@@ -35,6 +35,12 @@ class PlanStep {
   /// Must be called when a constraint's weights change.
   void forget_limits() { engine_.edit(softness_part); }
 
+  /// A bit for each player whom a constraint does not bind.
+  void exempt(int limit, unsigned players) {
+    if (engine_.problem().limits.exempt[limit] != players)
+      engine_.edit(normals_part | softness_part).limits.exempt[limit] = players;
+  }
+
   /// Of the last solve, or null.
   const Feedback<L>* feedback() const {
     return has_feedback_ ? &engine_.problem().feedback : nullptr;
@@ -46,7 +52,8 @@ class PlanStep {
   Adjoint<L> adjoint() const { return {engine_.problem(), multipliers, feedback(), shift_}; }
   Tolerance<Scalar>& tolerance() { return linearisation_.tolerance; }
   const StageModel<L>& model() const { return engine_.problem().model; }
-  bool can_be_exact() const { return has_feedback_ && stiffness_[0] > 0; }
+  bool can_be_exact() const { return has_feedback_ && regularisation_.is_measured(); }
+  Scalar span(int entry) const { return linearisation_.span(entry); }
   int active() const { return engine_.active(); }
 
   template <class Functions>
@@ -91,25 +98,17 @@ class PlanStep {
                                             const NonlinearLimits<L>& limits, Checks checks,
                                             const Budget& budget) {
     convex_.invalidate();
-    added_ = 0;
-    choose_augmentations(at, limits, augmentations_);
+    regularisation_.note_new_weights();
     auto& problem = engine_.edit(changing);
-    ExactCurvature<L>(problem.model, adjoint())
-        .write(functions, linearisation_.sparsities, at, augmentations_);
+    took_over_ = augmentation_.choose(linearisation_, at, limits, multipliers, problem);
+    if (took_over_) forget_limits();
+    ExactHessian<L>(problem.model, adjoint())
+        .write(functions, linearisation_.sparsities, at, augmentation_.stiffness);
     problem.model.checks = checks;
     Status status = run_engine(budget);
-    Scalar regularisation = 0;
-    for (Scalar next = larger(regularisation_share * regularisation_, least_regularisation);
-         is_indefinite(status) && next < most_regularisation; next *= 2) {
-      regularise(next - std::exchange(regularisation, next));
-      status = run_engine(budget);
-    }
-    // On the very edge of convexity the step would be endless.
-    if (regularisation > 0 && !is_indefinite(status)) {
-      regularise(regularisation_share * regularisation);
-      status = run_engine(budget);
-    }
-    regularisation_ = regularisation;
+    regularisation_.search(is_indefinite(status), [&](Scalar share) {
+      return is_indefinite(status = run_regularised(share, budget));
+    });
     outran_regularisation_ = is_indefinite(status);
     if (status == Status::solved) read_multipliers(&limits);
     return status;
@@ -123,10 +122,10 @@ class PlanStep {
   }
 
   /// Whether the next linearisation could keep the last one's exact second derivatives.
-  bool may_keep_curvature() const { return regularisation_ == 0 && !impeded_ && !took_over_; }
+  bool may_keep_hessian() const { return !was_regularised() && !impeded_ && !took_over_; }
 
   /// Whether the last exact solve needed it, so that the trajectory is near no minimum.
-  bool was_regularised() const { return regularisation_ > 0; }
+  bool was_regularised() const { return regularisation_.was_needed(); }
 
   /// Whether no regularisation was enough, so that it bends down more steeply still.
   bool outran_regularisation() const { return outran_regularisation_; }
@@ -137,13 +136,16 @@ class PlanStep {
                                            const NonlinearLimits<L>& limits, bool spares,
                                            const Budget& budget) {
     write_convex(functions, at, spares);
-    if (!spares) stiffness_ = convex_.stiffness(model());
+    if (!spares) regularisation_.measure(model());
     Status status = run_engine(budget);
     if (is_indefinite(status)) {  // the costs leave some input with no curvature
-      stiffness_ = convex_.stiffness(model());
-      convex_.invalidate();
-      regularise(least_regularisation);
-      status = run_engine(budget);
+      regularisation_.measure(model());
+      status = run_regularised(Regularisation<L>::least, budget);
+    }
+    // Enough of it makes a game monotone, so that the pivoting cannot lose its way.
+    for (Scalar share = 1; L::players > 1 && !spares && share < Regularisation<L>::most;
+         share *= 16) {
+      if (status == Status::stalled) status = run_regularised(share, budget);
     }
     return settle_clamps(status, limits, budget);
   }
@@ -164,47 +166,19 @@ class PlanStep {
       for (int k = 0; k < L::horizon; ++k) {
         const Scalar fed_back =
             dot_magnitude(feedback()->gain[k].rows[j].data, at.plan[k].data, L::states);
-        terms =
-            larger(terms, magnitude(at.plan[k + 1][L::states + j]) + cancelling_share * fed_back);
+        terms = larger(
+            terms, magnitude(at.plan[k + 1][L::states + j]) + cancelling_share<Scalar> * fed_back);
         largest = larger(largest, magnitude(change()[k + 1][L::states + j]));
       }
       if (largest > 0) share = larger(share, largest / larger(terms, largest));
     }
-    return share * (1 + added_);
-  }
-
-  /// Whether the whole step has led about where the linearisation said. Unlike its length, that
-  /// does not depend on the origin of the units.
-  MINTY_DETAIL_HOT bool has_predicted(const Trajectory<L>& from, const Trajectory<L>& to) const {
-    for (int i = 0; i < L::states; ++i) {
-      Scalar surprise = 0;
-      Scalar reach = 0;
-      for (int k = 1; k <= L::horizon; ++k) {
-        surprise = larger(surprise, magnitude(to.plan[k][i] - from.plan[k][i] - change()[k][i]));
-        reach = larger(reach, magnitude(change()[k][i]));
-      }
-      if (surprise > most_surprise * (reach + linearisation_.span(i)) +
-                         beyond_rounding<Scalar> * magnitude(from.plan[1][i]))
-        return false;
-    }
-    return true;
+    return share * (1 + regularisation_.added());
   }
 
   StageMultipliers<L> multipliers{};
 
  private:
   static constexpr unsigned changing = every_part ^ softness_part;
-  /// An augmentation has its limit's multiplier after one part in this many of the limit's span.
-  static constexpr Scalar firmness = 1024;
-  /// Terms that cancel in a sum count for this share of their size.
-  static constexpr Scalar cancelling_share = Scalar{1} / 16;
-  /// Of how far a state ranges and moves: more is no longer of second order.
-  static constexpr Scalar most_surprise = Scalar{1} / 8;
-  /// Of the regularisation: where the next search begins, and what is added for a margin.
-  static constexpr Scalar regularisation_share = Scalar{1} / 4;
-  /// As shares of an input's stiffness.
-  static constexpr Scalar least_regularisation = Scalar{1} / 256;
-  static constexpr Scalar most_regularisation = 65536;
 
   const typename L::Plan& change() const { return engine_.problem().plan; }
 
@@ -212,24 +186,21 @@ class PlanStep {
   void write_convex(const Functions& functions, const Trajectory<L>& at, bool spares) {
     convex_.write(functions, linearisation_.sparsities, at, spares && !linearisation_.has_learnt(),
                   engine_.edit(changing).model);
-    added_ = 0;
+    regularisation_.note_new_weights();
   }
 
   /// Ends a convex solve. If clamps are what conflicts, it is repeated without those.
   MINTY_DETAIL_OUTLINE Status settle_clamps(Status status,
                                             [[maybe_unused]] const NonlinearLimits<L>& limits,
                                             [[maybe_unused]] const Budget& budget) {
-    while (has_feedback_) {  // each round releases a clamp
-      read_multipliers(nullptr);
-      if constexpr (L::may_clamp) {
-        if (status == Status::empty_set && engine_.problem().has_clamps() &&
-            clamps().release_for_conflict(limits)) {
-          engine_.edit(changing);
-          status = run_engine(budget);
-          continue;
-        }
+    if (has_feedback_) read_multipliers(nullptr);
+    if constexpr (L::may_clamp) {
+      // Each round releases a clamp.
+      while (status == Status::empty_set && clamps().release_for_conflict(limits)) {
+        engine_.edit(changing);
+        status = run_engine(budget);
+        if (has_feedback_) read_multipliers(nullptr);
       }
-      break;
     }
     return status;
   }
@@ -240,55 +211,10 @@ class PlanStep {
     return status == Status::not_convex || status == Status::no_riccati_solution;
   }
 
-  void regularise(Scalar share) {
-    added_ += share;
-    auto& weight = engine_.edit(changing).model.input_weight;
-    for (int k = 0; k < L::horizon; ++k) {
-      for (int j = 0; j < L::inputs; ++j) weight[k][j][j] += share * stiffness_[j];
-    }
-  }
-
-  void choose_augmentations(const Trajectory<L>& at, const NonlinearLimits<L>& limits,
-                            StageMultipliers<L>& augmentations) {
-    const auto& rows = engine_.problem().limits;
-    for (int k = 0; k < L::horizon; ++k) {
-      for (int row = 0; row < L::rows; ++row) {
-        const Scalar multiplier = multipliers[k][row];
-        augmentations[k][row] = 0;
-        // A rate's would tie two steps together.
-        if (multiplier == 0 || StageLimits<L>::is_rate(row)) continue;
-        if (StageLimits<L>::is_input(row) &&
-            engine_.problem().is_clamped(k, row - L::first_input_row))
-          continue;
-        if (magnitude(multiplier) >= rows.softness_of(k, row).linear) {
-          augmentations[k][row] = take_over_augmentation(k, row);
-          continue;
-        }
-        Scalar span = linearisation_.span_of(k, row, engine_.problem()) +
-                      cancelling_share * rows.terms_of(k, row, at.plan[k + 1]);
-        const auto [lower, upper] = limits.range(k, row);
-        if (StageLimits<L>::is_input(row) && is_finite(upper - lower)) span = upper - lower;
-        // A limit that is still some way off would only be crept up to.
-        const Scalar room = multiplier > 0 ? rows.range[k][row].upper : -rows.range[k][row].lower;
-        span = larger(span / firmness, 2 * room);
-        if (span > 0) augmentations[k][row] = magnitude(multiplier) / span;
-      }
-    }
-  }
-
-  /// The quadratic weight of a constraint that has given way must count toward convexity, so it
-  /// becomes an augmentation, and the row keeps its present multiplier as its linear weight.
-  Scalar take_over_augmentation([[maybe_unused]] int step, [[maybe_unused]] int row) {
-    if constexpr (L::template has<SoftLimits>) {
-      const auto [lower, upper] = engine_.problem().limits.range[step][row];
-      const Scalar violation = larger(lower, -upper);
-      if (violation <= 0 || engine_.problem().limits.softness[step][row].quadratic == 0) return 0;
-      Softness<Scalar>& weights = engine_.edit(softness_part).limits.softness[step][row];
-      weights.linear += weights.quadratic * violation;
-      took_over_ = true;
-      return std::exchange(weights.quadratic, Scalar{0});
-    }
-    return 0;
+  Status run_regularised(Scalar share, const Budget& budget) {
+    convex_.invalidate();
+    regularisation_.add(share, engine_.edit(changing).model);
+    return run_engine(budget);
   }
 
   Status run_engine(const Budget& budget) {
@@ -303,20 +229,15 @@ class PlanStep {
     return status;
   }
 
-  /// With the `limits`, the augmentations count too.
+  /// With the `limits`, the augmentation counts too.
   MINTY_DETAIL_KERNEL void read_multipliers(const NonlinearLimits<L>* limits) {
     impeded_ = false;
     for (int k = 0; k < L::horizon; ++k) {
       for (int row = 0; row < L::rows; ++row) {
         const Scalar before = std::exchange(multipliers[k][row], engine_.multiplier(k, row));
-        if (limits == nullptr || augmentations_[k][row] == 0) continue;
-        const Scalar multiplier =
-            multipliers[k][row] +
-            augmentations_[k][row] * engine_.problem().limits.value(k, row, change());
-        const bool holds = limits->is_equality(k, row) ||
-                           (multipliers[k][row] != 0 && (multiplier > 0) == (before > 0));
-        impeded_ = impeded_ || !holds;
-        multipliers[k][row] = holds ? multiplier : 0;
+        if (limits == nullptr) continue;
+        impeded_ |= !augmentation_.complete(k, row, engine_.problem(), limits->is_equality(k, row),
+                                            before, multipliers[k][row]);
       }
     }
     if constexpr (L::may_clamp) impeded_ = !clamps().hold() || impeded_;
@@ -325,14 +246,12 @@ class PlanStep {
   bool has_feedback_ = false;
   bool impeded_ = false;
   bool outran_regularisation_ = false;
-  bool took_over_ = false;         // some constraint's quadratic weight is among the augmentations
-  Scalar regularisation_ = 0;      // that the last exact solve needed
-  Scalar added_ = 0;               // to the present weights
-  typename L::Input stiffness_{};  // of the last convex weights
-  Shift<L> shift_{};               // since the last solve
-  StageMultipliers<L> augmentations_{};
+  bool took_over_ = false;  // some limit's quadratic weight is in the augmentation
+  Shift<L> shift_{};        // since the last solve
+  Regularisation<L> regularisation_;
+  Augmentation<L> augmentation_;
   Linearisation<L> linearisation_;
-  ConvexCurvature<L> convex_;
+  ConvexHessian<L> convex_;
   ControlEngine<L> engine_;
 };
 
