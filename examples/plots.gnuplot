@@ -59,6 +59,26 @@ set xlabel "time (s)"
 plot [] [-13:13] "swing_up.csv" using 1:4 linetype 3 title "force (limit 12)"
 unset multiplot
 
+set output images . "/motor.png"
+set multiplot layout 2,1 title "A motor at full torque runs out of voltage, and its field is weakened"
+set ylabel "current (A)"
+unset xlabel
+plot "motor.csv" using 1:3 title "quadrature (goal 9.5)", "" using 1:2 title "direct (goal 0)"
+set ylabel "voltage (V)"
+set xlabel "time (ms)"
+plot [] [0:350] "motor.csv" using 1:4 linetype 3 title "voltage (limit 323)"
+unset multiplot
+
+set output images . "/tank.png"
+set multiplot layout 2,1 title "An exothermic tank starts cold, and is held at 337 K from 8 to 16 minutes"
+set ylabel "temperature (K)"
+unset xlabel
+plot [] [280:350] "tank.csv" using 1:2 title "tank", "" using 1:3 title "coolant (285 to 315)"
+set ylabel "kmol / m^3"
+set xlabel "time (min)"
+plot "tank.csv" using 1:4 linetype 3 title "concentration"
+unset multiplot
+
 set output images . "/inverters.png"
 set multiplot layout 2,1 title "Four inverters: the tariff rises at 300 s, and a load drops out at 600 s"
 set ylabel "power (kW)"

@@ -15,6 +15,9 @@ struct Tank {
   static constexpr Scalar period = of(0.25);
   static constexpr int ticks = 100;
 
+  /// The first goal, which also gives each error its scale.
+  static State steady() { return State(of(0.878), of(324.5), of(0.659)); }
+  static Input steady_inputs() { return Input(300, of(0.1)); }
   static State start() { return State(of(0.0439), of(243.375), of(0.3295)); }
 
   void describe(Controller& controller) const {
@@ -24,8 +27,8 @@ struct Tank {
   /// The goal moves for a third of the run.
   void set_tick(int tick) {
     const bool is_moved = tick >= 33 && tick <= 65;
-    goal = is_moved ? State(of(0.7), 337, of(0.75)) : State(of(0.878), of(324.5), of(0.659));
-    input_goal = Input(is_moved ? 305 : 300, of(0.1));
+    goal = is_moved ? State(of(0.7), 337, of(0.75)) : steady();
+    input_goal = is_moved ? Input(305, of(0.1)) : steady_inputs();
   }
 
   template <class X, class U>
@@ -41,12 +44,12 @@ struct Tank {
 
   template <class X, class U>
   auto running_cost(const X& x, const U& u) const {
-    const auto squared_error = [](const auto& value, Scalar wanted) {
-      return (value / wanted - 1) * (value / wanted - 1);
-    };
     minty::NumberOf<X> sum = 0;
-    for (int i = 0; i < 3; ++i) sum += squared_error(x[i], goal[i]);
-    for (int j = 0; j < 2; ++j) sum += squared_error(u[j], input_goal[j]);
+    const auto add = [&sum](const auto& error, Scalar size) {
+      sum += error * error / (size * size);
+    };
+    for (int i = 0; i < 3; ++i) add(x[i] - goal[i], steady()[i]);
+    for (int j = 0; j < 2; ++j) add(u[j] - input_goal[j], steady_inputs()[j]);
     return sum / 2;
   }
 
@@ -69,6 +72,6 @@ struct Tank {
            of(8.4003e-4) * e[0] * e[1] - of(0.015454) * e[0] * e[2] + of(2.3068e-5) * e[1] * e[2];
   }
 
-  State goal{of(0.878), of(324.5), of(0.659)};
-  Input input_goal{300, of(0.1)};
+  State goal = steady();
+  Input input_goal = steady_inputs();
 };

@@ -95,6 +95,7 @@ if(MINTY_BOARD STREQUAL mps2-an386)
   add_test(NAME statics_need_no_flash COMMAND ${here}/check_statics $<TARGET_OBJECTS:statics>)
   add_test(NAME footprint_and_instructions COMMAND ${here}/check_limits ${MINTY_BOARD} .)
   include(controllers.cmake)
+  include(plants.cmake)
 
   get_property(footprint_tests DIRECTORY PROPERTY TESTS)
   list(REMOVE_ITEM footprint_tests ${program_tests})

@@ -2,6 +2,8 @@
 #include "minty/constrained_solver.hpp"
 #include "minty/convex_set.hpp"
 #include "minty/minty.hpp"
+#include "minty/non_monotone.hpp"
+#include "minty/nonlinear_controller.hpp"
 #include "minty/qp_solver.hpp"
 #include "minty/soft_polyhedron.hpp"
 
@@ -21,6 +23,12 @@ minty::QpSolverFor<Soft> soft_qp;
 minty::ProjectorFor<Curved> projector;
 minty::AlgorithmF<float, 8, 200> algorithm_f;
 minty::YeHe<float, 8, 200> ye_he;
+minty::Controller<float, minty::States<2>, minty::Inputs<1, 1>, minty::Horizon<4>,
+                  minty::InputBounds, minty::NonMonotone>
+    game;
+minty::NonlinearController<float, minty::States<2>, minty::Inputs<1>, minty::Horizon<4>,
+                           minty::RateWeights, minty::FreeFinalTime>
+    nonlinear;
 
 void clear_sets() {
   flat.clear();

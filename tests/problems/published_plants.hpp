@@ -218,6 +218,7 @@ struct Arrival : Base {
 
 #undef OF
 
+using ::Motor, ::Tank;
 template <class Scalar>
 using Vehicle = Stepped<ContinuousVehicle<Scalar>>;
 template <class Scalar>

@@ -21,6 +21,43 @@ struct Tick {
   std::vector<double> prices;        // in the order of reference::Condensed::constraints
 };
 
+template <class Move>
+Tick summary(const Move& move) {
+  return {move.status,
+          static_cast<double>(move.residual),
+          move.iterations,
+          control::in_double(move.inputs),
+          {},
+          {},
+          {}};
+}
+
+template <class Controller, class = void>
+inline constexpr bool has_cone_prices = false;
+template <class Controller>
+inline constexpr bool has_cone_prices<Controller, std::void_t<decltype(&Controller::cone_price)>> =
+    true;
+
+/// Of a linear controller or a nonlinear one.
+template <class Controller>
+Tick read_plan(const Controller& mpc, const typename Controller::Move& move, int limits) {
+  Tick tick = summary(move);
+  const auto add = [&tick](auto price) { tick.prices.push_back(static_cast<double>(price)); };
+  for (int k = 0; k < mpc.horizon; ++k) {
+    tick.plan.push_back(control::in_double(mpc.predicted_inputs(k)));
+    tick.states.push_back(control::in_double(mpc.predicted_state(k)));
+    for (int i = 0; i < mpc.states; ++i) add(mpc.state_price(i, k));
+    for (int j = 0; j < mpc.inputs; ++j) add(mpc.input_price(j, k));
+    for (int j = 0; j < mpc.inputs; ++j) add(mpc.rate_price(j, k));
+    for (int i = 0; i < limits; ++i) add(mpc.limit_price(i, k));
+    for (int i = 0; i < control::most_cones; ++i) {
+      add(0);
+      if constexpr (has_cone_prices<Controller>) tick.prices.back() = double{mpc.cone_price(i, k)};
+    }
+  }
+  return tick;
+}
+
 class AnyController {
  public:
   virtual ~AnyController() = default;
@@ -59,33 +96,11 @@ class Erased : public AnyController {
   }
 
  private:
-  template <class Move>
-  static Tick summary(const Move& move) {
-    return {move.status,
-            static_cast<double>(move.residual),
-            move.iterations,
-            control::in_double(move.inputs),
-            {},
-            {},
-            {}};
-  }
-
   template <class... Names>
   Tick run(minty::Controller<Scalar, Names...>& mpc, const typename Controller::State& state,
            const control::Vec& last_inputs, const minty::Budget& budget) const {
     mpc.set_last_inputs(control::fixed<Scalar, Load::m>(last_inputs));
-    Tick tick = summary(mpc.tick(state, budget));
-    const auto add = [&tick](Scalar price) { tick.prices.push_back(static_cast<double>(price)); };
-    for (int k = 0; k < mpc.horizon; ++k) {
-      tick.plan.push_back(control::in_double(mpc.predicted_inputs(k)));
-      tick.states.push_back(control::in_double(mpc.predicted_state(k)));
-      for (int i = 0; i < Load::n; ++i) add(mpc.state_price(i, k));
-      for (int j = 0; j < Load::m; ++j) add(mpc.input_price(j, k));
-      for (int j = 0; j < Load::m; ++j) add(mpc.rate_price(j, k));
-      for (int i = 0; i < limits_; ++i) add(mpc.limit_price(i, k));
-      for (int i = 0; i < control::most_cones; ++i) add(mpc.cone_price(i, k));
-    }
-    return tick;
+    return read_plan(mpc, mpc.tick(state, budget), limits_);
   }
 
   template <int... Sizes>

@@ -34,6 +34,7 @@ endfunction()
 if(MINTY_TEST_LOOPS)
   set(controller_loops controller_loops)
   set(lq_game_loops lq_game_loops)
+  set(published_plants published_plants)
 endif()
 
 # These use the same solvers, so they are compiled together and share their instantiations. The
@@ -48,7 +49,8 @@ target_link_options(unit_solver PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap
 
 minty_area(controllers ${controller_loops} controller_property ill_conditioned controller control_design
            SUPPORT control_checks game_controllers one_player_controllers)
-minty_area(nonlinear nonlinear nonlinear_plants)
+minty_area(nonlinear ${published_plants} nonlinear nonlinear_limits nonlinear_features nonlinear_plants
+           integrators SUPPORT control_checks)
 target_compile_definitions(unit_nonlinear PRIVATE CROSSINGS=${MINTY_TEST_CROSSINGS})
 minty_area(games ${lq_game_loops} lq_game_random game lq_game SUPPORT control_checks game_controllers)
 minty_area(constraints constrained soft_rows qp least_violation c_storage)

@@ -24,6 +24,12 @@ using Stubborn = minty::Controller<Scalar, minty::States<4>, minty::Inputs<1, 2,
                                    minty::Horizon<6>, minty::InputBounds, minty::Limits<3>,
                                    minty::MaxActive<62>, minty::NonMonotone>;
 
+using SoftStubborn =
+    minty::Controller<double, minty::States<3>, minty::Inputs<1, 1, 1>, minty::Horizon<4>,
+                      minty::ControlHorizon<3>, minty::InputBounds, minty::StateBounds,
+                      minty::RateBounds, minty::RateWeights, minty::SoftLimits, minty::Disturbance,
+                      minty::MaxActive<64>, minty::NonMonotone>;
+
 enum class Weights { monotone, opposed, indefinite, singular };
 
 void make_game(Generator& generator, Weights weights, bool bounded, Problem& problem) {
@@ -68,18 +74,42 @@ bool solver_solves(const reference::Condensed& dense) {
   return solver.solve(op, set, minty::Vector<double, variables>::Zero()).status == Status::solved;
 }
 
-/// The natural residual of a plan, as a share of its terms.
-double residual_of(const reference::Condensed& dense, const check::Tick& tick) {
+reference::Vec free_inputs(const reference::Condensed& dense, const check::Tick& tick) {
   reference::Vec plan(dense.gradient.offset.size());
   const Eigen::Index m = tick.inputs.size();
-  for (std::size_t k = 0; k < tick.plan.size(); ++k) {
-    plan.segment(static_cast<Eigen::Index>(k) * m, m) = tick.plan[k].cast<reference::Real>();
-  }
+  for (Eigen::Index k = 0; k * m < plan.size(); ++k)
+    plan.segment(k * m, m) = tick.plan[static_cast<std::size_t>(k)].cast<reference::Real>();
+  return plan;
+}
+
+/// The natural residual of a plan, as a share of its terms.
+double residual_of(const reference::Condensed& dense, const check::Tick& tick) {
+  const reference::Vec plan = free_inputs(dense, tick);
   const reference::Vec terms = dense.gradient.gain.cwiseAbs() * plan.cwiseAbs();
   return static_cast<double>(
       reference::residual(dense.halfspaces(), plan,
                           dense.gradient.gain * plan + dense.gradient.offset) /
       (1 + terms.norm()));
+}
+
+/// The largest error in the players' conditions, by the tick's own prices. Limits may be soft.
+double error_by_prices(const reference::Condensed& dense, const check::Tick& tick) {
+  const reference::Vec plan = free_inputs(dense, tick);
+  reference::Vec force = dense.gradient.gain * plan + dense.gradient.offset;
+  double error = 0;
+  for (std::size_t i = 0; i < dense.constraints.size(); ++i) {
+    const auto& [row, range, is_cone] = dense.constraints[i];
+    if (is_cone) continue;
+    force += reference::Real{tick.prices[i]} * row.gain.row(0).transpose();
+    // A value is the proximal point of itself plus its price.
+    const auto value = static_cast<double>((row.gain * plan + row.offset)[0]);
+    const double pushed = value + tick.prices[i];
+    const double side = std::clamp(pushed, range.lower, range.upper);
+    const double beyond =
+        std::max(std::abs(pushed - side) - range.linear, 0.0) / (1 + range.quadratic);
+    error = std::max(error, std::abs(value - side - std::copysign(beyond, pushed - side)));
+  }
+  return std::max(error, static_cast<double>(force.cwiseAbs().maxCoeff()));
 }
 
 struct Tally {
@@ -229,4 +259,34 @@ TEST_CASE("with NonMonotone and bounded inputs it solves 99% of those whose limi
     CHECK(tally.feasible > 150);
     CHECK(100 * tally.solved >= 99 * tally.feasible);
   }
+}
+
+TEST_CASE("so it does with soft limits, rates, a disturbance and held inputs") {
+  static Problem problem;
+  check::Erased<SoftStubborn> controller;
+  int fallen_back = 0;
+  for (int seed = 0; seed < 300; ++seed) {
+    CAPTURE(seed);
+    Generator generator(seed);
+    controller.shape(problem);
+    generator.fill(problem,
+                   references | state_bounds | rate_bounds | rate_weights | softness | disturbance);
+    Stage& stage = problem.stage[0];
+    stage.rate /= 8;
+    for (int i = 0; i < 3; ++i) {
+      const Mat any = generator.gaussian(3, 3);
+      problem.terminal[i] = stage.q[i] = 8 * any * any.transpose();
+      stage.input[i] = {-1, 1};
+      stage.state[i].linear = std::min(stage.state[i].linear, 5.0);
+    }
+    controller.load(problem);
+    for (int tick = 0; tick < 2; ++tick) {
+      const Vec state = generator.gaussian(3, 1);
+      const check::Tick answer = controller.tick(state, Vec::Zero(3), {});
+      CHECK(answer.status == Status::solved);
+      CHECK(error_by_prices({problem, state, Vec::Zero(3)}, answer) < 1e-6);
+      fallen_back += tick == 1 && answer.steps == 1 ? 1 : 0;  // which counts as one step
+    }
+  }
+  CHECK(fallen_back > 20);
 }

@@ -39,6 +39,7 @@ struct Rotor {
   Flight fly(State& state, int ticks, bool once) {
     controller.reset();
     controller.set_input_bounds(Input(0), Input(top_speed));
+    if (once && is_prepared) controller.prepare(*this, state);
     Flight flight{};
     for (int tick = 0; tick < ticks; ++tick) {
       const auto move = once ? controller.tick_once(*this, state) : controller.tick(*this, state);
@@ -52,6 +53,7 @@ struct Rotor {
 
   Scalar top_speed = 1000;
   bool is_cubic = false;
+  bool is_prepared = false;
   static inline TwoStateController<Scalar> controller;
 };
 
@@ -85,6 +87,13 @@ TEST_CASE_TEMPLATE("a rotor at rest takes off", Scalar, PRECISIONS) {
       CHECK((once || flight.solved == 60));
     }
   }
+}
+
+TEST_CASE_TEMPLATE("after prepare, one iteration a tick flies it nearly as well", Scalar,
+                   PRECISIONS) {
+  Rotor<Scalar> rotor{1000, false, true};
+  typename Rotor<Scalar>::State state(0, 0);
+  CHECK(rotor.fly(state, 60, true).cost < Scalar{11} / 10 * Scalar{487} / 1000);
 }
 
 TEST_CASE_TEMPLATE("a rotor that has rightly stopped starts again in time", Scalar, PRECISIONS) {

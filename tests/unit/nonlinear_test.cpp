@@ -2,7 +2,7 @@
 #include "minty/nonlinear_controller.hpp"
 #include "problems/crossings.hpp"
 #include "support/check.hpp"
-#include "support/plan_checks.hpp"
+#include "support/nonlinear_checks.hpp"
 
 // Builds that are not optimised take fewer.
 #ifndef CROSSINGS
@@ -11,9 +11,8 @@
 
 namespace {
 
-using check::by_precision;
+using check::by_precision, check::check_plan;
 using minty::Status;
-using Dense = Eigen::VectorXd;
 
 template <class Scalar, int Count, class Players>
 using CarController =
@@ -25,53 +24,6 @@ using PoleController =
     minty::NonlinearController<Scalar, minty::States<4>, minty::Inputs<1>, minty::Horizon<30>,
                                minty::InputBounds, minty::Limits<2>, minty::SoftLimits,
                                minty::MaxActive<96>>;
-
-/// Checks the last plan, from x, against the same model in double. Returns the most that any player
-/// gains by its best response nearby, as a share of its cost.
-template <class Controller, class Exact>
-double check_plan(const Controller& controller, const Exact& model,
-                  const typename Controller::State& x, const typename Controller::Input& most,
-                  double tolerance) {
-  constexpr int inputs = Controller::inputs;
-  constexpr Eigen::Index horizon = Controller::horizon;
-  const typename Exact::State start = x.template cast<double>();
-  const Eigen::Index limits = model.constraints(start, start, 0).size();
-  reference::PlanProblem problem{[&](int player, const Dense& plan, Dense& values) {
-                                   values.resize(limits * horizon);
-                                   auto state = start;
-                                   double cost = 0;
-                                   for (Eigen::Index k = 0; k < horizon; ++k) {
-                                     const typename Exact::Input u(plan.data() + k * inputs);
-                                     cost += model.cost(player, state, u, 0);
-                                     state = model.dynamics(state, u, 0);
-                                     const auto own = model.constraints(state, u, 0);
-                                     std::copy_n(own.data(), limits, values.data() + k * limits);
-                                   }
-                                   return cost + model.terminal_cost(player, state);
-                                 },
-                                 Eigen::VectorXi(inputs * horizon), Dense(inputs * horizon)};
-  Dense plan(inputs * horizon);
-  Dense input_prices(inputs * horizon);
-  Dense prices(limits * horizon);
-  for (int k = 0; k < horizon; ++k) {
-    for (int j = 0; j < inputs; ++j) {
-      problem.owner[k * inputs + j] = j * Controller::players / inputs;
-      problem.most[k * inputs + j] = double{most[j]};
-      plan[k * inputs + j] = double{controller.predicted_inputs(k)[j]};
-      input_prices[k * inputs + j] = double{controller.input_price(j, k)};
-    }
-    for (int i = 0; i < limits; ++i) prices[k * limits + i] = double{controller.limit_price(i, k)};
-  }
-  if (tolerance > 0) CHECK(reference::plan_error(problem, plan, input_prices, prices) <= tolerance);
-  double gain = 0;
-  for (int player = 0; player < Controller::players; ++player) {
-    Dense values;
-    const double cost = problem.evaluate(player, plan, values);
-    gain = std::max(gain,
-                    (cost - reference::best_response(problem, player, plan, 1e-3)) / (cost + 1e-2));
-  }
-  return gain;
-}
 
 template <class Scalar, int Count, class Players>
 void check_crossings() {
@@ -272,15 +224,4 @@ TEST_CASE_TEMPLATE("bad input to a nonlinear tick names its cause, and the next 
     CHECK(!controller.soften_limit(2, 1, 0));
     CHECK(controller.tick(pole, pole.state).status == Status::invalid_model);
   }
-}
-
-TEST_CASE("the Runge-Kutta steps are of fourth order") {
-  using Vec = minty::Vector<double, 2>;
-  const auto error = [](int steps) {
-    const Vec end =
-        minty::runge_kutta([](const Vec& x) { return Vec(x[1], -x[0]); }, Vec(1, 0), 0.5, steps);
-    return (end - Vec(std::cos(0.5), -std::sin(0.5))).norm();
-  };
-  CHECK(error(1) < 3e-4);
-  CHECK(error(1) / error(2) == doctest::Approx(16).epsilon(0.05));
 }

@@ -45,12 +45,15 @@ class Augmentation {
   }
 
   /// Adds the penalty's pull to a solve's multiplier, whose last value was `before`. False if the
-  /// limit is letting go, so that the penalty has only been in the way.
-  bool complete(int step, int row, const Problem& problem, bool is_equality, Scalar before,
-                Scalar& multiplier) const {
+  /// limit is letting go or giving way, so that the penalty has only been in the way.
+  bool complete(int step, int row, const Problem& problem, const NonlinearLimits<L>& limits,
+                Scalar before, Scalar& multiplier) const {
     if (stiffness[step][row] == 0) return true;
+    const Scalar most = limits.softness(step, row).linear;
+    if (magnitude(before) < most && magnitude(multiplier) >= most) return false;
     const Scalar whole = multiplier + stiffness[step][row] * problem.value(step, row);
-    const bool holds = is_equality || (multiplier != 0 && (whole > 0) == (before > 0));
+    const bool holds =
+        limits.is_equality(step, row) || (multiplier != 0 && (whole > 0) == (before > 0));
     multiplier = holds ? whole : 0;
     return holds;
   }

@@ -18,11 +18,13 @@ class NonlinearEngine {
                                     const Budget& budget) {
     keeper.limits.open();
     keeper.limits.tick_share = keeper.tick_share();
+    const bool is_cold = keeper.lacks_plan();
     Status status = fault(start, budget);
     if (status == ok && !keeper.set_out(functions, start, std::exchange(nudge_due_, false)))
       status = Status::operator_not_finite;
     if (status != ok) keeper.coast(last_inputs);
     Progress progress;
+    progress.may_restart = Iterates && L::players > 1 && is_cold;
     // The first iteration does not ask `stop`, so that every tick gets somewhere.
     const Budget first{budget.max_steps};
     keeps_jacobians_ = keeps_jacobians_ && !Iterates && status == ok && budget.max_steps > 0 &&
@@ -83,6 +85,8 @@ class NonlinearEngine {
   static constexpr int most_nudges = 3;
   /// Iterations after which a regularised Hessian is not used twice in a row.
   static constexpr int most_crawling = 12;
+  /// Two of these linearise and factorise. More would spare no worst tick, and no median one.
+  static constexpr int most_kept_ticks = 5;
   /// Iterations in a row whose linearisations have no feasible point, or too many limits.
   static constexpr int most_troubles = 16;
   // Lengths of a step, as shares of the inputs' terms.
@@ -96,6 +100,8 @@ class NonlinearEngine {
 
   struct Progress {
     int iterations = 0;
+    int restarted_at = 0;
+    bool may_restart = false;
     int nudges = 0;
     int troubles = 0;
     Status trouble = ok;  // of the last linearisation
@@ -135,7 +141,7 @@ class NonlinearEngine {
     take_stock(status, progress);
     keeps_jacobians_ =
         !Iterates && keeper.limits.tick_share < 1 && !subproblem.has_negative_curvature();
-    jacobians_age_ = keeper.limits.tick_share;
+    jacobians_age_ = ageing();
     const Scalar tolerance = subproblem.tolerance().value();
 
     const bool on_saddle = Iterates ? (progress.is_exact && subproblem.was_regularised()) ||
@@ -143,7 +149,9 @@ class NonlinearEngine {
                                     : subproblem.has_negative_curvature();
     if (Iterates && on_saddle && progress.nudges < most_nudges &&
         progress.length <= (progress.nudges == 0 ? close : tolerance)) {
-      return nudge(functions, progress);
+      keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
+      progress.shortest = huge<Scalar>;
+      return ok;
     }
     if (status == Status::solved && progress.length <= tolerance && subproblem.is_met() &&
         !subproblem.was_impeded()) {
@@ -163,15 +171,14 @@ class NonlinearEngine {
     const bool moved = keeper.advance(functions, care_for(progress, Iterates), progress.penalty);
     progress.shortest = smaller(progress.shortest, progress.length);
     // Heavy regularisation can crawl, so after a while convex steps take turns with it.
-    const bool crawls =
-        progress.is_exact && subproblem.was_regularised() && progress.iterations > most_crawling;
+    const bool crawls = progress.is_exact && subproblem.was_regularised() &&
+                        progress.iterations - progress.restarted_at > most_crawling;
     progress.may_be_exact = moved && progress.trouble == ok && !crawls;
     if (status == Status::stopped) return status;
     const bool stuck = !moved && !progress.is_exact && !subproblem.was_impeded();
-    // A game's merit is no potential, so it can block a way that does lead to an equilibrium.
-    if (Iterates && L::players > 1 && stuck && progress.trouble == ok && progress.length > close &&
-        progress.nudges < most_nudges)
-      return nudge(functions, progress);
+    if (progress.may_restart && progress.trouble == ok &&
+        (stuck || 4 * progress.iterations >= patience))
+      return restart(functions, progress);
     if (progress.trouble == ok) return stuck ? Status::stalled : ok;
     // One linearisation may conflict only by what it leaves out.
     const bool has_settled =
@@ -179,15 +186,17 @@ class NonlinearEngine {
     return stuck || has_settled || progress.troubles == most_troubles ? progress.trouble : ok;
   }
 
+  /// A game's merit is no potential, so a cold start can lead where it goes round or is blocked.
+  /// Another seldom does the same.
   template <class Functions>
-  Status nudge(const Functions& functions, Progress& progress) {
-    keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
-    progress.shortest = huge<Scalar>;
+  MINTY_DETAIL_OUTLINE Status restart(const Functions& functions, Progress& progress) {
+    keeper.start_inside(functions);
+    progress = {progress.iterations, progress.iterations};
     return ok;
   }
 
   /// Bock's multi-level iteration: where ticks are shorter than steps, a linearisation and its
-  /// factors serve for as long as they would with one tick a step. The tick that linearises leaves
+  /// factors serve for several ticks. The tick that linearises leaves
   /// the factorisation to the next. It returns ok if a whole iteration must do instead.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status iterate_as_before(const Functions& functions, Progress& progress) {
@@ -197,7 +206,7 @@ class NonlinearEngine {
     ++progress.iterations;
     take_stock(status, progress);
     const bool moved = keeper.advance(functions, care_for(progress, false), progress.penalty);
-    jacobians_age_ += keeper.limits.tick_share;
+    jacobians_age_ += ageing();
     if (jacobians_age_ >= 1 || !moved || status != Status::solved || subproblem.was_impeded()) {
       jacobians_age_ = 0;
       keeps_jacobians_ = subproblem.linearise_ahead(functions, keeper.current(), keeper.limits) &&
@@ -205,6 +214,9 @@ class NonlinearEngine {
     }
     return Status::iteration_limit;
   }
+
+  /// Jacobians serve for one step's time, and for `most_kept_ticks`.
+  Scalar ageing() const { return larger(keeper.limits.tick_share, Scalar{1} / most_kept_ticks); }
 
   /// With exact second derivatives where they serve, and otherwise with convex ones.
   template <bool Iterates, class Functions>
@@ -226,7 +238,8 @@ class NonlinearEngine {
   /// A game may have no equilibrium that is stable, or none with every player at a minimum.
   static Checks checks_for(const Progress& progress) {
     const int quarters =
-        4 * progress.iterations / patience + (progress.nudges == most_nudges ? 1 : 0);
+        4 * (progress.iterations - progress.restarted_at) / (patience - progress.restarted_at) +
+        (progress.nudges == most_nudges ? 1 : 0);
     return quarters == 0 ? Checks::stable : (quarters == 1 ? Checks::convex : Checks::none);
   }
 
@@ -266,7 +279,7 @@ class NonlinearEngine {
   bool misused_ = false;
   bool nudge_due_ = false;
   bool keeps_jacobians_ = false;           // for the next tick_once
-  Scalar jacobians_age_ = 0;               // in steps
+  Scalar jacobians_age_ = 0;               // as a share of how long they serve
   Array<Scalar, L::limits> remembered_{};  // falls from 1 to 0 in the step after each has bound
 };
 

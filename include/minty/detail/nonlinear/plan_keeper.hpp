@@ -42,6 +42,7 @@ class PlanKeeper {
   /// Whether set_out has carried each step of the last plan over to the same step.
   bool has_kept_its_steps() const { return has_kept_its_steps_; }
 
+  bool lacks_plan() const { return plan_ == Plan::none; }
   bool is_guess_finite() const { return plan_ != Plan::guessed || all_finite(trial_.plan); }
 
   /// Rolls the last plan out from the new state and the last inputs, a tick on, and failing that

@@ -219,6 +219,7 @@ class Subproblem {
 
   Status run_engine(const Budget& budget) {
     const typename L::State start{};
+    engine_.last_inputs = {};
     const Status status =
         engine_.tick(start.data, {Budget{}.max_steps, budget.stop, budget.stop_context}).status;
     shift_ = {};
@@ -236,8 +237,8 @@ class Subproblem {
       for (int row = 0; row < L::rows; ++row) {
         const Scalar before = std::exchange(multipliers[k][row], engine_.multiplier(k, row));
         if (limits == nullptr) continue;
-        impeded_ |= !augmentation_.complete(k, row, engine_.problem(), limits->is_equality(k, row),
-                                            before, multipliers[k][row]);
+        impeded_ |= !augmentation_.complete(k, row, engine_.problem(), *limits, before,
+                                            multipliers[k][row]);
       }
     }
     if constexpr (L::may_clamp) impeded_ = !clamps().hold() || impeded_;

@@ -1,0 +1,91 @@
+// NonlinearController on the published plants and driving games, with no tuning.
+#include "problems/driving_games.hpp"
+#include "problems/plant_loop.hpp"
+#include "support/check.hpp"
+#include "support/nonlinear_checks.hpp"
+
+namespace {
+
+using minty::Status;
+
+template <class Scalar>
+using Pole = problems::SwungPole<Scalar>;
+template <class Scalar>
+using Arrival = problems::Arrival<Scalar>;
+
+/// `reference` is the loop's cost under Ipopt or GRAMPC, and `breach` is GRAMPC's.
+template <template <class> class Model, class Scalar>
+void check_loop(double reference, double breach = 0, int parts = 20) {
+  static typename Model<Scalar>::Controller controller;
+  const Model<Scalar> first;
+  first.describe(controller);
+  for (const bool once : {false, true}) {
+    CAPTURE(once);
+    controller.reset();
+    if (once) CHECK(controller.prepare(first, first.start()) == Status::solved);
+    const auto outcome = problems::close_loop<Model, Scalar>(
+        [once](const auto& model, const auto& x) {
+          return once ? controller.tick_once(model, x) : controller.tick(model, x);
+        },
+        parts);
+    CHECK(outcome.cost <= (once ? 1.03 : 1.01) * reference);
+    CHECK(outcome.cost >= 0.98 * reference);
+    CHECK(outcome.breach <= breach);
+    CHECK((once || 100 * outcome.solved >= 99 * first.ticks));
+  }
+}
+
+template <template <class> class Game, class Scalar>
+int count_equilibria(Scalar most_input) {
+  static typename Game<Scalar>::Controller controller;
+  const Game<Scalar> game;
+  game.describe(controller);
+  int solved = 0;
+  for (int seed = 0; seed < 50; ++seed) {
+    CAPTURE(seed);
+    controller.reset();
+    if (controller.tick(game, game.start(seed)).status != Status::solved) continue;
+    const double gain = check::check_plan(controller, Game<double>(), game.start(seed),
+                                          Game<Scalar>::Input::Constant(most_input),
+                                          double{check::by_precision<Scalar>(3e-3, 1e-6)});
+    CHECK(gain <= 1e-3);
+    ++solved;
+  }
+  return solved;
+}
+
+}  // namespace
+
+TEST_CASE_TEMPLATE("the motor, the vehicle, the crane and the reactor", Scalar, PRECISIONS) {
+  check_loop<Motor, Scalar>(41.44, 0.070);
+  check_loop<problems::Vehicle, Scalar>(32900, 0.026);
+  check_loop<problems::Crane, Scalar>(35.99, 0.00245);
+  check_loop<problems::Reactor, Scalar>(957.8);
+}
+
+TEST_CASE_TEMPLATE("the cart-pole, the tank and the arrival", Scalar, PRECISIONS) {
+  check_loop<Pole, Scalar>(2047);
+  check_loop<Tank, Scalar>(0.409, 0, 500);
+  check_loop<Arrival, Scalar>(3.266);
+}
+
+TEST_CASE_TEMPLATE("the tank solves from a grid of cold starts, and no plan ignites", Scalar,
+                   PRECISIONS) {
+  static typename Tank<Scalar>::Controller controller;
+  const Tank<Scalar> tank;
+  tank.describe(controller);
+  for (int point = 0; point < 100; ++point) {
+    CAPTURE(point);
+    const int place[] = {point % 5, point / 5 % 5, point / 25};
+    const Eigen::Vector3d way(0.2 * place[0], 20 * place[1], 0.14 * place[2]);
+    controller.reset();
+    CHECK(controller.tick(tank, tank.start() + way.cast<Scalar>()).status == Status::solved);
+    for (int k = 0; k < controller.horizon; ++k) CHECK(controller.predicted_state(k)[1] < 350);
+  }
+}
+
+TEST_CASE_TEMPLATE("the driving games solve from cold starts, and no player gains alone", Scalar,
+                   PRECISIONS) {
+  CHECK(count_equilibria<problems::Bicycles, Scalar>(5) >= 49);
+  CHECK(count_equilibria<problems::Highway, Scalar>(20) == 50);  // it has no bounds
+}
