@@ -57,7 +57,7 @@ struct Rotor {
   static inline TwoStateController<Scalar> controller;
 };
 
-/// The manual's way to limit a rate: the input is the change, and the last state is the drive.
+/// A rate that is limited in the model: the input is the change, and the last state is the drive.
 template <class Scalar>
 struct SlewedDrive {
   template <class X, class U>
@@ -111,7 +111,7 @@ TEST_CASE_TEMPLATE("a rotor that has rightly stopped starts again in time", Scal
   }
 }
 
-TEST_CASE_TEMPLATE("a rate is limited as the manual says", Scalar, PRECISIONS) {
+TEST_CASE_TEMPLATE("a rate may be an input of the model", Scalar, PRECISIONS) {
   using Input = minty::Vector<Scalar, 1>;
   const Scalar most_change = Scalar{1} / 10;
   static TwoStateController<Scalar> controller;

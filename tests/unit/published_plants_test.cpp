@@ -13,6 +13,18 @@ using Pole = problems::SwungPole<Scalar>;
 template <class Scalar>
 using Arrival = problems::Arrival<Scalar>;
 
+/// One explicit step blows up where it ignites.
+template <class Scalar>
+struct EitherTank : Tank<Scalar> {
+  template <class X, class U>
+  X dynamics(const X& x, const U& u, int step) const {
+    if (!is_explicit) return Tank<Scalar>::dynamics(x, u, step);
+    return minty::runge_kutta([&](const X& at) { return this->rate(at, u); }, x, this->period);
+  }
+
+  bool is_explicit = false;
+};
+
 /// `reference` is the loop's cost under Ipopt or GRAMPC, and `breach` is GRAMPC's.
 template <template <class> class Model, class Scalar>
 void check_loop(double reference, double breach = 0, int parts = 20) {
@@ -72,11 +84,12 @@ TEST_CASE_TEMPLATE("the cart-pole, the tank and the arrival", Scalar, PRECISIONS
 TEST_CASE_TEMPLATE("the tank solves from a grid of cold starts, and no plan ignites", Scalar,
                    PRECISIONS) {
   static typename Tank<Scalar>::Controller controller;
-  const Tank<Scalar> tank;
+  EitherTank<Scalar> tank;
   tank.describe(controller);
-  for (int point = 0; point < 100; ++point) {
+  for (int point = 0; point < 200; ++point) {
     CAPTURE(point);
-    const int place[] = {point % 5, point / 5 % 5, point / 25};
+    tank.is_explicit = point >= 100;
+    const int place[] = {point % 5, point / 5 % 5, point / 25 % 4};
     const Eigen::Vector3d way(0.2 * place[0], 20 * place[1], 0.14 * place[2]);
     controller.reset();
     CHECK(controller.tick(tank, tank.start() + way.cast<Scalar>()).status == Status::solved);

@@ -47,9 +47,10 @@ struct ColdStart {
     if (!idle.run(functions, trial)) return steered;
     Penalty<L> penalty{};
     penalty.raise(subproblem.multipliers);
-    if (steered &&
-        !Merit<L>(functions, subproblem.model(), limits, penalty, current, trial).falls())
-      return true;
+    if (steered) {  // it must show a gain, since one that has blown up may show nothing
+      const Merit<L> merit(functions, subproblem.model(), limits, penalty, trial, current);
+      if (merit.falls() && merit.is_plain()) return true;
+    }
     subproblem.multipliers = {};
     return current.take(trial);
   }
