@@ -67,8 +67,7 @@ struct ExtendedModel {
              step, step == 0);
     if constexpr (E::weighs_rates) sum += rate_cost(player, x, u, step);
     // The later steps have no use for that input, and keep it at 0.
-    if constexpr (E::frees_time)
-      sum += u[Own::inputs] * u[Own::inputs] * (step > 0 ? idle_weight : 0);
+    if (E::frees_time && step > 0) sum += u[u.size() - 1] * u[u.size() - 1];
     return sum;
   }
 
@@ -93,8 +92,6 @@ struct ExtendedModel {
   Scalar tick_share;  // of the first step, whose rates start from the last tick's inputs
 
  private:
-  static constexpr Scalar idle_weight = 1;
-
   template <int Count, class Whole>
   static Vector<NumberOf<Whole>, Count> head(const Whole& whole) {
     Vector<NumberOf<Whole>, Count> part;

@@ -44,7 +44,8 @@ class Linearisation {
     for (const int step : {L::horizon - 1, L::horizon}) take_costs(functions, step, point, problem);
   }
 
-  /// False if a derivative is not finite. Only exact curvature needs it to learn `all` sparsities.
+  /// False if a derivative is not finite. Only the exact Hessian needs it to learn `all`
+  /// sparsities.
   template <class Functions>
   MINTY_DETAIL_OUTLINE bool run(const Functions& functions, const Trajectory<L>& at,
                                 const NonlinearLimits<L>& limits, bool all, Problem& problem) {

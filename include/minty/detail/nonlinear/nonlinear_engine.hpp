@@ -3,6 +3,7 @@
 #pragma once
 
 #include "minty/detail/nonlinear/plan_keeper.hpp"
+#include "minty/detail/nonlinear/progress.hpp"
 
 namespace minty::detail {
 
@@ -24,7 +25,8 @@ class NonlinearEngine {
       status = Status::operator_not_finite;
     if (status != ok) keeper.coast(last_inputs);
     Progress progress;
-    progress.may_restart = Iterates && L::players > 1 && is_cold;
+    progress.may_restart =
+        Iterates && L::players > 1 && is_cold && budget.max_steps >= Progress::most_iterations;
     // The first iteration does not ask `stop`, so that every tick gets somewhere.
     const Budget first{budget.max_steps};
     keeps_jacobians_ = keeps_jacobians_ && !Iterates && status == ok && budget.max_steps > 0 &&
@@ -34,7 +36,7 @@ class NonlinearEngine {
     }
     while (status == ok) {
       const Budget& own = progress.iterations == 0 ? first : budget;
-      status = StepCounter(own, patience, progress.iterations).spend();
+      status = StepCounter(own, Progress::most_iterations, progress.iterations).spend();
       if (progress.iterations >= budget.max_steps) status = Status::iteration_limit;
       if (status == ok) status = iterate<Iterates>(functions, own, progress);
     }
@@ -81,37 +83,10 @@ class NonlinearEngine {
   bool has_bad_weights = false;
 
  private:
-  static constexpr int patience = 200;
-  static constexpr int most_nudges = 3;
-  /// Iterations after which a regularised Hessian is not used twice in a row.
-  static constexpr int most_crawling = 12;
+  using Progress = detail::Progress<L>;
+
   /// Two of these linearise and factorise. More would spare no worst tick, and no median one.
   static constexpr int most_kept_ticks = 5;
-  /// Iterations in a row whose linearisations have no feasible point, or too many limits.
-  static constexpr int most_troubles = 16;
-  // Lengths of a step, as shares of the inputs' terms.
-  static constexpr Scalar settled = Scalar{1} / 256;  // and so have the second derivatives
-  static constexpr Scalar close = Scalar{1} / 64;
-  static constexpr Scalar short_enough = Scalar{1} / 8;  // to take on trust
-
-  /// Of a step over the last: fast enough to keep a Hessian, and plainly shorter.
-  static constexpr Scalar fast_ratio = Scalar{1} / 8;
-  static constexpr Scalar shorter_ratio = Scalar{3} / 4;
-
-  struct Progress {
-    int iterations = 0;
-    int restarted_at = 0;
-    bool may_restart = false;
-    int nudges = 0;
-    int troubles = 0;
-    Status trouble = ok;  // of the last linearisation
-    bool is_exact = false;
-    bool may_be_exact = true;
-    bool keeps_hessian = false;
-    Scalar length = 0;  // of the last step
-    Scalar shortest = huge<Scalar>;
-    Penalty<L> penalty{};
-  };
 
   Status fault(const typename L::Stage& start, const Budget& budget) {
     if (budget.max_steps < 0 || !keeper.timing.is_sound() ||
@@ -147,17 +122,16 @@ class NonlinearEngine {
     const bool on_saddle = Iterates ? (progress.is_exact && subproblem.was_regularised()) ||
                                           subproblem.outran_regularisation()
                                     : subproblem.has_negative_curvature();
-    if (Iterates && on_saddle && progress.nudges < most_nudges &&
-        progress.length <= (progress.nudges == 0 ? close : tolerance)) {
+    if (Iterates && on_saddle && progress.is_time_to_nudge(tolerance)) {
       keeper.leave_saddle(functions, progress.nudges++ % 2 == 0 ? 1 : -1);
-      progress.shortest = huge<Scalar>;
+      progress.note_jump();
       return ok;
     }
     if (status == Status::solved && progress.length <= tolerance && subproblem.is_met() &&
         !subproblem.was_impeded()) {
       // The steps since the first may have brought an input to rest.
       if (progress.iterations > 1 && keeper.wake_inert_inputs(functions, progress.penalty)) {
-        progress.shortest = huge<Scalar>;
+        progress.note_jump();
         return ok;
       }
       nudge_due_ = !Iterates && on_saddle;
@@ -168,22 +142,14 @@ class NonlinearEngine {
       }
     }
 
-    const bool moved = keeper.advance(functions, care_for(progress, Iterates), progress.penalty);
-    progress.shortest = smaller(progress.shortest, progress.length);
-    // Heavy regularisation can crawl, so after a while convex steps take turns with it.
-    const bool crawls = progress.is_exact && subproblem.was_regularised() &&
-                        progress.iterations - progress.restarted_at > most_crawling;
-    progress.may_be_exact = moved && progress.trouble == ok && !crawls;
+    const bool moved = keeper.advance(functions, progress.care(Iterates), progress.penalty);
+    progress.note_step(moved, subproblem.was_regularised());
     if (status == Status::stopped) return status;
     const bool stuck = !moved && !progress.is_exact && !subproblem.was_impeded();
-    if (progress.may_restart && progress.trouble == ok &&
-        (stuck || 4 * progress.iterations >= patience))
+    if (progress.may_restart && progress.trouble == ok && (stuck || progress.quarters() > 0))
       return restart(functions, progress);
     if (progress.trouble == ok) return stuck ? Status::stalled : ok;
-    // One linearisation may conflict only by what it leaves out.
-    const bool has_settled =
-        progress.troubles > 1 && progress.length <= settled && !subproblem.was_impeded();
-    return stuck || has_settled || progress.troubles == most_troubles ? progress.trouble : ok;
+    return stuck || progress.is_trouble_lasting(subproblem.was_impeded()) ? progress.trouble : ok;
   }
 
   /// A game's merit is no potential, so a cold start can lead where it goes round or is blocked.
@@ -196,8 +162,8 @@ class NonlinearEngine {
   }
 
   /// Bock's multi-level iteration: where ticks are shorter than steps, a linearisation and its
-  /// factors serve for several ticks. The tick that linearises leaves
-  /// the factorisation to the next. It returns ok if a whole iteration must do instead.
+  /// factors serve for several ticks. The tick that linearises leaves the factorisation to the
+  /// next. It returns ok if a whole iteration must do instead.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status iterate_as_before(const Functions& functions, Progress& progress) {
     Subproblem<L>& subproblem = keeper.subproblem;
@@ -205,7 +171,7 @@ class NonlinearEngine {
     if (status == Status::operator_not_finite || subproblem.feedback() == nullptr) return ok;
     ++progress.iterations;
     take_stock(status, progress);
-    const bool moved = keeper.advance(functions, care_for(progress, false), progress.penalty);
+    const bool moved = keeper.advance(functions, progress.care(false), progress.penalty);
     jacobians_age_ += ageing();
     if (jacobians_age_ >= 1 || !moved || status != Status::solved || subproblem.was_impeded()) {
       jacobians_age_ = 0;
@@ -227,7 +193,7 @@ class NonlinearEngine {
           progress.keeps_hessian ? subproblem.solve_again(keeper.limits, budget) : Status::stalled;
       if (status != Status::solved && progress.may_be_exact && subproblem.can_be_exact()) {
         status = subproblem.solve_exactly(functions, keeper.current(), keeper.limits,
-                                          checks_for(progress), budget);
+                                          progress.checks(), budget);
       }
       progress.is_exact = status == Status::solved;
       if (status == Status::solved || status == Status::stopped) return status;
@@ -235,31 +201,9 @@ class NonlinearEngine {
     return subproblem.solve_convex(functions, keeper.current(), keeper.limits, !Iterates, budget);
   }
 
-  /// A game may have no equilibrium that is stable, or none with every player at a minimum.
-  static Checks checks_for(const Progress& progress) {
-    const int quarters =
-        4 * (progress.iterations - progress.restarted_at) / (patience - progress.restarted_at) +
-        (progress.nudges == most_nudges ? 1 : 0);
-    return quarters == 0 ? Checks::stable : (quarters == 1 ? Checks::convex : Checks::none);
-  }
-
   void take_stock(Status status, Progress& progress) const {
-    const Scalar before =
-        std::exchange(progress.length, keeper.subproblem.length(keeper.current()));
-    progress.keeps_hessian = progress.is_exact && keeper.subproblem.may_keep_hessian() &&
-                             progress.length < settled &&
-                             (progress.iterations == 1 || progress.length < fast_ratio * before);
-    progress.trouble = status == Status::too_many_active ? status : ok;
-    if (status == Status::empty_set) progress.trouble = Status::constraint_not_met;
-    progress.troubles = progress.trouble != ok ? progress.troubles + 1 : 0;
-  }
-
-  /// A short step can lose merit while it closes in, or to rounding that a cost hides. So one is
-  /// taken as it is, and after it each that is plainly the shortest yet.
-  static Care care_for(const Progress& progress, bool iterates) {
-    if (progress.length < short_enough && progress.length < shorter_ratio * progress.shortest)
-      return Care::whole;
-    return iterates && !progress.is_exact ? Care::best_gain : Care::first_gain;
+    progress.take_stock(status, keeper.subproblem.length(keeper.current()),
+                        keeper.subproblem.may_keep_hessian());
   }
 
   /// A symmetric meeting shows as a saddle only when it is nearly too late, and to one iteration

@@ -70,7 +70,7 @@ class PlanKeeper {
     return false;
   }
 
-  /// For a trajectory that has no linearisation. True if it has found one that has.
+  /// Another cold start. True if the model has a linearisation there, which it then leaves.
   template <class Functions>
   bool start_inside(const Functions& functions) {
     return cold().from_inside(functions, nudge(1));
