@@ -34,5 +34,5 @@ int main(int argc, char** argv) {
   loop.keep(static_cast<Real>(80 - up_from));
   loop.say("the pole is up after ", console::Fixed{Model::period * static_cast<Real>(up_from), 2},
            " s, and stays up");
-  return loop.finish(60000000);
+  return loop.finish(40000000);
 }

@@ -19,6 +19,7 @@ class CondensedPlan {
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
   using Inputs = Vector<Scalar, L::variables>;
+  using Operator = AffineOperator<Scalar, L::variables>;
 
  public:
   /// Of each input's unbalanced gradient, over its terms.
@@ -28,12 +29,13 @@ class CondensedPlan {
   /// visit(step, row, multiplier) for each row that has one. Otherwise the plan is lost.
   template <class Visit>
   MINTY_DETAIL_OUTLINE bool solve(Problem& problem, const Visit& visit) {
-    condense(problem);
+    Operator& op = *new (operator_bytes_) Operator;
+    condense(problem, op);
     Options<Scalar> options;
     options.tolerance = 0;
     options.relative_tolerance = tolerance;
     options.max_iterations = most_iterations;
-    const auto result = solver_.solve_warm(op_, set_, options);
+    const auto result = solver_.solve_warm(op, set_, options);
     if (result.status != Status::solved) return false;
     gradient_at(problem, result.x);
     const auto prices = solver_.multipliers(set_);
@@ -70,14 +72,14 @@ class CondensedPlan {
     }
   }
 
-  void condense(Problem& problem) {
+  void condense(Problem& problem, Operator& op) {
     const typename L::Stage start = std::exchange(problem.plan[0], {});
     {
       const ReferencesAside<L> aside(problem.model);
-      for (int j = 0; j < L::variables; ++j) op_.M.col(j) = gradient_at(problem, Inputs::Unit(j));
+      for (int j = 0; j < L::variables; ++j) op.M.col(j) = gradient_at(problem, Inputs::Unit(j));
     }
     problem.plan[0] = start;
-    op_.q = gradient_at(problem, Inputs::Zero());
+    op.q = gradient_at(problem, Inputs::Zero());
     set_.clear();
     visit_rows([&](int step, int row, int variable) {
       const auto [lower, upper] = problem.limits.range[step][row];
@@ -114,9 +116,10 @@ class CondensedPlan {
     return gradient;
   }
 
-  AffineOperator<Scalar, L::variables> op_;
-  Set set_;
-  SolverFor<Set> solver_;
+  // Eigen's matrices have no constexpr constructor, and a static controller must need none.
+  alignas(Operator) unsigned char operator_bytes_[sizeof(Operator)]{};
+  Set set_{};
+  SolverFor<Set> solver_{};
 };
 
 }  // namespace minty::detail

@@ -337,7 +337,7 @@ class PlanPivoting {
   Moves moves_{};
   CoupledRiccati<L> game_{};
   WorkingSet<L> set_;
-  typename L::Fallback fallback_;
+  typename L::Fallback fallback_{};
 };
 
 }  // namespace minty::detail
