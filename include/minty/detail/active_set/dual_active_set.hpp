@@ -164,6 +164,7 @@ class DualActiveSet {
   }
 
   MINTY_DETAIL_ONCE void split(Entering& entering) {
+    qr_.make_room(entering.used);
     entering.room = qr_.split(entering.normal, entering.used);
   }
 

@@ -60,11 +60,15 @@ class UpdatedQr {
     for (int i = 0; i < size_; ++i) to[i] = from[i];
   }
 
+  /// Must come before a vector with so many leading entries is split.
+  void make_room([[maybe_unused]] int used) {
+    if constexpr (in_chunks) used_ = larger(used_, used);
+  }
+
   /// Splits what is in `beyond`, which has length 1 and `used` leading entries, and returns the
   /// square of what is left. By Kahan and Parlett's rule, a second pass is needed only where much
   /// cancels.
-  MINTY_DETAIL_SHARED Scalar split(Split& parts, int used) {
-    if constexpr (in_chunks) used_ = larger(used_, used);
+  MINTY_DETAIL_SHARED Scalar split(Split& parts, int used = N) const {
     Scalar left = 0;
     for (int pass = 0; pass < 2 && most_cancelled * left < 1; ++pass) {
       orthogonalise(parts.beyond, parts.along, pass == 0 ? used : N);
