@@ -78,6 +78,8 @@ class Search {
   /// rounding can be in the way, which no restart mends.
   static constexpr Scalar floor = 32 * epsilon<Scalar>;
   static constexpr Scalar close = Precision<Scalar>::root_epsilon;
+  /// The estimate of rounding is its typical size, and one run's may be a few times that.
+  static constexpr Scalar noise_spread = 4;
 
   /// Where a proof is to be had, nothing less counts. A shape's supports give none, nor do
   /// soft rows.
@@ -187,7 +189,8 @@ class Search {
   MINTY_DETAIL_OUTLINE Status after_failure(const Call<Set>& call, Space& space) {
     const bool is_close = space.is_within(call, space.current, close);
     // Stiff soft rows raise the floor, which their proximal step measures.
-    const bool is_noise = has_soft_rows<Set> && space.imbalance.length <= space.imbalance.noise;
+    const bool is_noise =
+        has_soft_rows<Set> && space.imbalance.length <= noise_spread * space.imbalance.noise;
     const bool at_floor = is_noise || (is_close && space.is_within(call, space.current, floor));
     if (at_floor && ++floor_hits_ > 1) return Status::stalled;
     const bool hopeless =
