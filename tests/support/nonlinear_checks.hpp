@@ -6,12 +6,16 @@
 
 namespace check {
 
+/// Where a best response is sought. From zero prices it may pass through a constraint, and so find
+/// another local minimum. From the plan's own it can only leave a point that is no minimum.
+enum class Reach : bool { wide, local };
+
 /// Checks the last plan, from x, against the same model in double. Returns the most that any player
 /// gains by its best response nearby, as a share of its cost.
 template <class Controller, class Exact>
 double check_plan(const Controller& controller, const Exact& model,
                   const typename Controller::State& x, const typename Controller::Input& most,
-                  double tolerance) {
+                  double tolerance, Reach reach = Reach::wide) {
   using Dense = Eigen::VectorXd;
   constexpr int inputs = Controller::inputs;
   constexpr Eigen::Index horizon = Controller::horizon;
@@ -44,12 +48,15 @@ double check_plan(const Controller& controller, const Exact& model,
     for (int i = 0; i < limits; ++i) prices[k * limits + i] = double{controller.limit_price(i, k)};
   }
   if (tolerance > 0) CHECK(reference::plan_error(problem, plan, input_prices, prices) <= tolerance);
+  Dense first_prices = Dense::Zero(prices.size() + input_prices.size());
+  if (reach == Reach::local) first_prices << prices, input_prices.cwiseAbs();
   double gain = 0;
   for (int player = 0; player < Controller::players; ++player) {
     Dense values;
     const double cost = problem.evaluate(player, plan, values);
     gain = std::max(gain,
-                    (cost - reference::best_response(problem, player, plan, 1e-3)) / (cost + 1e-2));
+                    (cost - reference::best_response(problem, player, plan, 1e-3, first_prices)) /
+                        (cost + 1e-2));
   }
   return gain;
 }

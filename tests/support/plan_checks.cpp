@@ -79,7 +79,7 @@ double plan_error(const PlanProblem& problem, const Vec& inputs, const Vec& inpu
   return std::max(error, unbalanced / terms);
 }
 
-double best_response(const PlanProblem& problem, int player, Vec inputs, double shake) {
+double best_response(const PlanProblem& problem, int player, Vec inputs, double shake, Vec prices) {
   Vec values;
   problem.evaluate(player, inputs, values);
   const Vec allowed = values.cwiseMax(0);  // others' breaches may be beyond this player
@@ -90,7 +90,6 @@ double best_response(const PlanProblem& problem, int player, Vec inputs, double 
     own.push_back(j);
     inputs[j] += shake * problem.most[j] * random.gaussian();
   }
-  Vec prices = Vec::Zero(values.size() + inputs.size());
   Vec forces = prices;
   double stiffness = 30;
   const auto augmented = [&](const Vec& u) {

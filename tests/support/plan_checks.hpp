@@ -25,6 +25,8 @@ double plan_error(const PlanProblem& problem, const PlanProblem::Vec& inputs,
 
 /// The least cost that a player reaches by the method of multipliers, from `inputs` with its own
 /// shaken by a share of their bounds, while the others' stay.
-double best_response(const PlanProblem& problem, int player, PlanProblem::Vec inputs, double shake);
+/// `prices` are the first ones, of the constraints and then of the inputs' bounds.
+double best_response(const PlanProblem& problem, int player, PlanProblem::Vec inputs, double shake,
+                     PlanProblem::Vec prices);
 
 }  // namespace reference

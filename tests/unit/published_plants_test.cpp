@@ -57,11 +57,17 @@ int count_equilibria(Scalar most_input) {
     CAPTURE(seed);
     controller.reset();
     if (controller.tick(game, game.start(seed)).status != Status::solved) continue;
-    const double gain = check::check_plan(controller, Game<double>(), game.start(seed),
-                                          Game<Scalar>::Input::Constant(most_input),
-                                          double{check::by_precision<Scalar>(3e-3, 1e-6)});
-    CHECK(gain <= 1e-3);
-    ++solved;
+    const auto is_equilibrium = [&](check::Reach reach) {
+      return check::check_plan(controller, Game<double>(), game.start(seed),
+                               Game<Scalar>::Input::Constant(most_input),
+                               double{check::by_precision<Scalar>(3e-3, 1e-6)}, reach) <= 1e-3;
+    };
+    // One that is only local is rightly solved, but does not count.
+    if (is_equilibrium(check::Reach::wide)) {
+      ++solved;
+    } else {
+      CHECK(is_equilibrium(check::Reach::local));
+    }
   }
   return solved;
 }
