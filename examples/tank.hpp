@@ -55,7 +55,7 @@ struct Tank {
 
   template <class X, class U>
   X dynamics(const X& x, const U& u, int /*step*/) const {
-    const auto of_any = [this](const auto& at, const auto& with) { return rate(at, with); };
+    const auto of_any = [this](const auto& at, const auto& with) { return this->rate(at, with); };
     return minty::implicit_runge_kutta(of_any, x, u, period, 2);
   }
 

@@ -113,7 +113,8 @@ struct Yard {
   }
   template <class Number>
   static void limit(int /*car*/, const Number& x, const Number& y, Number* values) {
-    values[0] = x > 0 && x < 1 ? OF(-0.4) - y : Number(-1);
+    const bool has_reached_wall = x > 0;
+    values[0] = has_reached_wall && x < 1 ? OF(-0.4) - y : Number(-1);
     for (int k = 1; k <= 3; ++k)
       values[k] = OF(0.01 * k * k) - (x - OF(k)) * (x - OF(k)) - (y - OF(k)) * (y - OF(k));
   }

@@ -11,7 +11,8 @@ namespace minty::detail {
 enum class Care : std::uint8_t {
   whole,       // the whole, if it leads about where the linearisation said; otherwise as the next
   first_gain,  // the longest that gains
-  plain_gain,  // the same, but none if that gain is only rounding
+  quick_gain,  // the same, but none if it takes more than a few halvings
+  plain_gain,  // the longest that gains, but none if that gain is only rounding
   best_gain,   // the one that gains most, since a convex step can overshoot twofold and still gain
 };
 
@@ -25,7 +26,8 @@ struct LineSearch {
                                 Penalty<L>& penalty) const {
     penalty.raise(subproblem.multipliers);
     Scalar best = huge<Scalar>;
-    for (int halvings = 0; halvings <= most_halvings; ++halvings, step.share /= 2) {
+    const int most = care == Care::quick_gain ? few_halvings : most_halvings;
+    for (int halvings = 0; halvings <= most; ++halvings, step.share /= 2) {
       if (!step.run(functions, trial)) continue;
       if (care == Care::whole && halvings == 0 && is_as_predicted(step)) return true;
       const Merit<L> merit(functions, subproblem.model(), step.limits, penalty, step.from, trial);
@@ -44,6 +46,8 @@ struct LineSearch {
 
  private:
   static constexpr int most_halvings = 10;
+  /// A shorter step gains next to nothing, so that rounding would decide whether it is taken.
+  static constexpr int few_halvings = 3;
   /// Of how far a state ranges and moves: more is no longer of second order.
   static constexpr Scalar most_surprise = Scalar{1} / 8;
 

@@ -171,7 +171,9 @@ class NonlinearEngine {
     if (status == Status::operator_not_finite || subproblem.feedback() == nullptr) return ok;
     ++progress.iterations;
     take_stock(status, progress);
-    const bool moved = keeper.advance(functions, progress.care(false), progress.penalty);
+    // A step that must be cut far back shows that the Jacobians have gone stale.
+    const Care care = progress.care(false) == Care::whole ? Care::whole : Care::quick_gain;
+    const bool moved = keeper.advance(functions, care, progress.penalty);
     jacobians_age_ += ageing();
     if (jacobians_age_ >= 1 || !moved || status != Status::solved || subproblem.was_impeded()) {
       jacobians_age_ = 0;
