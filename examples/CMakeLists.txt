@@ -10,8 +10,8 @@ if(CMAKE_CROSSCOMPILING AND NOT MINTY_BOARD STREQUAL mps2-an386)
   return()
 endif()
 
-set(portable quadrotor.cpp rocket.cpp platoon.cpp inverters.cpp power_control.cpp friction.cpp
-             crossing.cpp swing_up.cpp motor.cpp tank.cpp allocation.cpp
+set(portable balance.cpp quadrotor.cpp rocket.cpp platoon.cpp inverters.cpp power_control.cpp
+             friction.cpp crossing.cpp swing_up.cpp motor.cpp tank.cpp allocation.cpp
              safety_filter.cpp markets.cpp traffic.c)
 foreach(source IN LISTS portable)
   minty_example(${source})

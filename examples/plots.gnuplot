@@ -16,6 +16,18 @@ set linetype 6 linecolor "#d55e00" linewidth 2
 set style data lines
 set grid linewidth 1
 
+set output images . "/balance.png"
+set multiplot layout 3,1 title "A cart balances a pole on noisy sensors, moves 1 m, and is pushed from 5 s on"
+set ylabel "place (m)"
+plot "balance.csv" using 1:3 with points pointtype 7 pointsize 0.3 linetype 2 title "samples", "" using 1:2 linetype 1 title "true"
+set ylabel "angle (rad)"
+plot "balance.csv" using 1:5 with points pointtype 7 pointsize 0.3 linetype 2 title "samples", "" using 1:4 linetype 1 title "true"
+set ylabel "force"
+set xlabel "time (s)"
+plot "balance.csv" using 1:6 linetype 3 linewidth 1 title "motor (limit 2)"
+unset multiplot
+unset xlabel
+
 set output images . "/quadrotor.png"
 set multiplot layout 2,1 title "A quadrotor climbs to 2 m, flies to a second point at 3 s, and is hit by a gust at 6 s"
 set ylabel "position (m)"

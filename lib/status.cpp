@@ -46,6 +46,12 @@ const char* to_string(Status status) noexcept {
       return "a nonlinear constraint cannot be met";
     case Status::ill_conditioned:
       return "the precision is too low for this model and these weights";
+    case Status::sample_missing:
+      return "a filter skipped a sample that was not finite";
+    case Status::not_observable:
+      return "the outputs do not show some state whose error would last";
+    case Status::invalid_covariance:
+      return "a covariance is missing, not finite or not positive";
   }
   return "unknown status";
 }

@@ -54,4 +54,25 @@ RiccatiWeight<Scalar, N> riccati_weight(const Matrix<Scalar, N>& a, const Matrix
   return result;
 }
 
+/// The same with a weight W on the inputs' change. It is on the last state and then the last
+/// inputs, for a controller that has TerminalInputs.
+template <class Scalar, int N, int M>
+RiccatiWeight<Scalar, N + M> riccati_weight(const Matrix<Scalar, N>& a,
+                                            const Matrix<Scalar, N, M>& b,
+                                            const std::common_type_t<Matrix<Scalar, N>>& q,
+                                            const std::common_type_t<Matrix<Scalar, M>>& r,
+                                            const std::common_type_t<Matrix<Scalar, M>>& w) {
+  // The last inputs join the state, and their change is the input.
+  Matrix<Scalar, N + M> joint_a = Matrix<Scalar, N + M>::Identity();
+  joint_a.template topLeftCorner<N, N>() = a;
+  joint_a.template topRightCorner<N, M>() = b;
+  const Matrix<Scalar, N + M, M> joint_b = joint_a.template rightCols<M>();
+  Matrix<Scalar, N + M> joint_q = Matrix<Scalar, N + M>::Zero();
+  joint_q.template topLeftCorner<N, N>() = q;
+  joint_q.template bottomRightCorner<M, M>() = r;
+  auto result = riccati_weight<Scalar, N + M, M>(joint_a, joint_b, joint_q, w);
+  result.weight.template bottomRightCorner<M, M>() -= r;  // which the last step pays already
+  return result;
+}
+
 }  // namespace minty

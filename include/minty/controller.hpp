@@ -26,12 +26,13 @@ namespace minty {
 template <class Scalar, class... Names>
 class Controller {
   using L = detail::Layout<Scalar, Names...>;
-  static_assert(!L::template has<FreeFinalTime> && !L::template has<OwnedLimits>,
+  static_assert(!(detail::is_one_of<Names, FreeFinalTime, OwnedLimits> || ...),
                 "minty: FreeFinalTime and OwnedLimits need a NonlinearController");
   using All = detail::EveryStep;
   using Settings = detail::Settings<L>;
   template <int Player>
   using OwnSquare = Matrix<Scalar, L::template checked_inputs_of<Player>()>;
+  static constexpr int limit_rows = detail::larger(L::limits, 1);
   /// Keeps an argument out of template deduction, so that it may be an Eigen expression.
   template <std::size_t Count>
   using List = std::common_type_t<Vector<Scalar, int{Count}>>;
@@ -62,7 +63,7 @@ class Controller {
 
   /// Takes the place of Q at the last step. See riccati_weight.
   template <int Player = 0>
-  void set_terminal_weight(const Matrix<Scalar, states>& terminal) {
+  void set_terminal_weight(const Matrix<Scalar, L::weighed>& terminal) {
     Settings::terminal_weight(engine_, L::template checked<Player>(), terminal);
   }
 
@@ -77,6 +78,12 @@ class Controller {
   template <int Player = 0, class When = All>
   bool set_reference(const State& state, When when = {}) {
     return Settings::reference(engine_, L::template checked<Player>(), state, when);
+  }
+
+  /// A row for each step.
+  template <int Player = 0>
+  void set_references(const Matrix<Scalar, horizon, states>& rows) {
+    for (int k = 0; k < horizon; ++k) set_reference<Player>(rows.row(k).transpose(), Step{k});
   }
 
   template <class When = All>
@@ -121,6 +128,20 @@ class Controller {
                  Scalar upper, When when = {}) {
     return set_limit_bounds(limit, lower, upper, when) &&
            Settings::normal(engine_, limit, on_state, on_input, when);
+  }
+
+  /// A row for each limit.
+  template <class When = All>
+  bool set_limits(const Matrix<Scalar, limit_rows, states>& on_state,
+                  const Matrix<Scalar, limit_rows, inputs>& on_input,
+                  const Vector<Scalar, limit_rows>& lower, const Vector<Scalar, limit_rows>& upper,
+                  When when = {}) {
+    bool exists = true;
+    for (int i = 0; i < limit_rows; ++i) {
+      exists = set_limit(i, on_state.row(i).transpose(), on_input.row(i).transpose(), lower[i],
+                         upper[i], when);
+    }
+    return exists;
   }
 
   /// Moves a limit, which is cheaper than replacing it.

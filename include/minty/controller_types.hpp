@@ -14,12 +14,19 @@ struct States {};
 /// One count for each player.
 template <int... OfEachPlayer>
 struct Inputs {};
+/// What is measured at each tick, for a filter or an OutputController.
+template <int Count>
+struct Outputs {};
 /// The steps that are predicted.
 template <int Steps>
 struct Horizon {};
 /// The inputs are held after this many steps.
 template <int Steps>
 struct ControlHorizon {};
+/// In place of that, for one player: the inputs are held over blocks of these many steps, and over
+/// the last to the end.
+template <int... Steps>
+struct MoveBlocks {};
 /// Room for limits that bind at once, each step of a limit counting as one.
 template <int Count>
 struct MaxActive {};
@@ -37,6 +44,9 @@ struct Cones {};
 struct SoftLimits {};
 struct RateWeights {};
 struct RateBounds {};
+/// With RateWeights and one player, the terminal weight is on the last state and then the last
+/// inputs.
+struct TerminalInputs {};
 /// A known term in the dynamics.
 struct Disturbance {};
 /// References and the disturbance may differ by step.
@@ -49,6 +59,17 @@ struct VaryingModel {};
 struct OwnedLimits {};
 /// The length of a NonlinearController's horizon is one of its unknowns.
 struct FreeFinalTime {};
+
+// Features of an OutputController.
+
+struct OutputBounds {};
+/// Inputs of the plant that are measured, and not chosen.
+template <int Count>
+struct MeasuredDisturbances {};
+/// Constant loads are estimated, so that the outputs settle on their references.
+struct OffsetFree {};
+/// A weight on the inputs pulls them to the steady state that the reference needs.
+struct SteadyTargets {};
 
 /// Confines a setting to one step. Step k, from 0, has the inputs u[k] and the state x[k + 1].
 struct Step {

@@ -37,9 +37,10 @@ class NonlinearController {
   using Own = typename Extension::Own;
   using L = typename Extension::Type;
   using All = detail::EveryStep;
-  static_assert(!Own::template has<Disturbance> && L::cones == 0 && L::free_steps == L::horizon,
-                "minty: a NonlinearController takes no ControlHorizon, Cones or Disturbance; "
-                "write those in the model");
+  static_assert(!Own::template has<Disturbance> && L::cones == 0 && L::free_steps == L::horizon &&
+                    L::weighed == L::states,
+                "minty: a NonlinearController takes no ControlHorizon, MoveBlocks, TerminalInputs, "
+                "Cones or Disturbance; write those in the model");
   static_assert(!Extension::frees_time || Own::players == 1,
                 "minty: FreeFinalTime needs one player");
   static_assert(L::stage < 256, "minty: at most 255 states and inputs together");

@@ -26,6 +26,9 @@ enum class Status : std::uint8_t {
   too_many_active = 17,      ///< more limits bind than a controller has room for
   constraint_not_met = 18,   ///< no point was found that meets the nonlinear constraints
   ill_conditioned = 19,      ///< the precision is too low for a controller's model and weights
+  sample_missing = 20,       ///< a filter skipped a sample that was not finite
+  not_observable = 21,       ///< the outputs do not show some state whose error would last
+  invalid_covariance = 22,   ///< a covariance is missing, not finite or not positive
 };
 
 /// One line of English for a log. Never null.

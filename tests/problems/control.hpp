@@ -55,6 +55,7 @@ struct Problem {
       if (count > 0) first_input[++players] = inputs += count;
     }
     horizon = free_steps = steps;
+    for (int k = 0; k < most_stages; ++k) first_step[k] = k;
     stages = 1;
     Stage& one = stage[0] = {};
     one.a = Mat::Identity(states, states);
@@ -79,12 +80,20 @@ struct Problem {
 
   const Stage& at(int step) const { return stage[stages > 1 ? step : 0]; }
 
+  /// Of steps over which the inputs are held.
+  int block_of(int step) const {
+    int block = std::min(step, free_steps - 1);
+    while (block < most_stages && first_step[block] > step) --block;
+    return block;
+  }
+
   int states = 0;
   int inputs = 0;
   int players = 0;
   int first_input[most_players + 1] = {};
   int horizon = 0;
   int free_steps = 0;
+  int first_step[most_stages] = {};  // of the first blocks
   int limits = 0;
   int stages = 1;
   Mat terminal[most_players];

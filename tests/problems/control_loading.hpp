@@ -52,6 +52,8 @@ struct Loader<minty::Controller<ScalarType, Names...>> {
       counts[i] = Layout::first_input(i + 1) - Layout::first_input(i);
     problem.reset(n, {counts[0], counts[1], counts[2], counts[3]}, Layout::horizon);
     problem.free_steps = Layout::free_steps;
+    for (int k = 0; k < std::min(Layout::free_steps, most_stages); ++k)
+      problem.first_step[k] = Layout::first_step(k);
     problem.limits = Layout::limits;
   }
 

@@ -145,7 +145,7 @@ Condensed::Condensed(const control::Problem& problem, const control::Vec& state,
   for (int k = 0; k < problem.horizon; ++k) {
     const control::Stage& stage = problem.at(k);
     Affine u{Mat::Zero(m, size), Vec::Zero(m)};
-    u.gain.middleCols(m * std::min(k, problem.free_steps - 1), m).setIdentity();
+    u.gain.middleCols(m * problem.block_of(k), m).setIdentity();
     const Affine change = u + Mat(-Mat::Identity(m, m)) * before;
     x = wide(stage.a) * x + wide(stage.b) * u - Vec(-wide(stage.disturbance));
     inputs.push_back(before = u);

@@ -23,4 +23,9 @@ Controllers two_players();
 Controllers three_players_with_held_inputs();
 Controllers four_plain_players();
 
+// With MoveBlocks, each in one precision.
+Controllers one_player_with_blocks();
+Controllers one_player_with_stored_blocks();
+Controllers one_cramped_player_with_blocks();
+
 }  // namespace check

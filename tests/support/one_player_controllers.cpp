@@ -22,7 +22,14 @@ template <class Scalar>
 using Stored = Steady<Scalar, Horizon<7>, minty::ControlHorizon<2>, MaxActive<96>>;
 template <class Scalar>
 using Cramped = Steady<Scalar, Horizon<16>, MaxActive<6>>;
+using Blocked =
+    Full<float, States<3>, Inputs<2>, Horizon<10>, minty::MoveBlocks<2, 1, 3, 2>, MaxActive<128>>;
+using StoredBlocks = Steady<double, Horizon<7>, minty::MoveBlocks<3, 2>, MaxActive<96>>;
+using CrampedBlocks =
+    Steady<float, Horizon<20>, minty::MoveBlocks<2, 1, 2, 1, 1, 2, 1, 3, 1, 1, 2, 1, 1>,
+           MaxActive<6>>;
 
+static_assert(control::Loader<StoredBlocks>::Layout::stores_rows);
 static_assert(control::Loader<Stored<float>>::Layout::stores_rows);
 
 }  // namespace
@@ -31,6 +38,9 @@ Controllers one_player() { return in_both_precisions<One>(); }
 Controllers one_player_with_held_inputs() { return in_both_precisions<Held>(); }
 Controllers one_player_with_stored_rows() { return in_both_precisions<Stored>(); }
 Controllers one_cramped_player() { return in_both_precisions<Cramped>(); }
+Controllers one_player_with_blocks() { return {std::make_shared<Erased<Blocked>>()}; }
+Controllers one_player_with_stored_blocks() { return {std::make_shared<Erased<StoredBlocks>>()}; }
+Controllers one_cramped_player_with_blocks() { return {std::make_shared<Erased<CrampedBlocks>>()}; }
 Controllers one_plain_player() { return in_both_precisions<Plain>(); }
 
 }  // namespace check

@@ -57,7 +57,7 @@ struct Dense {
     for (int k = 0; k < problem.horizon; ++k) {
       const control::Stage& stage = problem.at(k);
       Rows u = constants(control::Vec::Zero(problem.inputs));
-      const auto first = static_cast<std::size_t>(std::min(k, problem.free_steps - 1)) * u.size();
+      const auto first = static_cast<std::size_t>(problem.block_of(k)) * u.size();
       for (std::size_t j = 0; j < u.size(); ++j) u[j][first + j] = 1;
       Rows next = constants(stage.disturbance);
       add_product(next, stage.a, x);
@@ -71,7 +71,7 @@ struct Dense {
         add_cost(problem, player, stage.rate, u, before);
       }
       add_bounds(x, stage.state);
-      if (k < problem.free_steps) add_bounds(u, stage.input);
+      if (k == 0 || problem.block_of(k) > problem.block_of(k - 1)) add_bounds(u, stage.input);
       before = u;
     }
   }

@@ -38,6 +38,10 @@ using Vec = minty::Vector<float, 3>;
 extern Vec (*op)(const Vec&), start;
 }  // namespace generality::block0
 
+namespace outputs {
+extern minty::Matrix<float, 2> A, B, C, Q, W;
+}  // namespace outputs
+
 #define AFTER_NONLINEAR extern struct Pendulum pendulum;
 
 }  // namespace docs

@@ -48,6 +48,7 @@ target_link_libraries(unit_solver PRIVATE Threads::Threads)
 target_link_options(unit_solver PRIVATE LINKER:--wrap=malloc,--wrap=_Znwm,--wrap=_Znam)
 
 minty_area(controllers ${controller_loops} controller_property ill_conditioned controller control_design
+           kalman_filter output_controller
            SUPPORT control_checks game_controllers one_player_controllers)
 minty_area(nonlinear ${published_plants} nonlinear nonlinear_limits nonlinear_features nonlinear_plants
            integrators SUPPORT control_checks)

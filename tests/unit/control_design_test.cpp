@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 
+#include "minty/controller.hpp"
 #include "problems/random_control.hpp"
 #include "support/check.hpp"
 #include "support/dense_control.hpp"
@@ -160,4 +161,57 @@ TEST_CASE_TEMPLATE("riccati_weight at the edges", Scalar, PRECISIONS) {
   CHECK(scalar_weight<Scalar>(1, 0, 1, 1).status == Status::no_riccati_solution);
   CHECK(scalar_weight<Scalar>(0.5, 1, 1, -9).status == Status::not_convex);
   CHECK(scalar_weight<Scalar>(check::nan<Scalar>, 1, 1, 1).status == Status::invalid_model);
+}
+
+TEST_CASE(
+    "with a terminal weight that counts the rates, two steps give the endless plan's inputs") {
+  using Mpc = minty::Controller<float, minty::States<3>, minty::Inputs<2>, minty::Horizon<2>,
+                                minty::RateWeights, minty::TerminalInputs>;
+  static Mpc mpc;
+  for (int seed = 0; seed < 60; ++seed) {
+    CAPTURE(seed);
+    problems::Random random(seed);
+    const auto gaussian = [&](int rows, int columns) {
+      Wide matrix(rows, columns);
+      for (long double& entry : matrix.reshaped()) entry = random.gaussian();
+      return matrix;
+    };
+    // Weights that lie decades apart take the square-root recursion.
+    const auto weight = [&](int size) {
+      Wide matrix = Wide::Zero(size, size);
+      for (long double& entry : matrix.diagonal())
+        entry = std::pow(10.0L, (seed % 3) * random.uniform(-1, 1));
+      return matrix;
+    };
+    Wide a = Wide::Identity(5, 5);  // of the state and the last inputs
+    a.topRows(3) = gaussian(3, 5) / 2;
+    const Wide b = a.rightCols(2);
+    const Wide q = weight(5);
+    const Wide w = weight(2);
+    const Wide cost = endless_cost(a, b, q, w);
+    Wide rest = gaussian(5, 1);
+    rest.topRows(3) = (Wide::Identity(3, 3) - a.topLeftCorner(3, 3)).inverse() * b.topRows(3) *
+                      rest.bottomRows(2);
+    const Wide error = gaussian(5, 1);
+    const Wide start = rest + error;
+    const Wide right = start.bottomRows(2) -
+                       (w + b.transpose() * cost * b).inverse() * b.transpose() * cost * a * error;
+
+    const Matrix<float, 5> dynamics = a.cast<float>();
+    const Matrix<float, 5> weights = q.cast<float>();
+    const auto terminal = minty::riccati_weight<float, 3, 2>(
+        dynamics.topLeftCorner<3, 3>(), dynamics.topRightCorner<3, 2>(),
+        weights.topLeftCorner<3, 3>(), weights.bottomRightCorner<2, 2>(), w.cast<float>());
+    REQUIRE(terminal.status == Status::solved);
+    mpc.set_dynamics(dynamics.topLeftCorner<3, 3>(), dynamics.topRightCorner<3, 2>());
+    mpc.set_weights(weights.topLeftCorner<3, 3>(), weights.bottomRightCorner<2, 2>());
+    mpc.set_rate_weight(w.cast<float>());
+    mpc.set_terminal_weight(terminal.weight);
+    mpc.set_reference(rest.topRows(3).cast<float>());
+    mpc.set_input_reference(rest.bottomRows(2).cast<float>());
+    mpc.set_last_inputs(start.bottomRows(2).cast<float>());
+    const auto move = mpc.tick(start.topRows(3).cast<float>());
+    CHECK(move.status == Status::solved);
+    CHECK((move.inputs.cast<long double>() - right).norm() <= 1e-3L * (1 + right.norm()));
+  }
 }

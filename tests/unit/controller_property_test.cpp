@@ -83,6 +83,33 @@ Tally run_seeds(const check::Controllers& controllers, int seeds, unsigned wante
   return tally;
 }
 
+int count_right_overflows(const check::Controllers& controllers) {
+  static Problem problem;
+  static Problem converted;
+  int overflows = 0;
+  for (int seed = 0; seed < 100; ++seed) {
+    CAPTURE(seed);
+    Generator generator(seed);
+    controllers[0]->shape(problem);
+    generator.fill(problem,
+                   input_bounds | references | disturbance | (seed % 3 == 0 ? 0U : rate_weights));
+    const Units units = seed % 2 == 1 ? generator.units(problem) : Units::plain(problem);
+    units.convert(converted = problem);
+    for (const auto& controller : controllers) {
+      controller->load(converted);
+      for (const double size : {4.0, 0.1}) {
+        const check::Truth truth(problem, size * generator.gaussian(3, 1), Vec::Zero(2));
+        const check::Tick tick = check::tick_in(*controller, units, truth);
+        CHECK((tick.status == Status::solved || tick.status == Status::too_many_active));
+        overflows += tick.status == Status::too_many_active ? 1 : 0;
+        check::inputs_are_safe(problem, tick);
+        CHECK((tick.inputs - truth.first_inputs()).cwiseAbs().maxCoeff() < 1e-3);
+      }
+    }
+  }
+  return overflows;
+}
+
 }  // namespace
 
 TEST_CASE("each feature on its own") {
@@ -110,38 +137,17 @@ TEST_CASE("one player: every combination of linear features is solved") {
 }
 
 TEST_CASE("one player: so it is from stored rows") {
-  const Tally tally =
-      run_seeds(check::one_player_with_stored_rows(), 400, 0, every_trait & ~(cones | by_step));
-  CHECK(tally.priced > 1000);
-  CHECK(tally.infeasible > 40);
+  for (const auto make :
+       {check::one_player_with_stored_rows, check::one_player_with_stored_blocks}) {
+    const Tally tally = run_seeds(make(), 400, 0, every_trait & ~(cones | by_step));
+    CHECK(tally.priced > 1000);
+    CHECK(tally.infeasible > 40);
+  }
 }
 
 TEST_CASE("input bounds that outnumber the room several times still give the best inputs") {
-  static Problem problem;
-  static Problem converted;
-  const check::Controllers controllers = check::one_cramped_player();
-  int overflows = 0;
-  for (int seed = 0; seed < 100; ++seed) {
-    CAPTURE(seed);
-    Generator generator(seed);
-    controllers[0]->shape(problem);
-    generator.fill(problem,
-                   input_bounds | references | disturbance | (seed % 3 == 0 ? 0U : rate_weights));
-    const Units units = seed % 2 == 1 ? generator.units(problem) : Units::plain(problem);
-    units.convert(converted = problem);
-    for (const auto& controller : controllers) {
-      controller->load(converted);
-      for (const double size : {4.0, 0.1}) {
-        const check::Truth truth(problem, size * generator.gaussian(3, 1), Vec::Zero(2));
-        const check::Tick tick = check::tick_in(*controller, units, truth);
-        CHECK((tick.status == Status::solved || tick.status == Status::too_many_active));
-        overflows += tick.status == Status::too_many_active ? 1 : 0;
-        check::inputs_are_safe(problem, tick);
-        CHECK((tick.inputs - truth.first_inputs()).cwiseAbs().maxCoeff() < 1e-3);
-      }
-    }
-  }
-  CHECK(overflows > 150);
+  CHECK(count_right_overflows(check::one_cramped_player()) > 150);
+  CHECK(count_right_overflows(check::one_cramped_player_with_blocks()) > 50);
 }
 
 TEST_CASE("one player: with cones too, 99.5% are") {
@@ -150,6 +156,16 @@ TEST_CASE("one player: with cones too, 99.5% are") {
     CHECK(tally.priced > 500);
     CHECK(200 * tally.unsolved <= tally.feasible);
   }
+}
+
+TEST_CASE("one player: so they are with move blocks") {
+  const check::Controllers controllers = check::one_player_with_blocks();
+  const Tally linear = run_seeds(controllers, 200, 0, every_trait & ~cones);
+  CHECK(linear.priced > 400);
+  CHECK(linear.infeasible > 20);
+  const Tally curved = run_seeds(controllers, 200, 0, every_trait, always);
+  CHECK(curved.priced > 400);
+  CHECK(200 * curved.unsolved <= curved.feasible);
 }
 
 TEST_CASE("redundant and degenerate limits on unstable plants, over a long horizon") {

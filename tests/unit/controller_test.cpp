@@ -406,3 +406,19 @@ TEST_CASE("a horizon of a thousand steps") {
   CHECK(move.inputs[0] == 1);
   CHECK(cart.predicted_state(999).norm() < 1e-6F);
 }
+
+TEST_CASE("a horizon of references and a matrix of limits each take one call") {
+  using Pair = minty::Vector<float, 2>;
+  static minty::Controller<float, minty::States<1>, minty::Inputs<1>, minty::Horizon<3>,
+                           minty::Preview, minty::Limits<2>>
+      mpc;
+  using One = decltype(mpc)::State;
+  mpc.set_dynamics(One(1), One(1));
+  mpc.set_weights(One(1), One(0));
+  mpc.set_references({-3, -1, 9});
+  // The state is at least -2, and the input at most 4.
+  CHECK(mpc.set_limits(Pair(1, 0), Pair(0, 1), Pair(-2, -99), Pair(99, 4)));
+  REQUIRE(mpc.tick(One(0)).status == minty::Status::solved);
+  const float right[] = {-2, 2, 6};
+  for (int k = 0; k < 3; ++k) CHECK(std::abs(mpc.predicted_state(k)[0] - right[k]) < 1e-5F);
+}

@@ -24,6 +24,9 @@ class Status(IntEnum):
     too_many_active = 17
     constraint_not_met = 18
     ill_conditioned = 19
+    sample_missing = 20
+    not_observable = 21
+    invalid_covariance = 22
 
     def __str__(self) -> str:
         return self.name

@@ -75,7 +75,8 @@ class Clamping {
     for (int i = 0; i < search.size(); ++i) {
       if (!is_input_bound(problem, search, i)) continue;
       const Limit limit = search.limit(i);
-      problem.clamps.side[limit.step][limit.row - L::first_input_row] = limit.lower ? -1 : 1;
+      problem.clamps.side[L::own_block(limit.step)][limit.row - L::first_input_row] =
+          limit.lower ? -1 : 1;
     }
     return problem.clamps.any = true;
   }
@@ -98,10 +99,10 @@ class Clamping {
                            gradient, before);
       }
       problem.step_back(k, gradient, before, slope.data);
-      for (int j = 0; k < L::free_steps && j < L::inputs; ++j) {
-        std::int8_t& side = problem.clamps.side[k][j];
+      for (int j = 0; L::is_free(k) && j < L::inputs; ++j) {
+        std::int8_t& side = problem.clamps.side[L::own_block(k)][j];
         if (2 * count >= L::capacity ||
-            static_cast<Scalar>(side) * slope[k * L::inputs + j] <= rounding)
+            static_cast<Scalar>(side) * slope[L::own_block(k) * L::inputs + j] <= rounding)
           continue;
         side = 0;
         ++count;
@@ -116,7 +117,8 @@ class Clamping {
     for (int k = 0; k < L::free_steps; ++k) {
       for (int j = 0; j < L::inputs; ++j) {
         const std::int8_t side = problem.clamps.side[k][j];
-        const Scalar bound = problem.bound_of(limit_at(k, L::first_input_row + j, side < 0));
+        const Scalar bound =
+            problem.bound_of(limit_at(L::first_step(k), L::first_input_row + j, side < 0));
         problem.goal[k * L::inputs + j] =
             side != 0 ? bound / problem.feedback.gain[k].shaping[j][j] : 0;
       }

@@ -130,7 +130,7 @@ class ControlEngine : public Preparation<L> {
     if (!interrupted_ && is_in_doubt(status)) status = Status::ill_conditioned;
     if (status == Status::solved) {
       const bool touches_limits = search_.size() > 0 || row_states_.any_accepted();
-      problem_.write_inputs(touches_limits ? L::free_steps : 1);
+      problem_.write_inputs(touches_limits ? L::free_span : 1);
       if (touches_limits) snap_inputs(problem_, row_states_, search_);
       return {status, larger(larger(share, row_states_.largest_accepted), epsilon<Scalar>),
               counter.steps()};

@@ -69,7 +69,7 @@ struct ControlProblem {
     return false;
   }
   bool is_clamped([[maybe_unused]] int step, [[maybe_unused]] int input) const {
-    if constexpr (L::may_clamp) return clamps.side[step][input] != 0;
+    if constexpr (L::may_clamp) return clamps.side[L::own_block(step)][input] != 0;
     return false;
   }
 
@@ -109,7 +109,7 @@ struct ControlProblem {
       }
     }
     // The bounds of an input that is held may contradict those of the step that it is held from.
-    if (Rows::is_input(limit.row) && limit.step < L::free_steps) return Firmness::input_bound;
+    if (Rows::is_input(limit.row) && L::is_free(limit.step)) return Firmness::input_bound;
     return Rows::is_input(limit.row) || Rows::is_rate(limit.row) ? Firmness::actuator
                                                                  : Firmness::state;
   }
@@ -184,7 +184,7 @@ struct ControlProblem {
     if (L::limits > 0 && Rows::is_general(limit.row))
       return bound + limits.terms_of(limit.step, limit.row, stage);
     const int entry = Rows::entry_of(limit.row);
-    const bool fed_back = entry >= L::states && limit.step < L::free_steps;
+    const bool fed_back = entry >= L::states && L::is_free(limit.step);
     return bound +
            (fed_back ? input_terms(limit.step, entry - L::states) : magnitude(stage[entry]));
   }
@@ -198,7 +198,8 @@ struct ControlProblem {
   /// The size of a free input's terms.
   Scalar input_terms(int step, int input) const {
     return magnitude(plan[step + 1][L::states + input]) +
-           dot_magnitude(feedback.gain[step].rows[input].data, plan[step].data, L::memory);
+           dot_magnitude(feedback.gain[L::own_block(step)].rows[input].data, plan[step].data,
+                         L::memory);
   }
 
   /// Adds a limit's normal, times `multiplier`, to the gradients in its stage and in the one
@@ -218,9 +219,8 @@ struct ControlProblem {
                  bool in_states = true) const {
     feedback.step_back(model, step, gradient, in_moves, in_states);
     if constexpr (L::may_clamp) {
-      for (int j = 0; MINTY_DETAIL_RARELY(clamps.any) && step < L::free_steps && j < L::inputs;
-           ++j) {
-        if (is_clamped(step, j)) in_moves[step * L::inputs + j] = 0;
+      for (int j = 0; MINTY_DETAIL_RARELY(clamps.any) && L::is_free(step) && j < L::inputs; ++j) {
+        if (is_clamped(step, j)) in_moves[L::own_block(step) * L::inputs + j] = 0;
       }
     }
     if constexpr (L::has_rates) {
@@ -282,18 +282,24 @@ struct ControlProblem {
     }
   }
 
-  /// A player's gradient in the states of a step, in the plan.
+  /// A player's gradient in the states of a step, in the plan, with all of the terminal weight's.
   void add_state_gradient(int player, int step, Scalar* gradient) const {
     model.add_state_gradient(player, step, plan[step + 1].data, gradient);
+    if constexpr (L::template has<TerminalInputs>) {
+      if (step == L::horizon - 1) model.add_terminal_input_gradient(plan[L::horizon], gradient);
+    }
     if constexpr (has_cones) cones.add_penalty_gradients(step, false, plan[step + 1], gradient);
   }
 
-  /// weight += a player's curvature in the states of a step. Its lines may be longer.
+  /// weight += the curvature that goes with that. Its lines may be longer.
   template <class Weight>
   void add_state_weight(int player, int step, Weight& weight) const {
     const typename L::StateSquare& own = model.state_weight(player, step);
     for (int i = 0; i < L::states; ++i) {
       for (int j = 0; j < L::states; ++j) weight[i][j] += own[i][j];
+    }
+    if constexpr (L::template has<TerminalInputs>) {
+      if (step == L::horizon - 1) model.add_terminal_input_weight(weight);
     }
     if constexpr (has_cones) cones.add_penalties(step, false, weight);
   }

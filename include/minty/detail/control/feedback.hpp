@@ -28,11 +28,11 @@ struct Feedback {
   MINTY_DETAIL_HOT void roll_out(const StageModel<L>& model, const Scalar* moves,
                                  typename L::Plan& plan, int last, const Confining* limits,
                                  bool disturbed = true) const {
-    for (int k = 0; k <= last; ++k, moves += L::inputs) {
+    for (int k = 0; k <= last; ++k) {
       const Stage& from = plan[k];
       Stage& to = plan[k + 1];
-      store(&to[L::states], k < L::free_steps ? inputs_at(gain[k], from, moves)
-                                              : load<L::inputs>(&from[L::states]));
+      store(&to[L::states], L::is_free(k) ? inputs_at(gain[L::own_block(k)], from, moves)
+                                          : load<L::inputs>(&from[L::states]));
       if (limits != nullptr) limits->confine_inputs(k, from, to);
       State next = drift(model, k, disturbed);
       if constexpr (knows_zeros) {
@@ -42,6 +42,7 @@ struct Feedback {
       }
       inline_combine(next, model.dynamics[k].of_inputs, &to[L::states]);
       store(to.data, next);
+      if (!L::has_blocks || L::is_free(k)) moves += L::inputs;
     }
   }
 
@@ -64,18 +65,19 @@ struct Feedback {
     MINTY_DETAIL_UNROLL
     for (int j = 0; j < L::inputs; ++j)
       pull[j] += std::exchange(gradient[L::states + j], Scalar{0});
-    if (step >= L::free_steps) return store(&gradient[L::states], pull);
+    if (!L::is_free(step)) return store(&gradient[L::states], pull);
 
+    const int block = L::own_block(step);
     Array<Scalar, L::memory> earlier = load<L::memory>(gradient.data);
-    inline_combine(earlier, gain[step].rows, pull.data);
+    inline_combine(earlier, gain[block].rows, pull.data);
     store(gradient.data, earlier);
-    in_moves += step * L::inputs;
+    in_moves += block * L::inputs;
     MINTY_DETAIL_UNROLL
     for (int i = 0; i < L::inputs; ++i) {
       if constexpr (L::players == 1) {
-        Scalar sum = gain[step].shaping[i][0] * pull[0];
+        Scalar sum = gain[block].shaping[i][0] * pull[0];
         MINTY_DETAIL_UNROLL
-        for (int j = 1; j <= i; ++j) sum += gain[step].shaping[i][j] * pull[j];
+        for (int j = 1; j <= i; ++j) sum += gain[block].shaping[i][j] * pull[j];
         in_moves[i] = sum;
       } else {
         in_moves[i] = pull[i];
@@ -83,24 +85,24 @@ struct Feedback {
     }
   }
 
-  /// What a step's moves add to the feedback's inputs.
-  Input offset_of(int step, const Scalar* moves) const {
+  /// What a block's moves add to the feedback's inputs.
+  Input offset_of(int block, const Scalar* moves) const {
     if constexpr (L::players == 1) {
       Input offset{};
       for (int i = 0; i < L::inputs; ++i)
-        loop_add_scaled(offset.data, moves[i], gain[step].shaping[i].data, i + 1);
+        loop_add_scaled(offset.data, moves[i], gain[block].shaping[i].data, i + 1);
       return offset;
     }
     return load<L::inputs>(moves);
   }
 
   /// The reverse.
-  void find_move([[maybe_unused]] int step, Input offset, Scalar* moves) const {
+  void find_move([[maybe_unused]] int block, Input offset, Scalar* moves) const {
     for (int i = L::inputs - 1; i >= 0; --i) {
       moves[i] = offset[i];
       if constexpr (L::players == 1) {
-        moves[i] /= gain[step].shaping[i][i];
-        loop_add_scaled(offset.data, -moves[i], gain[step].shaping[i].data, i);
+        moves[i] /= gain[block].shaping[i][i];
+        loop_add_scaled(offset.data, -moves[i], gain[block].shaping[i].data, i);
       }
     }
   }

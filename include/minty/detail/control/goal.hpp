@@ -86,7 +86,7 @@ class Goal {
 
   /// A reference that nothing weighs has none.
   static bool has_effect(const StageModel<L>& model, int column) {
-    bool any = column >= L::stage;
+    bool any = column >= L::stage || L::template has<TerminalInputs>;
     for (int k = 0; k < L::horizon && !any; ++k) {
       any = (column < L::states ? largest_magnitude(model.state_weight(0, k)[column])
                                 : largest_magnitude(model.input_weight[k][column - L::states])) > 0;

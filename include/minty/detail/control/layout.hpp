@@ -5,6 +5,7 @@
 #pragma once
 
 #include "minty/controller_types.hpp"
+#include "minty/detail/control/move_blocks.hpp"
 #include "minty/detail/control/precomputed.hpp"
 #include "minty/detail/core/matrix.hpp"
 
@@ -50,16 +51,20 @@ template <class Name>
 inline constexpr bool is_known =
     is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
               Preview, VaryingLimits, VaryingModel, FreeFinalTime, OwnedLimits, Linearised,
-              Limits<0>, Cones<0>> ||
+              TerminalInputs, Limits<0>, Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
-    size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 ||
+    size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 || BlocksIn<Name>::count > 0 ||
     !std::is_void_v<typename TablesIn<Name>::Type> || std::is_base_of_v<FallbackName, Name>;
 
 /// Takes the place of what a controller does not name.
 struct Unnamed {};
 template <bool Named, class T>
 using IfNamed = std::conditional_t<Named, T, Unnamed>;
+
+/// In a list of names, one that says nothing unless it is wanted.
+template <bool Wanted, class Name>
+using NameIf = std::conditional_t<Wanted, Name, Limits<0>>;
 
 template <class... Names>
 struct FallbackIn {
@@ -93,13 +98,36 @@ struct Layout {
   static constexpr int players = larger(Players::count, 1);
   static constexpr int inputs = larger(Players::first_input(players), 1);
   static constexpr int horizon = size<Horizon>(1);
-  static constexpr int free_steps = size<ControlHorizon>(horizon);
+
+  // The inputs are free at the first step of each block. Without MoveBlocks every block but the
+  // last is one step.
+  using Blocks = BlocksIn<Names...>;
+  static constexpr bool has_blocks = Blocks::count > 0;
+  static constexpr int free_steps = has_blocks ? Blocks::count : size<ControlHorizon>(horizon);
   static_assert(free_steps <= horizon, "minty: ControlHorizon must not exceed Horizon");
+  static_assert(!has_blocks ||
+                    (Blocks::steps <= horizon && players == 1 && size<ControlHorizon>(0) == 0),
+                "minty: MoveBlocks must fit in Horizon, and need one player and no ControlHorizon");
+  static constexpr int first_step(int block) { return Blocks::first_step(block); }
+  static constexpr int block_of(int step) {
+    return smaller(Blocks::block_of(step), free_steps - 1);
+  }
+  /// The same, of a step within the free span.
+  static constexpr int own_block(int step) { return Blocks::block_of(step); }
+  static constexpr bool is_free(int step) {
+    return has_blocks ? step == first_step(own_block(step)) : step < free_steps;
+  }
+  /// The steps up to the last that is free.
+  static constexpr int free_span = Blocks::first_step(free_steps - 1) + 1;
 
   static constexpr int stage = states + inputs;
   static constexpr int variables = inputs * free_steps;
   /// The leading entries of the last stage that the next inputs depend on.
   static constexpr int memory = has<RateWeights> || free_steps < horizon ? stage : states;
+  /// Those of a stage that the terminal weight is on.
+  static constexpr int weighed = has<TerminalInputs> ? stage : states;
+  static_assert(!has<TerminalInputs> || (has<RateWeights> && players == 1),
+                "minty: TerminalInputs needs RateWeights and one player");
 
   static constexpr bool has_rates = (is_one_of<Names, RateBounds, RateWeights> || ...);
   static constexpr int limits = size<Limits>(0);
@@ -162,7 +190,9 @@ struct Layout {
   static constexpr bool clamps_on_overflow = may_clamp && !has<Linearised>;
 
   /// How many moves can affect a step.
-  static constexpr int moves_up_to(int step) { return inputs * smaller(step + 1, free_steps); }
+  static constexpr int moves_up_to(int step) {
+    return inputs * smaller(Blocks::block_of(step) + 1, free_steps);
+  }
   /// A linearisation's last input may stand for that.
   static constexpr bool is_final_time(int input) {
     return has<FreeFinalTime> && input == inputs - 1;

@@ -47,10 +47,10 @@ class MostViolated {
   static constexpr bool is_in_order =
       L::players == 1 && !RowStates<L>::may_yield && !L::template has<Linearised>;
 
-  /// Held inputs would repeat the limits of the last free step.
+  /// Whether a held step has the limits of the free one before it.
+  static constexpr bool repeats(int row) { return Rows::is_input(row) && L::limit_steps == 1; }
   int steps_of(int row) const {
-    const bool repeats = Rows::is_input(row) && L::limit_steps == 1;
-    return smaller(row_states_.watched, repeats ? L::free_steps : L::horizon);
+    return smaller(row_states_.watched, repeats(row) ? L::free_span : L::horizon);
   }
 
   /// Late steps tend to be the worst, so they come first, and few of the rest need noting.
@@ -110,6 +110,7 @@ class MostViolated {
       const auto step = static_cast<int>(stage - first);
       const Scalar value = value_at(stage, step);
       if (Rows::has_screens && screen.clears(value)) continue;
+      if (L::has_blocks && repeats(row) && !L::is_free(step)) continue;
       const auto& [lower, upper] = problem_.limits.range[step][row];
       if (MINTY_DETAIL_RARELY(value > upper) || MINTY_DETAIL_RARELY(value < lower))
         note(step, row, value, lower, upper);

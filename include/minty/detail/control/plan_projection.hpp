@@ -107,8 +107,8 @@ class PlanProjection {
   /// A shorter saturation is as soon found step by step.
   static constexpr int least_guess = 16;
   static constexpr int longest_guess = smaller(L::free_steps, L::capacity / L::inputs);
-  static constexpr bool guesses =
-      L::has_lasting_feedback && L::template has<InputBounds> && least_guess < longest_guess;
+  static constexpr bool guesses = L::has_lasting_feedback && !L::has_blocks &&
+                                  L::template has<InputBounds> && least_guess < longest_guess;
 
   /// Guesses the working set from a clipped rollout: the bounds of the first steps, for as long as
   /// every input stays on the same one.

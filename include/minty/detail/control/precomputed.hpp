@@ -14,7 +14,9 @@ enum class Table : std::uint8_t {
   rate_weight,
   gain,
   goal_map,
-  response  // of a game
+  response,  // of a game
+  output_design,
+  terminal_inputs
 };
 
 template <Table Which>

@@ -31,7 +31,7 @@ class Probe {
     }
     if (seed % 2 == 1) {
       roll_out();
-      start_ = problem.plan[L::free_steps];
+      start_ = problem.plan[L::free_span];
     }
     // Inputs that grow along the plan must not hide an error in the first.
     peaks_ = inputs();
@@ -57,7 +57,8 @@ class Probe {
     roll_out();
     Moves result;
     for (int k = 0; k < L::free_steps; ++k)
-      std::memcpy(&result[k * L::inputs], &problem_.plan[k + 1][L::states], sizeof(Input));
+      std::memcpy(&result[k * L::inputs], &problem_.plan[L::first_step(k) + 1][L::states],
+                  sizeof(Input));
     return result;
   }
 

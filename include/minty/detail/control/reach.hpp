@@ -32,7 +32,7 @@ MINTY_DETAIL_OUTLINE bool is_out_of_reach(const ControlProblem<L>& problem, Limi
     for (int j = 0; j < L::inputs; ++j) {
       Scalar& slope = gradient[L::states + j];
       slope += dot(dynamics.of_inputs[j], later);
-      if (k >= L::free_steps || slope == 0) continue;
+      if (!L::is_free(k) || slope == 0) continue;
       if constexpr (!L::template has<InputBounds>) return false;
       const auto& range = problem.limits.range[k][L::first_input_row + j];
       const Scalar best = slope > 0 ? range.lower : range.upper;

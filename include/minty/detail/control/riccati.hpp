@@ -13,8 +13,9 @@ MINTY_DETAIL_OUTLINE void closed_loop_column(const ControlProblem<L>& problem, i
   for (int i = 0; i < L::states; ++i)
     column[i] = entry < L::states ? dynamics.of_states[entry][i] : 0;
   for (int j = 0; j < L::inputs; ++j) {
-    column[L::states + j] = step < L::free_steps ? problem.feedback.gain[step].rows[j][entry]
-                                                 : (entry == L::states + j ? 1 : 0);
+    column[L::states + j] = L::is_free(step)
+                                ? problem.feedback.gain[L::own_block(step)].rows[j][entry]
+                                : (entry == L::states + j ? 1 : 0);
   }
   for (int j = 0; j < L::inputs; ++j)
     loop_add_scaled(column.data, column[L::states + j], dynamics.of_inputs[j].data, L::states);
@@ -57,7 +58,7 @@ class Riccati {
       problem.add_state_weight(player, k, recursion.value_);
       problem.get_input_weight(k, recursion.input_weight_);
       if (!all_finite(recursion.value_)) return Status::no_riccati_solution;
-      if (k < L::free_steps && !recursion.find_gain(problem, player, k)) return Status::not_convex;
+      if (L::is_free(k) && !recursion.find_gain(problem, player, k)) return Status::not_convex;
       if (k > 0) recursion.step_back(problem, player, k);
     }
     return ok;
@@ -125,7 +126,7 @@ class Riccati {
     }
     if (problem.has_clamps()) part_clamped(problem, step, curvature, pull);
     if (!invert_root(curvature)) return false;
-    auto& gain = problem.feedback.gain[step];
+    auto& gain = problem.feedback.gain[L::own_block(step)];
     gain.rows = {};
     for (int i = 0; i < L::inputs; ++i) {  // K = -S^T S pull
       Array<Scalar, L::memory> shaped{};

@@ -17,12 +17,12 @@ MINTY_DETAIL_HOT void snap_inputs([[maybe_unused]] ControlProblem<L>& problem,
       if (L::players > 1 && search.multiplier(i) == 0 && problem.violation_of(limit) <= 0) continue;
       problem.plan[limit.step + 1][StageLimits<L>::entry_of(limit.row)] = problem.bound_of(limit);
     }
-    constexpr int steps = L::stores_rows ? L::free_steps : L::horizon;
+    constexpr int steps = L::stores_rows ? L::free_span : L::horizon;
     if (!row_states.any_accepted() && steps == L::free_steps) return;
     for (int k = 0; k < steps; ++k) {
       for (int j = 0; j < L::inputs; ++j) {
         auto& input = problem.plan[k + 1][L::states + j];
-        if (k >= L::free_steps) input = problem.plan[k][L::states + j];
+        if (!L::is_free(k)) input = problem.plan[k][L::states + j];
         problem.limits.confine(k, L::first_input_row + j, 0, input);
       }
     }
@@ -34,9 +34,14 @@ template <class L>
 MINTY_DETAIL_ONCE void confine_plan(ControlProblem<L>& problem, const typename L::Scalar* moves) {
   if constexpr (L::stores_rows) {
     problem.evaluate(moves);
-    problem.write_inputs(L::free_steps);
-    for (int k = 0; k < L::free_steps; ++k)
-      problem.confine_inputs(k, problem.plan[k], problem.plan[k + 1]);
+    problem.write_inputs(L::free_span);
+    for (int k = 0; k < L::free_span; ++k) {
+      if (L::is_free(k)) {
+        problem.confine_inputs(k, problem.plan[k], problem.plan[k + 1]);
+      } else {
+        store(&problem.plan[k + 1][L::states], load<L::inputs>(&problem.plan[k][L::states]));
+      }
+    }
   } else {
     problem.roll_out(moves, L::horizon - 1, true);
   }

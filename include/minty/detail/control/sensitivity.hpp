@@ -56,7 +56,8 @@ class Sensitivity {
     Vec of_inputs{};
     for (int k = 0; k < L::free_steps; ++k) {
       auto error = scattered<Scalar, L::inputs>((samples + seed) * L::free_steps + k);
-      for (int j = 0; j < L::inputs; ++j) error[j] *= epsilon<Scalar> * problem_.input_terms(k, j);
+      for (int j = 0; j < L::inputs; ++j)
+        error[j] *= epsilon<Scalar> * problem_.input_terms(L::first_step(k), j);
       problem_.feedback.find_move(k, error, &of_inputs[k * L::inputs]);
     }
     auto gaps = scattered<Scalar, L::capacity>(seed);
@@ -75,6 +76,10 @@ class Sensitivity {
     typename L::Stage gradient{};
     typename L::Stage before{};
     for (int k = L::free_steps - 1; k >= 0; --k) {
+      const int step = L::first_step(k);
+      for (int held = L::first_step(smaller(k + 1, L::free_steps - 1)) - 1;
+           L::has_blocks && held > step; --held)
+        problem_.step_back(held, gradient, before, in_moves.data);
       const auto& gain = problem_.feedback.gain[k];
       const auto shares = scattered<Scalar, L::inputs + L::memory>(seed * L::free_steps + k);
       typename L::Input pull{};  // of the cost on the step's inputs: S^-1 (v - goal)
@@ -83,7 +88,7 @@ class Sensitivity {
         pull[i] = (off_goal - loop_dot(gain.shaping[i].data, pull.data, i)) / gain.shaping[i][i];
         gradient[L::states + i] += epsilon<Scalar> * shares[i] * pull[i];
       }
-      problem_.step_back(k, gradient, before, in_moves.data);
+      problem_.step_back(step, gradient, before, in_moves.data);
       for (int i = 0; i < L::inputs; ++i) {
         for (int j = 0; j < L::memory; ++j) {
           gradient[j] +=
@@ -125,7 +130,7 @@ class Sensitivity {
     for (int j = 0; j < L::inputs; ++j) {
       // An input that rests at zero has a trace of its feedback's terms to take a share of.
       Scalar peak = Precision<Scalar>::root_epsilon * problem_.input_terms(0, j);
-      for (int k = 1; k <= L::free_steps; ++k)
+      for (int k = 1; k <= L::free_span; ++k)
         peak = larger(peak, magnitude(problem_.plan[k][L::states + j]));
       const Scalar size = magnitude(shift[j]);
       if (size > share_ * peak) share_ = size / larger(peak, size);

@@ -48,9 +48,17 @@ struct Settings {
 
   template <class Q>
   static void terminal_weight(Engine& engine, int player, const Q& q) {
-    auto& one = engine.edit(model_part).model.player[player];
-    symmetrise(q, 0, one.terminal);
-    one.has_terminal = true;
+    auto& model = engine.edit(model_part).model;
+    if constexpr (L::template has<TerminalInputs>) {
+      symmetrise(q.template topLeftCorner<L::states, L::states>(), 0, model.player[0].terminal);
+      for (int j = L::states; j < L::stage; ++j) {
+        for (int i = 0; i < L::stage; ++i)
+          model.terminal_inputs[j - L::states][i] = (q(i, j) + q(j, i)) / 2;
+      }
+    } else {
+      symmetrise(q, 0, model.player[player].terminal);
+    }
+    model.player[player].has_terminal = true;
   }
 
   template <class R, class When>

@@ -50,7 +50,7 @@ class SquareRootRiccati {
     const int before = squares_.size();
     if (!add_input_cost(step)) return indefinite;
     const bool weighs_every_input = squares_.size() == before + L::inputs;
-    if (step < L::free_steps) {
+    if (L::is_free(step)) {
       const int without_rates = squares_.size();
       if (!add_rate_cost(step)) return indefinite;
       if (!find_gain(step, weighs_every_input || squares_.size() == without_rates + L::inputs))
@@ -61,7 +61,7 @@ class SquareRootRiccati {
   }
 
   /// The column of a step's first input. Held inputs are those of the stage before.
-  static int column_of_inputs(int step) { return step < L::free_steps ? 0 : L::stage; }
+  static int column_of_inputs(int step) { return L::is_free(step) ? 0 : L::stage; }
 
   template <int N>
   bool add_cost(Lines<Scalar, N, N>& weight, Scalar* gradient, int column) {
@@ -73,7 +73,7 @@ class SquareRootRiccati {
   }
 
   MINTY_DETAIL_OUTLINE bool add_state_cost(int step) {
-    typename L::StateSquare weight{};
+    Lines<Scalar, L::weighed, L::weighed> weight{};
     problem_.add_state_weight(0, step, weight);
     Stage gradient{};
     problem_.add_state_gradient(0, step, gradient.data);
@@ -126,7 +126,7 @@ class SquareRootRiccati {
         if (magnitude(squares_[j][j]) <= least_pivot * magnitude(squares_[i][j])) return false;
       }
     }
-    auto& gain = problem_.feedback.gain[step];
+    auto& gain = problem_.feedback.gain[L::own_block(step)];
     gain = {};
     for (int j = L::inputs - 1; j >= 0; --j) {
       const Row& row = squares_[j];
@@ -138,7 +138,8 @@ class SquareRootRiccati {
         for (int move = i; move < L::inputs; ++move)
           gain.shaping[move][j] -= inverse * row[i] * gain.shaping[move][i];
       }
-      problem_.goal[step * L::inputs + j] = (inverse > 0 ? -1 : 1) * row[unknowns] / scale_;
+      problem_.goal[L::own_block(step) * L::inputs + j] =
+          (inverse > 0 ? -1 : 1) * row[unknowns] / scale_;
     }
     squares_.drop(L::inputs);
     return true;

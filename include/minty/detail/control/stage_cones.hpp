@@ -62,7 +62,7 @@ struct StageCones {
   /// Held inputs would repeat the cones of the last free step.
   bool counts_at(int step, int index) const {
     const Cone& own = cone[step][index];
-    return own.exists() && (!own.on_inputs || step < L::free_steps || L::limit_steps > 1);
+    return own.exists() && (!own.on_inputs || L::is_free(step) || L::limit_steps > 1);
   }
 
   /// Takes the penalties out.

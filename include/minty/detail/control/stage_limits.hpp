@@ -132,7 +132,9 @@ struct StageLimits {
 
   Scalar value(int step, int row, const typename L::Plan& plan) const {
     const Stage& stage = plan[step + 1];
-    if (L::limits > 0 && is_general(row)) return value_of(normal_of(step, row), stage);
+    // With no other kind of row, GCC would warn of the dead code below.
+    if (L::limits > 0 && (L::rows == L::limits || is_general(row)))
+      return value_of(normal_of(step, row), stage);
     const int entry = entry_of(row);
     return is_rate(row) ? stage[entry] - plan[step][entry] : stage[entry];
   }

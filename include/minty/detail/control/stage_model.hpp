@@ -52,6 +52,7 @@ struct StageModel {
   };
 
   static constexpr bool is_linearised = L::template has<Linearised>;
+  static constexpr bool has_terminal_inputs = L::template has<TerminalInputs>;
   /// A line for each input of a step, on the states before it.
   using Coupling = Lines<Scalar, L::inputs, L::states>;
 
@@ -88,6 +89,9 @@ struct StageModel {
                 (k > 0 || all_finite(one.terminal));
       }
     }
+    if constexpr (has_terminal_inputs) {
+      for (int j = 0; j < L::inputs; ++j) sound = sound && all_finite(terminal_inputs[j]);
+    }
     return sound;
   }
 
@@ -111,6 +115,24 @@ struct StageModel {
       for (int i = 0; i < L::states; ++i) add(i);
     } else {
       for (int i = 0; i < L::states; ++i) add(i);
+    }
+  }
+
+  /// gradient += what the terminal weight's lines for the inputs add, in the whole last stage.
+  void add_terminal_input_gradient(const typename L::Stage& last, Scalar* gradient) const {
+    typename L::Stage error = last;
+    loop_add_scaled(error.data, Scalar{-1}, player[0].reference[L::horizon - 1].data, L::states);
+    loop_add_scaled(&error[L::states], Scalar{-1}, input_reference[L::horizon - 1].data, L::inputs);
+    for (int j = 0; j < L::inputs; ++j) {
+      loop_add_scaled(gradient, error[L::states + j], terminal_inputs[j].data, L::states);
+      gradient[L::states + j] += loop_dot(terminal_inputs[j].data, error.data, L::stage);
+    }
+  }
+
+  void add_terminal_input_weight(Lines<Scalar, L::stage, L::stage>& weight) const {
+    for (int j = 0; j < L::inputs; ++j) {
+      for (int i = 0; i < L::stage; ++i) weight[L::states + j][i] += terminal_inputs[j][i];
+      for (int i = 0; i < L::states; ++i) weight[i][L::states + j] += terminal_inputs[j][i];
     }
   }
 
@@ -140,6 +162,9 @@ struct StageModel {
   ByStep<bool, L::model_steps> has_dynamics;
   bool has_cross_weights;  // some Q has not been diagonal
   IfNamed<is_linearised, Checks> checks;
+  IfNamed<has_terminal_inputs,
+          Tabled<L, Table::terminal_inputs, Lines<Scalar, L::inputs, L::stage>>>
+      terminal_inputs;
 };
 
 /// While it exists, a model has no references and no disturbance.

@@ -44,10 +44,9 @@ class StoredRows {
   /// The lines that are limits.
   const Line* begin() const { return line_.data + first_limit_line; }
   const Line* end() const { return line_.data + end_; }
-  /// A held input has the line of the last free step.
+  /// A held input has the line of its block.
   const Line& line(int step, int row) const {
-    return line_[first_line_[row] +
-                 (Rows::is_input(row) ? smaller(step, L::free_steps - 1) : step)];
+    return line_[first_line_[row] + (Rows::is_input(row) ? L::block_of(step) : step)];
   }
 
   bool lacks_rows(const Rows& limits) const {
@@ -106,7 +105,7 @@ class StoredRows {
     return dot_magnitude(one.of_data.data, data_.data, L::tick_data);
   }
 
-  /// Writes the free inputs of the first steps into the plan.
+  /// Writes the inputs of the first steps into the plan, within the free span.
   EIGEN_ALWAYS_INLINE void write_inputs(Plan& plan, int steps) {
     written_steps_ = static_cast<std::int16_t>(steps);
     for (int k = 0; k < steps; ++k) {
@@ -125,7 +124,7 @@ class StoredRows {
     for (int k = 0; k < L::horizon; ++k) {
       auto& to = plan[k + 1];
       for (int j = 0; k >= written_steps_ && j < L::inputs; ++j)
-        to[L::states + j] = k < L::free_steps ? input(k, j) : plan[k][L::states + j];
+        to[L::states + j] = L::is_free(k) ? input(k, j) : plan[k][L::states + j];
       for (int i = 0; i < L::states; ++i)
         to[i] = is_disturbed ? data_[L::tick_data - L::states + i] : 0;
       for (int j = 0; j < L::stage; ++j) {
@@ -146,7 +145,9 @@ class StoredRows {
   /// Only a conflict asks for them.
   static constexpr int terminal_lines = L::may_level_conflicts ? L::states : 0;
 
-  Scalar input(int step, int j) const { return line_[j * L::free_steps + step].value_at(moves); }
+  Scalar input(int step, int j) const {
+    return line_[j * L::free_steps + L::own_block(step)].value_at(moves);
+  }
 
   MINTY_DETAIL_ONCE void number_lines(const Rows& limits) {
     end_ = 0;
@@ -157,7 +158,7 @@ class StoredRows {
       const int own = is_input && L::template has<InputBounds> ? L::first_limit_row + row : row;
       if (own >= 0) first_line_[own] = end_;
       for (int k = 0; k < (is_input ? L::free_steps : L::horizon); ++k) {
-        line_[end_].step = static_cast<std::int16_t>(k);
+        line_[end_].step = static_cast<std::int16_t>(is_input ? L::first_step(k) : k);
         line_[end_++].row = static_cast<std::int16_t>(own);
       }
     }

@@ -17,9 +17,6 @@ struct Extension {
   static constexpr int time_state = first_last_input + (weighs_rates ? Own::inputs : 0);
   static constexpr int states = time_state + (frees_time ? 1 : 0);
 
-  using NoName = Limits<0>;
-  template <bool Wanted, class Name>
-  using NameIf = std::conditional_t<Wanted, Name, NoName>;
   using Type =
       Layout<Scalar, NameIf<frees_time, Inputs<Own::inputs + 1>>, NameIf<frees_time, InputBounds>,
              NameIf<!std::is_same_v<Names, RateWeights>, Names>..., States<states>, VaryingModel,
