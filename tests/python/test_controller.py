@@ -290,3 +290,39 @@ def test_a_type_compiles_at_its_first_use_and_after_damage(capsys, monkeypatch, 
             library.write_bytes(half)
         assert minty.discretise(0, 2, 0.5)[1] == pytest.approx(1)
         assert ("compiling" in capsys.readouterr().err) == compiles
+
+
+def test_blocks_and_a_terminal_weight_on_the_inputs_agree_with_slsqp_and_export(tmp_path):
+    terminal = minty.riccati_weight(A, B, Q, R, 0.3)
+    joint = np.block([[A, B], [np.zeros((3, 3)), np.eye(3)]])
+    assert terminal + linalg.block_diag(0 * Q, R) == pytest.approx(linalg.solve_discrete_are(
+        joint, joint[:, 3:], linalg.block_diag(Q, R), 0.3 * np.eye(3)))
+    references = np.array([reference_at(step) for step in range(HORIZON)])
+    mpc = minty.Controller((A, B), HORIZON, control_horizon=[2, 1, 1])
+    mpc.set_weights(Q, R)
+    mpc.set_rate_weight(0.3)
+    mpc.set_terminal_weight(terminal)
+    mpc.set_reference(references)
+    mpc.set_limits(np.zeros((2, 3)), np.eye(3)[:2], -0.5, [0.5, 0.4])
+
+    def unfold(free):
+        return free.reshape(3, 3)[[0, 0, 1, 2, 2]]
+
+    def cost(free):
+        inputs = unfold(free)
+        errors = signal.dlsim((A, B, A, B, 1), inputs, x0=START)[1] - references
+        last = np.concatenate([errors[-1], inputs[-1]])
+        return ((errors[:-1] @ Q * errors[:-1]).sum() + (inputs @ R * inputs).sum()
+                + last @ terminal @ last + 0.3 * (np.diff(inputs, axis=0, prepend=0)**2).sum())
+
+    def room(free):
+        bounded = free.reshape(3, 3)[:, :2]
+        return np.concatenate([(bounded + 0.5).flat, ([0.5, 0.4] - bounded).flat])
+
+    assert mpc.tick(START).status == minty.Status.solved and mpc.active_limits() > 0
+    best = unfold(least(cost, room, np.zeros(9)).x)
+    assert mpc.predicted_inputs() == pytest.approx(best, abs=1e-3)
+    assert mpc.simulate(START, 10).export(tmp_path, "blocks").report().failed_tick is None
+    for blocks in ([], [3, 3], [1, 0]):
+        with pytest.raises(ValueError, match="control_horizon"):
+            minty.Controller((A, B), HORIZON, control_horizon=blocks)

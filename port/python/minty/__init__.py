@@ -12,14 +12,18 @@ from ._tools import ToolError, version
 from ._controller import Controller
 from ._design import discretise, riccati_weight
 from ._export import Export
+from ._output_controller import OutputController
+from ._output_run import OutputRun
 from ._report import Report
 from ._run import Run
 from ._search import Search
 from ._sets import Set
 from ._solver import Result, solve
+from ._transfer import TransferFunction
 from ._trials import Region
 from ._unsolved import UnsolvedWarning
 
 __version__ = version()
-__all__ = ["Controller", "Export", "Move", "Region", "Report", "Result", "Run", "Search", "Set",
-           "Status", "ToolError", "UnsolvedWarning", "discretise", "riccati_weight", "solve"]
+__all__ = ["Controller", "Export", "Move", "OutputController", "OutputRun", "Region", "Report",
+           "Result", "Run", "Search", "Set", "Status", "ToolError", "TransferFunction",
+           "UnsolvedWarning", "discretise", "riccati_weight", "solve"]

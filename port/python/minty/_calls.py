@@ -1,4 +1,4 @@
-"""The setting calls of minty::Controller as C functions, which the host and the export share."""
+"""The setting calls of a controller as C functions, which the host and the export share."""
 from dataclasses import dataclass
 from typing import Iterable, Optional
 
@@ -24,8 +24,15 @@ _NEEDS = {
     "soften_limit": ("SoftLimits", "VaryingLimits"),
     "set_cone": ("", "VaryingLimits"),
     "set_ball": ("", "VaryingLimits"),
+    "set_measured_disturbance": ("", "Preview"),
+    "set_output_bounds": ("OutputBounds", "VaryingLimits"),
+    "soften_output_bound": ("SoftLimits OutputBounds", "VaryingLimits"),
 }
-MODEL_METHODS = {"set_dynamics", "set_weights", "set_terminal_weight", "set_rate_weight"}
+_DESIGN_METHODS = ["set_outputs", "set_disturbance_model", "set_operating_point", "set_noise",
+                   "set_load_model", "set_gain"]
+_NEEDS.update({method: ("", "") for method in _DESIGN_METHODS})
+FILTER_METHODS = {"set_dynamics", "set_weights", *_DESIGN_METHODS}  # which start a filter afresh
+MODEL_METHODS = {"set_terminal_weight", "set_rate_weight", *FILTER_METHODS}
 
 
 @dataclass(frozen=True, order=True)
@@ -82,7 +89,7 @@ class Call:
         player = "" if self.player is None else f"<{self.player}>"
         arguments = ", ".join(one.argument() for one in self.parameters)
         call = f"controller.{self.method}{player}({arguments})"
-        is_void = self.method in ("set_terminal_weight", "set_last_inputs")
+        is_void = self.method in ("set_terminal_weight", "set_last_inputs", *_DESIGN_METHODS)
         return f"  {call};\n  return 1;\n" if is_void else f"  return {call} ? 1 : 0;\n"
 
 
@@ -113,17 +120,39 @@ class ControllerType:
     limits: int = 0
     cones: int = 0
     calls: frozenset[Call] = frozenset()
+    outputs: int = 0  # 0 for a controller that is given the state
+    measured_disturbances: int = 0
+    names: frozenset[str] = frozenset()  # of features that have no call
+    blocks: tuple[int, ...] = ()  # their lengths, if they were given; control_horizon counts them
+
+    @property
+    def signal(self) -> str:
+        """What a tick is given."""
+        return "output" if self.outputs > 0 else "state"
+
+    @property
+    def measured(self) -> int:
+        return self.outputs or self.states
+
+    @property
+    def estimated(self) -> int:
+        return self.states + (self.outputs if "OffsetFree" in self.names else 0)
 
     @property
     def features(self) -> set[str]:
-        return {feature for call in self.calls for feature in call.features}
+        return {feature for call in self.calls for feature in call.features} | self.names
 
     def cpp(self, real: str, more: Iterable[str] = ()) -> str:
+        holding = (f"MoveBlocks<{', '.join(map(str, self.blocks))}>" if self.blocks
+                   else f"ControlHorizon<{self.control_horizon}>")
         names = [f"States<{self.states}>", f"Inputs<{', '.join(map(str, self.inputs))}>",
-                 f"Horizon<{self.horizon}>", f"ControlHorizon<{self.control_horizon}>",
+                 f"Horizon<{self.horizon}>", holding,
                  f"MaxActive<{self.max_active}>", f"Limits<{self.limits}>", f"Cones<{self.cones}>",
                  *sorted(self.features), *more]
-        return f"minty::Controller<{real}, {', '.join('minty::' + name for name in names)}>"
+        counts = {"Outputs": self.outputs, "MeasuredDisturbances": self.measured_disturbances}
+        names += [f"{name}<{count}>" for name, count in counts.items() if count > 0]
+        return (f"minty::{'Output' if self.outputs > 0 else ''}Controller<{real}, "
+                f"{', '.join('minty::' + name for name in names)}>")
 
 
 def in_order(calls: Iterable[Call]) -> list[Call]:

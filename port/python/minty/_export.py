@@ -9,6 +9,7 @@ from . import _checks as check
 from . import _firmware
 from ._board import Firmware
 from ._folder import write_export
+from ._record import design_record
 from ._report import Report, replay
 from ._scenario import Scenario
 from ._search import search
@@ -17,9 +18,9 @@ from ._tools import BRIDGE, LIBRARY
 from ._trials import Region, Trials
 
 
-def _needed_headers() -> set[str]:
+def _needed_headers(first: str) -> set[str]:
     found: set[str] = set()
-    waiting = ["minty/controller.hpp"]
+    waiting = [first]
     while waiting:
         found.add(header := waiting.pop())
         text = (LIBRARY / "include" / header).read_text()
@@ -40,13 +41,17 @@ class Export:
         self._scenario = scenario
         texts = {
             f"{name}_controller.h": _firmware.header(
-                name, scenario, check.identifiers("states", states, kind.states, "x"),
+                name, scenario,
+                check.identifiers(f"{kind.signal}s", states, kind.measured,
+                                  "y" if kind.outputs > 0 else "x"),
                 check.identifiers("inputs", inputs, sum(kind.inputs), "u")),
             f"{name}_controller.cpp": _firmware.source(name, scenario),
             f"{name}_self_test.c": self_test(name, scenario),
+            f"{name}_design.json": design_record(scenario),
             "CMakeLists.txt": _firmware.fill("CMakeLists.txt.in", name, scenario),
         }
-        copies = {f"include/{header}": LIBRARY / "include" / header for header in _needed_headers()}
+        copies = {f"include/{header}": LIBRARY / "include" / header
+                  for header in _needed_headers(_firmware.main_header(scenario))}
         copies["include/from_rows.hpp"] = BRIDGE / "from_rows.hpp"
         copies["find_eigen.cmake"] = LIBRARY / "cmake/find_eigen.cmake"
         files = {file: original.read_bytes() for file, original in copies.items()}

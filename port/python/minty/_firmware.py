@@ -12,8 +12,16 @@ from ._tools import BRIDGE, version
 
 
 def fill(template: str, name: str, scenario: Scenario, **fields: object) -> str:
+    """What a tick is given is the `state` or the `outputs`, and MEASURED counts its entries."""
+    signal = scenario.kind.signal
     return Template((BRIDGE / template).read_text()).substitute(
-        name=name, NAME=name.upper(), real=scenario.precision, version=version(), **fields)
+        name=name, NAME=name.upper(), real=scenario.precision, version=version(), signal=signal,
+        measured="outputs" if signal == "output" else signal,
+        MEASURED=f"{name}_{signal}s".upper(), **fields)
+
+
+def main_header(scenario: Scenario) -> str:
+    return f"minty/{'output_' if scenario.kind.outputs > 0 else ''}controller.hpp"
 
 
 def exported_calls(scenario: Scenario) -> list[Call]:
@@ -25,17 +33,20 @@ def _signature(name: str, call: Call, real: str) -> str:
     return f"int {name}_{call.name}({call.declarations(real)})"
 
 
-def header(name: str, scenario: Scenario, states: list[str], inputs: list[str]) -> str:
+def header(name: str, scenario: Scenario, measured: list[str], inputs: list[str]) -> str:
     def enumerators(names: list[str]) -> str:
         return ",\n".join(f"  {name}_{one}".upper() for one in names)
 
+    signal = scenario.kind.signal
+    of_filter = fill("filter.h.in", name, scenario, states=scenario.kind.states)
     period = ("/* The model came in discrete time with no period. Tick at the one that it has. */"
               if scenario.period is None else
               "/* The time from one tick to the next, in the model's unit of time. */\n"
               f"#define {name.upper()}_PERIOD {literal(scenario.period, scenario.precision)}")
     return fill(
         "controller.h.in", name, scenario, horizon=scenario.kind.horizon, period=period,
-        states=enumerators([f"state_{one}" for one in states] + ["states"]),
+        entries=enumerators([f"{signal}_{one}" for one in measured] + [f"{signal}s"]),
+        of_filter=of_filter if scenario.kind.outputs > 0 else "",
         inputs=enumerators([f"input_{one}" for one in inputs] + ["inputs"]),
         statuses=enumerators([f"{status.name} = {status.value}" for status in Status]),
         calls="\n".join(_signature(name, call, scenario.precision) + ";"
@@ -72,9 +83,11 @@ def _tables(scenario: Scenario) -> str:
 
 
 def _resting_inputs(scenario: Scenario) -> str:
-    """The nearest to zero within the first tick's bounds."""
-    lower, upper = scenario.ticks[0].bounds[:, scenario.kind.states:]
-    return braces(np.clip(0, lower, upper), scenario.precision, 4)
+    """The nearest to the operating point within the first tick's bounds."""
+    lower, upper = scenario.ticks[0].bounds[:, scenario.kind.measured:]
+    point = next((setting.values[0] for setting in scenario.settings
+                  if setting.call.method == "set_operating_point"), 0)
+    return braces(np.clip(point, lower, upper), scenario.precision, 4)
 
 
 def source(name: str, scenario: Scenario) -> str:
@@ -82,7 +95,8 @@ def source(name: str, scenario: Scenario) -> str:
     ahead = scenario.can_be_precomputed
     return fill(
         "controller.cpp.in", name, scenario, tables=_tables(scenario) if ahead else "",
-        resting_inputs=_resting_inputs(scenario),
+        resting_inputs=_resting_inputs(scenario), header=main_header(scenario),
+        of_filter=fill("filter.cpp.in", name, scenario) if scenario.kind.outputs > 0 else "",
         type=scenario.kind.cpp(real, ["detail::Precomputed<Tables>"] if ahead else []),
         calls="\n".join(f"{_signature(name, call, real)} {{\n{call.body()}}}\n" for call in calls),
         description="".join(_statement(name, setting, real) for setting in scenario.settings

@@ -1,4 +1,4 @@
-"""One compiled minty::Controller on the host."""
+"""One compiled controller on the host."""
 import ctypes
 import weakref
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ._tools import address, load
 
 PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
 TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain",
-          "goal_map", "response"]
+          "goal_map", "response", "output_design", "terminal_inputs"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +29,8 @@ class Move:
 
 class Instance:
     def __init__(self, kind: ControllerType, precision: str, settings: Iterable[Setting]) -> None:
-        check.model_size(kind.states, sum(kind.inputs), precision)
+        planned = kind.estimated + (kind.outputs + 1 if kind.outputs > 0 else 0)
+        check.model_size(planned, sum(kind.inputs), precision)
         self.kind = kind
         self._dtype = DTYPES[precision]
         self._real = ctypes.c_float if precision == "float" else ctypes.c_double
@@ -37,7 +38,8 @@ class Instance:
             f"MINTY_BRIDGE_CALL int {call.name}(Mpc& controller, {call.declarations(precision)}) "
             f"{{\n{call.body()}}}\n" for call in in_order(kind.calls))
         self._library = load(f"the controller in {precision}", "controller.cpp",
-                             {"REAL": precision, "CONTROLLER": kind.cpp(precision)}, calls)
+                             {"REAL": precision, "CONTROLLER": kind.cpp(precision),
+                              "HAS_OUTPUTS": int(kind.outputs > 0)}, calls)
         self._library.create.restype = ctypes.c_void_p
         self._library.price.restype = ctypes.c_double
         self._handle = ctypes.c_void_p(self._library.create())
@@ -53,6 +55,9 @@ class Instance:
             number = int(array.flat[0]) if one.is_integer else self._real(array.flat[0])
             arguments.append(address(array) if one.shape else number)
         self._library[setting.call.name](self._handle, *arguments)
+
+    def set_last_inputs(self, inputs: Floats) -> None:
+        self._library.set_last_inputs(self._handle, address(inputs.astype(self._dtype)))
 
     def prepare(self) -> Status:
         return Status(self._library.prepare(self._handle))
@@ -81,15 +86,33 @@ class Instance:
         return bool(self._library.has_overflowed(self._handle))
 
     def plan(self) -> Floats:
-        """A row for each step k: x[k + 1], and then u[k]."""
-        stages = np.empty((self.kind.horizon, self.kind.states + sum(self.kind.inputs)),
+        """A row for each step k: x[k + 1] or y[k + 1], and then u[k]."""
+        stages = np.empty((self.kind.horizon, self.kind.measured + sum(self.kind.inputs)),
                           self._dtype)
         self._library.plan(self._handle, address(stages))
         return stages.astype(np.float64)
 
+    def estimate(self) -> Floats:
+        """The state and then the outputs, of a controller that has a filter."""
+        both = np.empty(self.kind.states + self.kind.outputs, self._dtype)
+        self._library.estimate(self._handle, address(both))
+        return both.astype(np.float64)
+
+    def save_memory(self) -> Floats:
+        """What a filter carries to the next tick."""
+        kind = self.kind
+        numbers = np.zeros(kind.estimated + 2 * kind.inputs[0] + kind.measured_disturbances,
+                           self._dtype)
+        self._library.save_memory(self._handle, address(numbers))
+        return numbers.astype(np.float64)
+
+    def restore_memory(self, numbers: Floats) -> None:
+        self._library.restore_memory(self._handle, address(numbers.astype(self._dtype)))
+
     def prices(self, of: str) -> Floats:
         kind, which = self.kind, PRICES.index(of)
-        count = [sum(kind.inputs), kind.states, sum(kind.inputs), kind.limits, kind.cones][which]
+        inputs = sum(kind.inputs)
+        count = [inputs, kind.states, inputs, kind.limits or kind.outputs, kind.cones][which]
         return np.array([[self._library.price(self._handle, which, index, step)
                           for index in range(count)] for step in range(kind.horizon)])
 
@@ -114,6 +137,10 @@ class PlanCopy:
         self._plan = instance.plan()
         self._prices = {of: instance.prices(of) for of in PRICES}
         self._active_limits = instance.active_limits()
+        self._estimate = instance.estimate() if instance.kind.outputs > 0 else np.empty(0)
+
+    def estimate(self) -> Floats:
+        return self._estimate.copy()
 
     def plan(self) -> Floats:
         return self._plan.copy()

@@ -15,10 +15,11 @@ ANY_STEPS = 1000000  # as in minty::Budget
 @dataclass(frozen=True, eq=False)
 class Tick:
     changes: list[Setting]  # made before it
-    state: Floats
+    state: Floats  # or the outputs
     move: Move
     active_limits: int
-    bounds: Floats  # lower and upper, of the states and then the inputs
+    bounds: Floats  # lower and upper, of what is measured and then the inputs
+    note: Optional[Floats] = None  # from outputs: the estimates, and then the reference
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +50,13 @@ class Scenario:
         return np.asarray(np.maximum(peaks, peaks.max() / 1000 or 1))
 
     def replay(self, precision: str) -> Floats:
-        """The inputs from the same states."""
+        """The inputs from the same measurements."""
         instance = Instance(self.kind, precision, self.settings)
         inputs = []
         for tick in self.ticks:
             for change in tick.changes:
                 instance.apply(change)
             inputs.append(instance.tick(tick.state, self.max_steps).inputs)
+            if self.kind.outputs > 0:  # the samples follow the run's inputs, so the filter must too
+                instance.set_last_inputs(tick.move.inputs)
         return np.array(inputs)

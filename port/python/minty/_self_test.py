@@ -40,10 +40,11 @@ def self_test(name: str, scenario: Scenario) -> str:
             for one, value in zip(change.call.parameters, change.values):
                 (codes if one.is_integer else numbers).extend(value.ravel().tolist())
         codes.extend([0, tick.move.status])
-        numbers.extend([*tick.state, *tick.move.inputs])
+        numbers.extend([*np.nan_to_num(tick.state, nan=np.inf), *tick.move.inputs])
     real = scenario.precision
     return fill(
         "self_test.c.in", name, scenario, ticks=len(scenario.ticks),
+        has_filter=int(scenario.kind.outputs > 0),
         codes=braces(codes, "int", 4), numbers=braces(numbers, real, 4),
         tolerances=braces(TOLERANCES[real] * scenario.input_sizes, real, 4),
         tick=tick_call(name, scenario, "numbers"),

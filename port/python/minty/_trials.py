@@ -22,7 +22,7 @@ class Region:
     """Where a controller may find itself: a box, as (lower, upper), of states and of references.
 
     One number stands for every entry, and a game's references may have a row for each player.
-    With no `references` they stay as the run began.
+    With no `references` they stay as the run began. For an OutputController, both are of outputs.
     """
 
     states: tuple[ArrayLike, ArrayLike]
@@ -54,9 +54,9 @@ class Trials:
         self._scenario = scenario
         self.moves_references = region.references is not None
         kind, real = scenario.kind, scenario.precision
-        boxes = [_box("states", region.states, (1, kind.states), real),
+        boxes = [_box("states", region.states, (1, kind.measured), real),
                  _box("references", (0, 0) if region.references is None else region.references,
-                      (len(kind.inputs), kind.states), real)]
+                      (len(kind.inputs), kind.measured), real)]
         self._lower, self._upper = np.concatenate(boxes, axis=1)
         self.width = 1 + 2 * self._lower.size
 

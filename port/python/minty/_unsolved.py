@@ -13,6 +13,7 @@ _REMEDIES = {
                     "on states, or try precision='double'",
     Status.ill_conditioned: "the precision was too low; shorten the horizon, lengthen "
                             "control_horizon, bring the weights closer, or try precision='double'",
+    Status.sample_missing: "a sample was not finite, and the filter did without it",
     Status.diverged: "the plan overflowed; check the model and the size of the states",
 }
 

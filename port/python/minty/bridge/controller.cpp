@@ -1,21 +1,59 @@
 // The package adds the setting calls that the controller uses.
-#include "minty/controller.hpp"
-
 #include "bridge.hpp"
+#if MINTY_BRIDGE_HAS_OUTPUTS
+#include "minty/output_controller.hpp"
+#else
+#include "minty/controller.hpp"
+#endif
 
 using Real = MINTY_BRIDGE_REAL;
 using Mpc = MINTY_BRIDGE_CONTROLLER;
 
 struct minty::detail::TableReader {
-  static const auto& problem(const Mpc& controller) { return controller.engine_.problem(); }
+#if MINTY_BRIDGE_HAS_OUTPUTS
+  static const auto& planner(const Mpc& controller) { return controller.engine_.planner; }
+  static auto measured_part(const Mpc& controller, int step) {
+    return controller.predicted_outputs(step);
+  }
+  static constexpr int measured = Mpc::outputs;
+  using Planner = Mpc::L::Planner;
+
+  /// What the filter and the target carry to the next tick, but for the last inputs.
+  template <class Any>
+  static void save_memory(const Any& controller, Real* numbers) {
+    const auto& engine = controller.engine_;
+    numbers = to_rows(to_vector(engine.known_), to_rows(engine.filter.state(), numbers));
+    if constexpr (Any::Engine::has_targets) store(numbers, engine.target.last_);
+  }
+  template <class Any>
+  static void restore_memory(Any& controller, const Real* numbers) {
+    using L = typename Any::L;
+    auto& engine = controller.engine_;
+    engine.known_ = load<L::known>(numbers + L::estimated);
+    engine.is_running_ = engine.filter.set_state(from_rows<L::estimated>(numbers)) &&
+                         engine.filter.set_last_inputs(to_vector(engine.known_));
+    if constexpr (Any::Engine::has_targets)
+      engine.target.start_from(numbers + L::estimated + L::known);
+  }
+#else
+  static const auto& planner(const Mpc& controller) { return controller; }
+  static auto measured_part(const Mpc& controller, int step) {
+    return controller.predicted_state(step);
+  }
+  static constexpr int measured = Mpc::states;
+  using Planner = Mpc;
+#endif
+
+  static const auto& engine(const Mpc& controller) { return planner(controller).engine_; }
+  static const auto& problem(const Mpc& controller) { return engine(controller).problem(); }
   static bool are_passes_coarse(const Mpc& controller) {
-    return controller.engine_.conditioning_.are_passes_coarse();
+    return engine(controller).conditioning_.are_passes_coarse();
   }
 
   static bool has_overflowed(const Mpc& controller) {
-    return controller.engine_.planned_ && controller.engine_.has_overflowed();
+    return engine(controller).planned_ && engine(controller).has_overflowed();
   }
-  static constexpr int most_active = Mpc::L::most_active;
+  static constexpr int most_active = Planner::L::most_active;
 
   /// Copies a table unless `numbers` is null, and returns its length.
   template <class Any>
@@ -31,7 +69,8 @@ struct minty::detail::TableReader {
     add(Table::dynamics, model.dynamics);
     add(Table::input_weight, model.input_weight);
     add(Table::rate_weight, model.rate_weight);
-    for (int player = 0; player < Mpc::players; ++player) {
+    add(Table::terminal_inputs, model.terminal_inputs);
+    for (int player = 0; player < Planner::players; ++player) {
       add(Table::state_weight, model.player[player].weight);
       add(Table::terminal, model.state_weight(player, Mpc::horizon - 1));
     }
@@ -39,8 +78,12 @@ struct minty::detail::TableReader {
       add(Table::gain, gain.rows);
       add(Table::gain, gain.shaping);
     }
-    add(Table::goal_map, controller.engine_.goal_.map_);
+    add(Table::goal_map, engine(controller).goal_.map_);
+#if MINTY_BRIDGE_HAS_OUTPUTS
+    add(Table::output_design, controller.engine_.design_);
+#else
     if constexpr (Any::players > 1) add(Table::response, controller.engine_.search_.game_.step_);
+#endif
     return static_cast<int>(length);
   }
 };
@@ -52,7 +95,8 @@ MINTY_BRIDGE_CALL int prepare(Mpc& controller) { return static_cast<int>(control
 
 MINTY_BRIDGE_CALL int tick(Mpc& controller, const Real* state, int max_steps, Real* inputs,
                            double* residual, int* iterations) {
-  const auto move = controller.tick(from_rows<Mpc::states>(state), {max_steps});
+  const auto move =
+      controller.tick(from_rows<minty::detail::TableReader::measured>(state), {max_steps});
   to_rows(move.inputs, inputs);
   *residual = double{move.residual};
   *iterations = move.iterations;
@@ -71,11 +115,26 @@ MINTY_BRIDGE_CALL int has_overflowed(const Mpc& controller) {
 
 MINTY_BRIDGE_CALL void plan(const Mpc& controller, Real* stages) {
   for (int k = 0; k < Mpc::horizon; ++k)
-    stages =
-        to_rows(controller.predicted_inputs(k), to_rows(controller.predicted_state(k), stages));
+    stages = to_rows(controller.predicted_inputs(k),
+                     to_rows(minty::detail::TableReader::measured_part(controller, k), stages));
 }
 
-MINTY_BRIDGE_CALL double price(const Mpc& controller, int kind, int index, int step) {
+#if MINTY_BRIDGE_HAS_OUTPUTS
+MINTY_BRIDGE_CALL void estimate(const Mpc& controller, Real* both) {
+  to_rows(controller.estimated_outputs(), to_rows(controller.estimated_state(), both));
+}
+
+MINTY_BRIDGE_CALL void save_memory(const Mpc& controller, Real* numbers) {
+  minty::detail::TableReader::save_memory(controller, numbers);
+}
+
+MINTY_BRIDGE_CALL void restore_memory(Mpc& controller, const Real* numbers) {
+  minty::detail::TableReader::restore_memory(controller, numbers);
+}
+#endif
+
+MINTY_BRIDGE_CALL double price(const Mpc& whole, int kind, int index, int step) {
+  const auto& controller = minty::detail::TableReader::planner(whole);
   const Real prices[] = {controller.input_price(index, step), controller.state_price(index, step),
                          controller.rate_price(index, step), controller.limit_price(index, step),
                          controller.cone_price(index, step)};

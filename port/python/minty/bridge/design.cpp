@@ -24,3 +24,14 @@ MINTY_BRIDGE_CALL int riccati_weight(const double* a, const double* b, const dou
   to_rows(result.weight, weight);
   return static_cast<int>(result.status);
 }
+
+#if MINTY_BRIDGE_WITH_RATES
+MINTY_BRIDGE_CALL int rate_riccati_weight(const double* a, const double* b, const double* q,
+                                          const double* r, const double* w, double* weight) {
+  const auto result = minty::riccati_weight<double, states, inputs>(
+      from_rows<states, states>(a), from_rows<states, inputs>(b), from_rows<states, states>(q),
+      from_rows<inputs, inputs>(r), from_rows<inputs, inputs>(w));
+  to_rows(result.weight, weight);
+  return static_cast<int>(result.status);
+}
+#endif
