@@ -17,6 +17,10 @@
 #include "minty/detail/control/settings.hpp"
 
 namespace minty {
+namespace detail {
+template <class Layout>
+class SteadyTarget;
+}
 
 /// The names are those of controller_types.hpp, in any order. Every setting may change at any tick.
 /// It applies to all steps, or with a last argument such as Step{3} to one.
@@ -63,7 +67,7 @@ class Controller {
 
   /// Takes the place of Q at the last step. See riccati_weight.
   template <int Player = 0>
-  void set_terminal_weight(const Matrix<Scalar, L::weighed>& terminal) {
+  void set_terminal_weight(const Matrix<Scalar, L::terminal_size>& terminal) {
     Settings::terminal_weight(engine_, L::template checked<Player>(), terminal);
   }
 
@@ -248,6 +252,8 @@ class Controller {
 
  private:
   friend struct detail::TableReader;
+  template <class Layout>
+  friend class detail::SteadyTarget;
 
   static int inside(int step) { return detail::smaller(detail::larger(step, 0), horizon - 1); }
   const typename L::Stage& stage(int step) const { return engine_.stage(inside(step)); }

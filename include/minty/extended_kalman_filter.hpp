@@ -7,7 +7,7 @@
 //   using namespace minty;
 //   static ExtendedKalmanFilter<float, States<2>, Inputs<1>, Outputs<1>> filter;
 //   filter.set_noise(process_noise, sensor_noise);
-//   filter.set_covariance(first_doubt);
+//   filter.set_covariance(first_covariance);
 //
 //   filter.correct(pendulum, measured);  // at every tick
 //   const auto move = mpc.tick(pendulum, filter.state());
@@ -20,16 +20,17 @@
 
 namespace minty {
 
-/// The names are States, Inputs and Outputs, in any order. It also has state(), set_state(),
-/// set_last_inputs() and was_missing(output).
+/// The names are States, Inputs and Outputs, in any order.
 template <class Scalar, class... Names>
-class ExtendedKalmanFilter : public detail::EstimateKeeper<detail::FilterLayout<Scalar, Names...>> {
+class ExtendedKalmanFilter
+    : private detail::EstimateKeeper<detail::FilterLayout<Scalar, Names...>> {
   using L = detail::FilterLayout<Scalar, Names...>;
   using Base = detail::EstimateKeeper<L>;
 
  public:
   using Base::inputs, Base::outputs, Base::states;
-  using typename Base::Input, typename Base::Output;
+  using Base::set_last_inputs, Base::set_state, Base::state, Base::was_missing;
+  using typename Base::Input, typename Base::Output, typename Base::State;
 
   /// Required: the covariances of the noise on each tick's states, which must be semidefinite, and
   /// on its samples, which must be positive definite.
@@ -40,8 +41,10 @@ class ExtendedKalmanFilter : public detail::EstimateKeeper<detail::FilterLayout<
 
   /// Of the estimate's error; zero at first. False, with nothing changed, unless it is
   /// semidefinite.
-  bool set_covariance(const Matrix<Scalar, states>& covariance) { return doubt_.set(covariance); }
-  Matrix<Scalar, states> covariance() const { return doubt_.whole(); }
+  bool set_covariance(const Matrix<Scalar, states>& covariance) {
+    return covariance_.set(covariance);
+  }
+  Matrix<Scalar, states> covariance() const { return covariance_.whole(); }
 
   /// Takes in a tick's samples. One that is not finite is skipped.
   template <class Model>
@@ -57,20 +60,20 @@ class ExtendedKalmanFilter : public detail::EstimateKeeper<detail::FilterLayout<
     const Output error = measured - detail::value_at<L>(function, this->stage_);
 
     const auto whitening = whitening_of_present();
-    auto doubt = doubt_;
+    auto corrected = covariance_;
     typename L::State change{};
     for (int i = 0; i < outputs; ++i) {
       typename L::State slope{};
-      Scalar surprise = 0;
+      Scalar innovation = 0;
       for (int j = 0; j <= i; ++j) {
         if (this->missing_[j]) continue;
         inline_add_scaled(slope, whitening[i][j], slopes[j].data);
-        surprise += whitening[i][j] * error[j];
+        innovation += whitening[i][j] * error[j];
       }
-      add_scaled(change, surprise - dot(slope, change), doubt.correct(slope));
+      add_scaled(change, innovation - dot(slope, change), corrected.correct(slope));
     }
     inline_add_scaled(change, Scalar{1}, this->stage_.data);
-    return take(change, doubt, status);
+    return take(change, corrected, status);
   }
 
   /// Moves the estimate on by the model's first step. Where a tick is only a `share` of that, it
@@ -88,9 +91,9 @@ class ExtendedKalmanFilter : public detail::EstimateKeeper<detail::FilterLayout<
     detail::Lines<Scalar, states, L::stage> slopes;
     if (!detail::find_slopes<L>(function, this->stage_, slopes, false))
       return Status::operator_not_finite;
-    auto doubt = doubt_;
-    doubt.predict(slopes, process_);
-    return take(detail::to_array(detail::value_at<L>(function, this->stage_)), doubt, status);
+    auto predicted = covariance_;
+    predicted.predict(slopes, process_);
+    return take(detail::to_array(detail::value_at<L>(function, this->stage_)), predicted, status);
   }
 
  private:
@@ -108,14 +111,14 @@ class ExtendedKalmanFilter : public detail::EstimateKeeper<detail::FilterLayout<
     return noise;
   }
 
-  Status take(const typename L::State& state, const Covariance& doubt, Status status) {
-    if (!doubt.is_finite() || !this->take_state(state)) return Status::diverged;
-    doubt_ = doubt;
+  Status take(const typename L::State& state, const Covariance& covariance, Status status) {
+    if (!covariance.is_finite() || !this->take_state(state)) return Status::diverged;
+    covariance_ = covariance;
     return status;
   }
 
   bool has_noise_ = false;
-  Covariance doubt_;
+  Covariance covariance_;
   Covariance process_;
   detail::Lines<Scalar, outputs, outputs> sensors_{};
 };

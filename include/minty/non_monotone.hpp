@@ -11,9 +11,6 @@
 
 namespace minty {
 
-struct NonMonotone : detail::FallbackName {
-  template <class Layout>
-  using Fallback = detail::CondensedPlan<Layout>;
-};
+struct NonMonotone {};
 
 }  // namespace minty

@@ -38,7 +38,7 @@ class NonlinearController {
   using L = typename Extension::Type;
   using All = detail::EveryStep;
   static_assert(!Own::template has<Disturbance> && L::cones == 0 && L::free_steps == L::horizon &&
-                    L::weighed == L::states,
+                    L::terminal_size == L::states,
                 "minty: a NonlinearController takes no ControlHorizon, MoveBlocks, TerminalInputs, "
                 "Cones or Disturbance; write those in the model");
   static_assert(!Extension::frees_time || Own::players == 1,

@@ -11,8 +11,8 @@
 //   mpc.set_reference(wanted_outputs);
 //   const auto move = mpc.tick(measured_outputs);  // apply move.inputs
 //
-// About the operating point, x[k + 1] = A x[k] + B u[k] + E w[k] and y[k + 1] = C x[k + 1] + D
-// u[k].
+// About the operating point, the plant is
+//   x[k + 1] = A x[k] + B u[k] + E w[k],  y[k + 1] = C x[k + 1] + D u[k].
 #pragma once
 
 #include "minty/detail/output/output_engine.hpp"
@@ -108,9 +108,6 @@ class OutputController {
   /// Zero by default, whatever the operating point.
   template <class When = All>
   bool set_reference(const Output& wanted, When when = {}) {
-    if constexpr (Engine::has_targets) {
-      if (is_last(when)) engine_.target.reference = detail::to_array(wanted);
-    }
     auto planned = detail::zeros<Scalar, L::planned>();
     store(&planned[L::first_output], detail::to_array(wanted));
     return engine_.planner.set_reference(detail::to_vector(planned), when);
@@ -137,9 +134,6 @@ class OutputController {
 
   template <class When = All>
   bool set_input_bounds(const Input& lower, const Input& upper, When when = {}) {
-    if constexpr (Engine::has_targets) {
-      if (is_last(when)) engine_.target.input_bounds.set(lower, upper);
-    }
     return engine_.planner.set_input_bounds(lower, upper, when);
   }
 
@@ -151,9 +145,6 @@ class OutputController {
   template <class When = All>
   bool set_output_bounds(const Output& lower, const Output& upper, When when = {}) {
     static_assert(L::template has<OutputBounds>, "minty: this call needs OutputBounds");
-    if constexpr (Engine::has_targets) {
-      if (is_last(when)) engine_.target.output_bounds.set(lower, upper);
-    }
     bool exists = true;
     for (int i = 0; i < outputs; ++i) {
       exists = engine_.planner.set_limit(i, Planned::Unit(L::first_output + i), Input::Zero(),
@@ -214,9 +205,6 @@ class OutputController {
 
  private:
   friend struct detail::TableReader;
-
-  static constexpr bool is_last(All /*when*/) { return true; }
-  static constexpr bool is_last(Step when) { return when.number == horizon - 1; }
 
   Engine engine_;
 };

@@ -9,6 +9,10 @@
 #include "minty/detail/control/precomputed.hpp"
 #include "minty/detail/core/matrix.hpp"
 
+namespace minty {
+struct NonMonotone;  // in a header of its own, which brings Solver
+}
+
 namespace minty::detail {
 
 constexpr bool is_within(int index, int first, int end) { return index >= first && index < end; }
@@ -41,9 +45,6 @@ struct PlayersIn<Inputs<Counts...>, Names...> {
 /// u[k] with x[k].
 struct Linearised {};
 
-/// The base of a name that brings a game's `Fallback<Layout>` with it, from a header of its own.
-struct FallbackName {};
-
 template <class Name, class... Known>
 inline constexpr bool is_one_of = (std::is_same_v<Name, Known> || ...);
 
@@ -51,11 +52,11 @@ template <class Name>
 inline constexpr bool is_known =
     is_one_of<Name, InputBounds, StateBounds, SoftLimits, RateWeights, RateBounds, Disturbance,
               Preview, VaryingLimits, VaryingModel, FreeFinalTime, OwnedLimits, Linearised,
-              TerminalInputs, Limits<0>, Cones<0>> ||
+              TerminalInputs, NonMonotone, Limits<0>, Cones<0>> ||
     PlayersIn<Name>::count > 0 || size_in<States, Name> > 0 || size_in<Horizon, Name> > 0 ||
     size_in<ControlHorizon, Name> > 0 || size_in<MaxActive, Name> > 0 ||
     size_in<Limits, Name> > 0 || size_in<Cones, Name> > 0 || BlocksIn<Name>::count > 0 ||
-    !std::is_void_v<typename TablesIn<Name>::Type> || std::is_base_of_v<FallbackName, Name>;
+    !std::is_void_v<typename TablesIn<Name>::Type>;
 
 /// Takes the place of what a controller does not name.
 struct Unnamed {};
@@ -65,15 +66,6 @@ using IfNamed = std::conditional_t<Named, T, Unnamed>;
 /// In a list of names, one that says nothing unless it is wanted.
 template <bool Wanted, class Name>
 using NameIf = std::conditional_t<Wanted, Name, Limits<0>>;
-
-template <class... Names>
-struct FallbackIn {
-  template <class Layout>
-  using Fallback = Unnamed;
-};
-template <class Name, class... Names>
-struct FallbackIn<Name, Names...>
-    : std::conditional_t<std::is_base_of_v<FallbackName, Name>, Name, FallbackIn<Names...>> {};
 
 template <class ScalarType, class... Names>
 struct Layout {
@@ -124,8 +116,8 @@ struct Layout {
   static constexpr int variables = inputs * free_steps;
   /// The leading entries of the last stage that the next inputs depend on.
   static constexpr int memory = has<RateWeights> || free_steps < horizon ? stage : states;
-  /// Those of a stage that the terminal weight is on.
-  static constexpr int weighed = has<TerminalInputs> ? stage : states;
+  /// The entries of a stage that the terminal weight is on.
+  static constexpr int terminal_size = has<TerminalInputs> ? stage : states;
   static_assert(!has<TerminalInputs> || (has<RateWeights> && players == 1),
                 "minty: TerminalInputs needs RateWeights and one player");
 
@@ -143,9 +135,6 @@ struct Layout {
   using Tables = typename TablesIn<Names...>::Type;
   static constexpr bool is_precomputed = !std::is_void_v<Tables>;
   static_assert(!is_precomputed || cones == 0, "minty: cones need the recursion at every tick");
-
-  using Fallback = typename FallbackIn<Names...>::template Fallback<Layout>;
-  static constexpr bool has_fallback = !std::is_same_v<Fallback, Unnamed>;
 
   /// No more can bind at once: a soft limit may in two parts, and hard ones must be independent.
   /// Pivoting needs the entering limit, and those of a conflict, beside them.

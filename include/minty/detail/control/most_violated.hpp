@@ -30,7 +30,7 @@ class MostViolated {
     if constexpr (Problem::has_cones) {
       for (int k = 0; k < row_states.watched; ++k) check_cones(k);
     }
-    if (L::players == 1 && row_states.has_multiplier_bounds()) check_saturated();
+    if (L::players == 1 && row_states.may_be_saturated()) check_saturated();
   }
 
   int size() const { return L::rows > 0 ? violated_.size() : 0; }

@@ -8,6 +8,10 @@
 
 namespace minty::detail {
 
+/// It comes with the header of NonMonotone.
+template <class L>
+class CondensedPlan;
+
 template <class L>
 class PlanPivoting {
  public:
@@ -82,7 +86,7 @@ class PlanPivoting {
     fresh_ = fresh_ || size() == 0;
     if (!factored_) refactor(problem, row_states);
     [[maybe_unused]] const bool may_fall_back = !prefers_fallback_;
-    if constexpr (L::has_fallback) {
+    if constexpr (L::template has<NonMonotone>) {
       if (const Status status = prefers_fallback_ ? counter.spend() : ok; status != ok)
         return status;
       if (prefers_fallback_ && fall_back(problem, row_states, share)) return ok;
@@ -101,7 +105,7 @@ class PlanPivoting {
       set_.clear(row_states);
       moves_ = problem.goal;
       if (!std::exchange(fresh_, true)) continue;
-      if constexpr (L::has_fallback) {
+      if constexpr (L::template has<NonMonotone>) {
         if (may_fall_back && fall_back(problem, row_states, share)) return ok;
       }
       if (!RowStates<L>::may_yield) return Status::stalled;
@@ -183,7 +187,7 @@ class PlanPivoting {
             loop_dot(problem.feedback.gain[k].rows[j].data, problem.plan[k].data, L::memory);
       }
     }
-    share = L::Fallback::tolerance;
+    share = CondensedPlan<L>::tolerance;
     fresh_ = fresh_ || !prefers_fallback_;
     if (!prefers_fallback_) moves_ = problem.goal;
     return prefers_fallback_;
@@ -337,7 +341,7 @@ class PlanPivoting {
   Moves moves_{};
   CoupledRiccati<L> game_{};
   WorkingSet<L> set_;
-  typename L::Fallback fallback_{};
+  IfNamed<L::template has<NonMonotone>, CondensedPlan<L>> fallback_{};
 };
 
 }  // namespace minty::detail

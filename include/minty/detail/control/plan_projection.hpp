@@ -153,7 +153,7 @@ class PlanProjection {
       if (size() == 0 && !problem.has_clamps()) status = guess_saturation(problem, rows);
     }
     active_.restart();
-    if (row_states.has_multiplier_bounds()) add_saturated_normals(problem, row_states, moves_);
+    if (row_states.may_be_saturated()) add_saturated_normals(problem, row_states, moves_);
     return status;
   }
 
@@ -178,6 +178,7 @@ class PlanProjection {
       }
       if (any && !L::stores_rows) problem.step_back(k, gradient, before, push.data);
     }
+    row_states.note_saturation(any);
     loop_add_scaled(moves.data, Scalar{-1}, push.data, L::variables);
   }
 

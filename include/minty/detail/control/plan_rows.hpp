@@ -138,8 +138,9 @@ class PlanRows {
     row_states_.mark(active.limit) ^= RowStates<L>::mark_of(active.limit);
   }
   void toggle_saturated(ActiveLimit active) {
-    if (RowStates<L>::may_yield)
-      row_states_.mark(active.limit) ^= RowStates<L>::saturation_of(active.limit);
+    if (!RowStates<L>::may_yield) return;
+    row_states_.mark(active.limit) ^= RowStates<L>::saturation_of(active.limit);
+    row_states_.note_saturation(true);
   }
   void note_change(Scalar /*amount*/, bool /*is_entry*/) { moved_ = true; }
 

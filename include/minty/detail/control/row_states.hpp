@@ -78,6 +78,15 @@ class RowStates {
   bool in_conflict() const { return may_yield && penalty_ > 0; }
   bool has_multiplier_bounds() const { return has_soft || in_conflict(); }
 
+  /// False only if no limit is saturated, which spares one player the scans for them.
+  bool may_be_saturated() const {
+    if constexpr (has_soft) return may_be_saturated_;
+    return in_conflict();
+  }
+  void note_saturation([[maybe_unused]] bool any) {
+    if constexpr (has_soft) may_be_saturated_ = any;
+  }
+
   /// The upper bound of a limit's multiplier, or huge.
   Scalar multiplier_bound(const Problem& problem, Limit limit) const {
     const Scalar linear = problem.limits.softness_of(limit.step, limit.row).linear;
@@ -207,6 +216,7 @@ class RowStates {
   Scalar penalty_;  // for a unit of normalised violation
   int overflows_;
   bool any_accepted_;
+  IfNamed<has_soft, bool> may_be_saturated_;
   Array<Array<std::uint8_t, L::rows>, L::horizon> mark_;
   Array<Array<Scalar, L::rows>, L::horizon> accepted_;
 };

@@ -73,7 +73,7 @@ class SquareRootRiccati {
   }
 
   MINTY_DETAIL_OUTLINE bool add_state_cost(int step) {
-    Lines<Scalar, L::weighed, L::weighed> weight{};
+    Lines<Scalar, L::terminal_size, L::terminal_size> weight{};
     problem_.add_state_weight(0, step, weight);
     Stage gradient{};
     problem_.add_state_gradient(0, step, gradient.data);

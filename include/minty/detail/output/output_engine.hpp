@@ -43,7 +43,7 @@ class OutputEngine {
     return status == Status::solved ? planner.prepare() : status;
   }
 
-  MINTY_DETAIL_HOT typename Planner::Move tick(const Scalar* samples, const Budget& budget) {
+  MINTY_DETAIL_OUTLINE typename Planner::Move tick(const Scalar* samples, const Budget& budget) {
     Status status = catch_up();
     Array<Scalar, L::planned> start = zeros<Scalar, L::planned>();
     start[L::planned - 1] = 1;
@@ -160,7 +160,7 @@ class OutputEngine {
     for (int j = L::inputs; j < L::known; ++j)
       given[j] = measured_at(L::horizon - 1, j - L::inputs) - design().operating_point[j];
     for (int i = 0; i < L::loads; ++i) given[L::known + i] = start[L::states + i];
-    planner.set_input_reference(target.find(design(), given));
+    planner.set_input_reference(target.find(design(), planner, given));
   }
 
   bool is_designed_{};

@@ -23,10 +23,10 @@ MINTY_DETAIL_OUTLINE Status find_steady_states(const Plant<L>& plant, const Plan
   constexpr Scalar proximity = Scalar{1} / 1024;
 
   const Matrix<Scalar, m> per_input = scales.inputs.cwiseInverse().asDiagonal();
-  const Matrix<Scalar, p, n> weighed = scales.outputs.cwiseInverse().asDiagonal() * plant.c();
+  const Matrix<Scalar, p, n> weighted = scales.outputs.cwiseInverse().asDiagonal() * plant.c();
   Matrix<Scalar, n, m> dual_gain;
   if (find_steady_gain<Scalar, n, m>(plant.a().transpose(), plant.b().transpose(),
-                                     product(plant.c().transpose(), weighed), per_input,
+                                     product(plant.c().transpose(), weighted), per_input,
                                      dual_gain) != Status::solved) {
     return Status::no_riccati_solution;
   }
@@ -60,7 +60,7 @@ MINTY_DETAIL_OUTLINE Status find_steady_states(const Plant<L>& plant, const Plan
   return Status::solved;
 }
 
-/// It aims for the end of the horizon, so it keeps the last step's settings, in the plant's units.
+/// It aims for the end of the horizon, so it reads the planner's settings for the last step.
 template <class L>
 class SteadyTarget {
   using Scalar = typename L::Scalar;
@@ -68,16 +68,6 @@ class SteadyTarget {
   static constexpr int p = L::outputs;
 
  public:
-  template <int Count>
-  struct Bounds {
-    void set(const Vector<Scalar, Count>& least, const Vector<Scalar, Count>& most) {
-      *this = {to_array(least), to_array(most), true};
-    }
-    Array<Scalar, Count> lower;
-    Array<Scalar, Count> upper;
-    bool are_given;
-  };
-
   /// False if float cannot tell its inputs apart.
   bool begin(const SteadyStates<L>& steady) {
     return solver_.set_hessian(Matrix<Scalar, m>(steady.hessian[0].data));
@@ -89,14 +79,21 @@ class SteadyTarget {
   /// The inputs. `given` has zeros for the free part, the measured disturbances and the loads. If
   /// that is refused, the last target stands.
   MINTY_DETAIL_HOT Vector<Scalar, m> find(const OutputDesign<L>& design,
+                                          typename L::Planner& planner,
                                           Array<Scalar, SteadyStates<L>::columns> given) {
+    using Planned = typename L::Planner::L;
+    auto& problem = planner.engine_.edit(0);
+    problem.limits.open();
+    const auto& range = problem.limits.range[L::horizon - 1];
     const SteadyStates<L>& steady = design.steady;
     const auto& origin = design.operating_point;
     Array<Scalar, p> output_error;
     for (int i = 0; i < p; ++i) {
-      const Scalar wanted = output_bounds.are_given ? clamped(reference[i], output_bounds.lower[i],
-                                                              output_bounds.upper[i])
-                                                    : reference[i];
+      Scalar wanted = problem.model.player[0].reference[L::horizon - 1][L::first_output + i];
+      if constexpr (L::template has<OutputBounds>) {
+        const auto& [lower, upper] = range[Planned::first_limit_row + i];
+        wanted = clamped(wanted, lower, upper);
+      }
       output_error[i] = dot(steady.outputs[i], given) - (wanted - origin[L::known + i]);
     }
     Array<Scalar, m> input_error;
@@ -104,10 +101,11 @@ class SteadyTarget {
     for (int j = 0; j < m; ++j) {
       const Scalar offset = dot(steady.inputs[j], given);
       input_error[j] = offset - last_[j];
-      if (!input_bounds.are_given) continue;
-      limits.add_range(Vector<Scalar, m>(steady.inputs[j].data),
-                       input_bounds.lower[j] - origin[j] - offset,
-                       input_bounds.upper[j] - origin[j] - offset);
+      if constexpr (L::template has<InputBounds>) {
+        const auto& [lower, upper] = range[Planned::first_input_row + j];
+        limits.add_range(Vector<Scalar, m>(steady.inputs[j].data), lower - origin[j] - offset,
+                         upper - origin[j] - offset);
+      }
     }
     Vector<Scalar, m> gradient;
     for (int j = 0; j < m; ++j)
@@ -122,10 +120,6 @@ class SteadyTarget {
     }
     return inputs;
   }
-
-  Array<Scalar, p> reference{};
-  Bounds<m> input_bounds{};
-  Bounds<p> output_bounds{};
 
  private:
   friend struct TableReader;
