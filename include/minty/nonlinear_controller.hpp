@@ -17,7 +17,7 @@
 //   const auto move = mpc.tick(pendulum, measured_state);  // apply move.inputs
 #pragma once
 
-#include "minty/detail/nonlinear/extended_model.hpp"
+#include "minty/detail/nonlinear/derivative_check.hpp"
 #include "minty/detail/nonlinear/nonlinear_engine.hpp"
 #include "minty/implicit_runge_kutta.hpp"
 #include "minty/runge_kutta.hpp"
@@ -201,6 +201,22 @@ class NonlinearController {
     return run<false>(model, state, budget);
   }
 
+  /// Compares the derivatives that the model supplies with exact ones, at this point of every step.
+  /// Choose one with no zeros and no symmetry. A free final time is its guess.
+  template <class Model>
+  DerivativeFault<Scalar> check_derivatives(const Model& model, const State& state,
+                                            const Input& at_inputs) const {
+    static_assert(detail::Supplies<Extension, Model>::any,
+                  "minty: the model supplies no derivative that takes these arguments");
+    auto point = Extension::start(state, engine_.last_inputs);
+    store(&point[L::states], detail::to_array(at_inputs));
+    if (Extension::frees_time)
+      point[L::states - 1] = point[L::stage - 1] = engine_.keeper.resting[L::inputs - 1];
+    return with_functions(model, [&](const auto& functions) {
+      return detail::DerivativeCheck<Extension>(point).run(functions);
+    });
+  }
+
   /// Forgets the plan, the last inputs and any refused call, and keeps the settings.
   void reset() { engine_.reset(); }
 
@@ -274,11 +290,21 @@ class NonlinearController {
   template <class Model, class Work>
   auto with_functions(const Model& model, const Work& work) const {
     if constexpr (L::states == states) {
-      return work(detail::StageFunctions<L, Model>{model});
+      return work(with_supplied(model, detail::StageFunctions<L, Model>{model}));
     } else {
       using Extended = detail::ExtendedModel<Extension, Model>;
       const Extended extended{model, rate_weight_, engine_.keeper.tick_share()};
-      return work(detail::StageFunctions<L, Extended>{extended});
+      return work(with_supplied(model, detail::StageFunctions<L, Extended>{extended}));
+    }
+  }
+
+  template <class Model, class Plain>
+  auto with_supplied([[maybe_unused]] const Model& model, const Plain& plain) const {
+    if constexpr (detail::Supplies<Extension, Model>::any) {
+      return detail::SuppliedFunctions<Extension, Model, Plain>{plain, model, rate_weight_,
+                                                                engine_.keeper.tick_share()};
+    } else {
+      return plain;
     }
   }
 

@@ -50,7 +50,7 @@ class ConvexHessian {
       // A bend that is infinite, as that of a root is at 0, is no guide.
       sparsities.cost[player].visit_bends(functions.cost(player, step), at.point(step),
                                           [&bends](int /*output*/, int i, int j, Scalar bend) {
-                                            bends[i][j] = is_finite(bend) ? bend : 0;
+                                            bends[i][j] += is_finite(bend) ? bend : 0;
                                           });
       if constexpr (L::template has<FreeFinalTime>) bend_in_time(at, step, model, bends);
       was_raised_ |= convexify(bends);

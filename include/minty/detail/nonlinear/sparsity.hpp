@@ -28,10 +28,30 @@ class Sparsity {
     return learnt;
   }
 
-  /// Calls visit(output, i, j, second derivative) for each entry that may not be zero.
+  /// Calls visit(output, i, j, second derivative) for each entry that may not be zero. Those
+  /// that come twice add up.
   template <class Function, class Visit>
   MINTY_DETAIL_HOT void visit_bends(const Function& function, const typename L::Stage& point,
                                     const Visit& visit) const {
+    if constexpr (supplies_second<Function>) {
+      function.second(point, [&visit](int output, int i, int j, Scalar bend) {
+        visit(output, i, j, bend);
+        if (i != j) visit(output, j, i, bend);
+      });
+    } else {
+      visit_by_duals(function, point, visit);
+    }
+  }
+
+ private:
+  /// The lanes of one call, which make a block. A number has the square of one more.
+  static constexpr int width = favour_speed && L::stage <= 5 ? L::stage : 3;
+  using Inner = Dual<Scalar, width>;
+  using Number = Dual<Inner, width>;
+
+  template <class Function, class Visit>
+  EIGEN_ALWAYS_INLINE void visit_by_duals(const Function& function, const typename L::Stage& point,
+                                          const Visit& visit) const {
     const int blocks = (lanes_ + width - 1) / width;
     for (int block = 0; block < blocks; ++block) visit_block(function, point, block, block, visit);
     // One call on whole blocks shows which pairs of them need a call of their own.
@@ -46,12 +66,6 @@ class Sparsity {
       }
     }
   }
-
- private:
-  /// The lanes of one call, which make a block. A number has the square of one more.
-  static constexpr int width = favour_speed && L::stage <= 5 ? L::stage : 3;
-  using Inner = Dual<Scalar, width>;
-  using Number = Dual<Inner, width>;
 
   /// The second derivatives between the lanes from `outer` on and those from `inner` on. If it is
   /// `coarse`, each lane is a whole block, with weights that keep its entries from cancelling.

@@ -1,4 +1,4 @@
-// The user's model as functions of a stage's states and inputs, and their derivatives by duals.
+// The user's model as functions of a stage's states and inputs, and their first derivatives.
 #pragma once
 
 #include "minty/detail/control/layout.hpp"
@@ -49,6 +49,30 @@ struct StageFunctions {
   const Model& model;
 };
 
+/// A function with derivatives of its own. `first(point, put)` calls put(output, j, value) for the
+/// entries that are not zero, and returns false if they are unsound. `second` calls put(output, i,
+/// j, value), once for each pair.
+template <bool HasFirst, bool HasSecond, class Value, class First, class Second>
+struct WithDerivatives : Value {
+  const Value& plain() const { return *this; }
+  First first;
+  Second second;
+};
+
+template <bool HasFirst, bool HasSecond, class... Parts>
+WithDerivatives<HasFirst, HasSecond, Parts...> with_derivatives(Parts... parts) {
+  return {parts...};
+}
+
+template <class Function>
+inline constexpr bool supplies_first = false;
+template <bool HasSecond, class... Parts>
+inline constexpr bool supplies_first<WithDerivatives<true, HasSecond, Parts...>> = true;
+template <class Function>
+inline constexpr bool supplies_second = false;
+template <bool HasFirst, class... Parts>
+inline constexpr bool supplies_second<WithDerivatives<HasFirst, true, Parts...>> = true;
+
 /// Calls a function on number(j) for each entry j of a stage.
 template <class L, class Function, class Seed>
 EIGEN_ALWAYS_INLINE auto call_on(const Function& function, const Seed& number) {
@@ -72,15 +96,21 @@ MINTY_DETAIL_FLAT bool find_slopes(const Function& function, const typename L::S
                                    Lines<typename L::Scalar, Outputs, L::stage>& slopes,
                                    bool is_measured) {
   using Scalar = typename L::Scalar;
-  constexpr int lanes = lanes_for(L::stage, room_for_lanes<Scalar, L::stage>);
   Scalar sum = 0;  // of magnitudes, which keeps a NaN or an infinity
-  for (int done = 0; done < L::stage; done += lanes) {
-    const auto values = call_on<L>(
-        function, [&](int j) { return Dual<Scalar, lanes>::variable(point[j], j - done); });
-    for (int r = 0; r < Outputs; ++r) {
-      for (int j = done; j < smaller(done + lanes, L::stage); ++j)
-        slopes[r][j] = values[r].slope(j - done);
-      sum += magnitude(values[r].value());
+  if constexpr (supplies_first<Function>) {
+    for (auto& line : slopes.data) store(line.data, zeros<Scalar, L::stage>());
+    if (!function.first(point, [&slopes](int r, int j, Scalar slope) { slopes[r][j] += slope; }))
+      return false;
+  } else {
+    constexpr int lanes = lanes_for(L::stage, room_for_lanes<Scalar, L::stage>);
+    for (int done = 0; done < L::stage; done += lanes) {
+      const auto values = call_on<L>(
+          function, [&](int j) { return Dual<Scalar, lanes>::variable(point[j], j - done); });
+      for (int r = 0; r < Outputs; ++r) {
+        for (int j = done; j < smaller(done + lanes, L::stage); ++j)
+          slopes[r][j] = values[r].slope(j - done);
+        sum += magnitude(values[r].value());
+      }
     }
   }
   for (int r = 0; r < Outputs; ++r) {
