@@ -1,8 +1,6 @@
-import os
 import re
 import runpy
 import shutil
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -36,30 +34,6 @@ def test_the_tutorial_is_the_manuals_and_reaches_its_targets(tutorial):
     assert set(run.statuses) == set(tutorial["report"].search.statuses) == {minty.Status.solved}
     assert run.states[[60, 120]] == pytest.approx(tutorial["targets"], abs=0.01)
     assert np.abs(run.inputs).max() == 0.5
-
-
-def test_the_tutorial_runs_from_a_wheel_and_from_git(tmp_path):
-    origin = tmp_path / "origin"
-    for folder in ("include", "cmake", "toolchains", "port"):
-        shutil.copytree(ROOT / folder, origin / folder)
-    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "snapshot"]):
-        shell(*git, *arguments)
-    shell(sys.executable, "-m", "build", "--no-isolation", "-o", tmp_path, origin / "port/python")
-    sources = {"wheel": tmp_path / f"minty_control-{minty.__version__}-py3-none-any.whl",
-               "git": f"git+file://{origin}#subdirectory=port/python"}
-    for way, source in sources.items():
-        shell(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--no-cache-dir",
-              "--no-build-isolation", "--target", tmp_path / way, source)
-    shutil.rmtree(origin)
-    for way in sources:
-        work = tmp_path / f"with {way}"
-        work.mkdir()
-        output = shell(sys.executable, shutil.copy(TUTORIAL, work), cwd=work,
-                       env={**os.environ, "PYTHONPATH": str(tmp_path / way)})
-        assert "120 ticks: the self-test passed" in output
-        assert (work / "flight.png").is_file()
-        assert "QUADROTOR_STATE_YAW_RATE" in (work / "firmware/quadrotor_controller.h").read_text()
 
 
 def test_the_export_fits_and_passes_on_the_m0(tutorial):

@@ -16,7 +16,7 @@ TUTORIAL = ROOT / "examples/mixing_tank.py"
 # About 10% above what is measured: a tick's median and worst instructions, flash, and RAM with the
 # stack.
 LIMITS = {
-    loops.mixing_tank: (2860, 3130, 20_700, 13_400),
+    loops.mixing_tank: (2200, 2500, 20_700, 13_400),
     loops.column: (10_200, 52_000, 23_600, 17_400),
     loops.cart: (1410, 1630, 13_900, 4370),
 }
@@ -56,17 +56,67 @@ def test_a_loop_has_no_offset_and_is_within_its_limits(make, tmp_path):
     assert all(0 < figure <= limit for figure, limit in zip(figures, LIMITS[make])), figures
 
 
-def test_a_long_saturation_leaves_nothing_to_unwind():
-    def recovery(saturated_ticks):
-        loop = loops.column()
-        loop.ticks = saturated_ticks + 300
-        loop.reference = lambda tick: [50 if tick < saturated_ticks else 1, 0]
-        run = loop.run(0.8)
-        assert np.abs(run.inputs[saturated_ticks - 1]).max() == pytest.approx(0.3)
-        return run.outputs[saturated_ticks:]
+def test_the_estimator_adds_little_to_the_tank(tmp_path):
+    loop = loops.mixing_tank()
+    model = loop.mpc.model
+    known = minty.Controller((model.A, model.B), 10, control_horizon=2)
+    known.set_weights(model.C.T @ model.C, 0)
+    known.set_rate_weight(0.1)
+    known.set_limit(0, model.C[0], [0, 0], -2, None)
+    known.soften_limit(0, 0, 1e3)
+    run = known.simulate(np.zeros(4), loop.ticks, before_tick=lambda tick, x: known.set_reference(
+        np.linalg.pinv(model.C) @ np.subtract(loop.reference(tick), [50, 30])))
+    without = run.export(tmp_path / "known", "loop").report()
+    report = loop.run(noise=2.5e-4 * loop.step).export(tmp_path / "estimated", "loop").report()
+    print(without, report, sep="\n")
+    assert 0 < report.median - without.median <= 1000 and report.flash - without.flash <= 4100
 
-    short, long = recovery(300), recovery(3000)
-    assert long == pytest.approx(short, abs=1e-3) and long[-1] == pytest.approx([1, 0], abs=1e-3)
+
+@pytest.mark.parametrize("make, most, far", [(loops.mixing_tank, 45, [500, 30]),
+                                             (loops.column, 0.3, [50, 0])], ids=["tank", "column"])
+def test_a_long_saturation_leaves_nothing_to_unwind(make, most, far):
+    def recovery(saturated_ticks):
+        loop = make()
+        wanted, ticks = loop.reference(loop.ticks), loop.ticks
+        loop.mpc.set_input_bounds(-most, most)
+        loop.ticks += saturated_ticks
+        loop.reference = lambda tick: far if tick < saturated_ticks else wanted
+        run = loop.run(0.8)
+        assert np.abs(run.inputs[saturated_ticks - 1]).max() == pytest.approx(most)
+        assert run.outputs[-1] == pytest.approx(wanted, abs=1e-3 * loop.step)
+        return run.outputs[-ticks:] / loop.step
+
+    assert recovery(3000) == pytest.approx(recovery(300), abs=1e-3)
+
+
+def test_the_cart_settles_after_a_saturation_that_it_can_survive():
+    """It is unstable, so it falls in a long one, as on a ride of 50."""
+    loop = loops.cart()
+    loop.reference = lambda tick: [30, 0]
+    run = loop.run(0.8)
+    assert (np.abs(run.inputs) == 2).sum() >= 20
+    assert run.outputs[-1] == pytest.approx([30, 0], abs=1e-3 * 30)
+
+
+def test_a_load_model_and_a_gain_of_ones_own_are_those_that_the_filter_runs():
+    a, on_states, drift = 0.8, 0.5, 0.01
+    joint, seen = np.array([[a, on_states], [0, 1]]), np.array([[1, 0.25]])
+    covariance = solve_discrete_are(joint.T, seen.T, np.diag([0.1, drift]), 0.2)
+    kalman = covariance @ seen.T / (seen @ covariance @ seen.T + 0.2)
+    for gain in (kalman, np.array([[0.6], [0.3]])):
+        mpc = minty.OutputController(([[a]], [[1]], [[1]], 0), 5)
+        mpc.set_weights(1)
+        mpc.set_noise(0.1, 0.2)
+        mpc.set_load_model(on_states, 0.25, drift)
+        if gain is not kalman:
+            mpc.set_gain(gain)
+        run = mpc.simulate(0, 80, input_load=lambda tick: 2)
+        estimate = np.zeros(2)
+        for inputs, sample, state in zip(run.inputs, run.measured[1:], run.estimated_states[1:]):
+            estimate = joint @ estimate + [inputs[0], 0]
+            estimate += gain @ (sample - seen @ estimate)
+            assert state == pytest.approx(estimate[:1], abs=1e-4)
+        assert run.outputs[-1] == pytest.approx(0, abs=1e-3)
 
 
 @pytest.mark.parametrize("precision, tolerance", [("float", 1e-3), ("double", 1e-7)])

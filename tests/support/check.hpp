@@ -8,7 +8,8 @@
 #include "minty/minty.hpp"
 #include "support/reference.hpp"
 
-// The linter takes float alone. Double is the same code, and as slow to compile.
+// The linter and the quick preset take float alone. Double is the same code, and as slow to
+// compile.
 #ifndef PRECISIONS
 #define PRECISIONS float, double
 #endif

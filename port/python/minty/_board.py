@@ -2,10 +2,9 @@
 import re
 import subprocess
 from pathlib import Path
-from typing import Sequence
+from typing import Sequence, Union
 
-from ._progress import announce
-from ._tools import CXX_FLAGS, LIBRARY, ToolError, find_eigen, require, run_tool
+from ._tools import CXX_FLAGS, LIBRARY, ToolError, compile_once, find_eigen, require, run_tool
 
 BOARDS = ("cortex-m0", "cortex-m4f", "cortex-m7", "cortex-m33")
 _PORT = LIBRARY / "port"
@@ -31,11 +30,12 @@ class Firmware:
                            "libnewlib-arm-none-eabi and libstdc++-arm-none-eabi-newlib")
         require("qemu-system-arm", "install the package of that name")
         self._gcc = [compiler, *flags, "--specs=nano.specs", "-nostartfiles", "-Wl,--gc-sections"]
-        self._objects = [folder / "controller.o", *libraries]
-        source = self.file("controller.cpp")
-        announce(f"compiling {name} for the {board}")
-        run_tool([compiler, *CXX_FLAGS, *flags, "-Wno-psabi", "-I", export / "include",
-                  "-isystem", find_eigen(), "-c", source, "-o", self._objects[0]])
+        own_flags = [*CXX_FLAGS, *flags, "-Wno-psabi"]
+        arguments: list[Union[str, Path]] = [*own_flags, "-I", export / "include", "-isystem",
+                                             find_eigen(), self.file("controller.cpp")]
+        recipe = "\0".join([*own_flags, run_tool([compiler, *arguments, "-E", "-P"])])
+        self._objects = [compile_once(f"{name} for the {board}", [compiler], [*arguments, "-c"],
+                                      recipe), *libraries]
         self._port = [folder / "startup.o", folder / "port.o"]
         for part in self._port:
             run_tool([*self._gcc, "-O2", "-I", _PORT, "-c", _PORT / f"cortex-m/{part.stem}.c",

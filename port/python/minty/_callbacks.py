@@ -4,7 +4,7 @@ import signal
 import threading
 from contextlib import contextmanager
 from types import FrameType
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator, NamedTuple, Optional
 
 import numpy as np
 
@@ -13,15 +13,22 @@ from ._progress import Progress
 
 _DOUBLES = ctypes.POINTER(ctypes.c_double)
 ASK = ctypes.CFUNCTYPE(None, ctypes.c_int, _DOUBLES, _DOUBLES)
-OPERATOR, JACOBIAN = -1, -2  # what is asked for, if not the projection of a numbered shape
+# What is asked for, if not the projection of a numbered shape.
+OPERATOR, JACOBIAN, OBSERVER = -1, -2, -3
+
+
+class Question(NamedTuple):
+    name: str
+    function: Any
+    given: int  # the length of its argument
+    shape: tuple[int, ...]  # of its answer
 
 
 class Callbacks:
     """After an exception it answers NaN, and has the solver stop."""
 
-    def __init__(self, size: int, functions: dict[int, tuple[str, Any]], most: int) -> None:
-        self._size = size
-        self._functions = functions
+    def __init__(self, questions: dict[int, Question], most: int) -> None:
+        self._questions = questions
         self._progress = Progress("evaluation", most)
         self._evaluations = 0
         self._error: Optional[BaseException] = None
@@ -68,9 +75,10 @@ class Callbacks:
             raise self._error
 
     def _answer(self, which: int, point: Any, answer: Any) -> None:
-        shape = (self._size, self._size) if which == JACOBIAN else (self._size,)
-        name, function = self._functions[which]
-        value = function(np.ctypeslib.as_array(point, (self._size,)).copy())
+        name, function, given, shape = self._questions[which]
+        value = function(np.ctypeslib.as_array(point, (given,)).copy())
+        if which == OBSERVER:
+            return
         np.ctypeslib.as_array(answer, shape)[:] = check.shaped(f"{name}(x)", value, shape)
         self._evaluations += which == OPERATOR
         self._progress.reach(self._evaluations)

@@ -1,9 +1,10 @@
 """The setting calls of a controller as C functions, which the host and the export share."""
 from dataclasses import dataclass
-from typing import Iterable, Optional
+from typing import Any, Iterable, Optional
 
 from ._checks import Floats
 
+PARAMETER = "set_parameter_"  # and then its name
 # What each method needs of the type: always, and to apply to one step.
 _NEEDS = {
     "set_dynamics": ("", "VaryingModel"),
@@ -27,12 +28,20 @@ _NEEDS = {
     "set_measured_disturbance": ("", "Preview"),
     "set_output_bounds": ("OutputBounds", "VaryingLimits"),
     "soften_output_bound": ("SoftLimits OutputBounds", "VaryingLimits"),
+    "set_limit_owners": ("OwnedLimits", ""),
+    "set_final_time": ("FreeFinalTime", ""),
+    "set_initial_inputs": ("", ""),
+    "set_tolerance": ("", ""),
+    "set_estimate": ("", ""),
+    PARAMETER: ("", ""),
 }
 _DESIGN_METHODS = ["set_outputs", "set_disturbance_model", "set_operating_point", "set_noise",
                    "set_load_model", "set_gain"]
 _NEEDS.update({method: ("", "") for method in _DESIGN_METHODS})
 FILTER_METHODS = {"set_dynamics", "set_weights", *_DESIGN_METHODS}  # which start a filter afresh
 MODEL_METHODS = {"set_terminal_weight", "set_rate_weight", *FILTER_METHODS}
+_VOID_METHODS = {"set_terminal_weight", "set_last_inputs", "set_final_time", "set_tolerance",
+                 *_DESIGN_METHODS}
 
 
 @dataclass(frozen=True, order=True)
@@ -70,8 +79,13 @@ class Call:
 
     @property
     def features(self) -> set[str]:
-        always, for_a_step = _NEEDS[self.method]
-        return set(always.split() + ([for_a_step] if self.is_stepped else []))
+        always, for_a_step = _NEEDS[self.family]
+        return set(always.split() + (for_a_step.split() if self.is_stepped else []))
+
+    @property
+    def family(self) -> str:
+        """The method, without a parameter's name."""
+        return PARAMETER if self.method.startswith(PARAMETER) else self.method
 
     @property
     def name(self) -> str:
@@ -89,7 +103,10 @@ class Call:
         player = "" if self.player is None else f"<{self.player}>"
         arguments = ", ".join(one.argument() for one in self.parameters)
         call = f"controller.{self.method}{player}({arguments})"
-        is_void = self.method in ("set_terminal_weight", "set_last_inputs", *_DESIGN_METHODS)
+        if self.family == PARAMETER:
+            member = self.method.removeprefix("set_")
+            call = f"controller.set_parameter(controller.model.{member}, {arguments})"
+        is_void = self.method in _VOID_METHODS
         return f"  {call};\n  return 1;\n" if is_void else f"  return {call} ? 1 : 0;\n"
 
 
@@ -108,52 +125,14 @@ class Setting:
                                 if one.name in ("index", "step"))
 
 
-@dataclass(frozen=True)
-class ControllerType:
-    """All that is fixed when a controller is compiled."""
-
-    states: int
-    inputs: tuple[int, ...]
-    horizon: int
-    control_horizon: int
-    max_active: int
-    limits: int = 0
-    cones: int = 0
-    calls: frozenset[Call] = frozenset()
-    outputs: int = 0  # 0 for a controller that is given the state
-    measured_disturbances: int = 0
-    names: frozenset[str] = frozenset()  # of features that have no call
-    blocks: tuple[int, ...] = ()  # their lengths, if they were given; control_horizon counts them
-
-    @property
-    def signal(self) -> str:
-        """What a tick is given."""
-        return "output" if self.outputs > 0 else "state"
-
-    @property
-    def measured(self) -> int:
-        return self.outputs or self.states
-
-    @property
-    def estimated(self) -> int:
-        return self.states + (self.outputs if "OffsetFree" in self.names else 0)
-
-    @property
-    def features(self) -> set[str]:
-        return {feature for call in self.calls for feature in call.features} | self.names
-
-    def cpp(self, real: str, more: Iterable[str] = ()) -> str:
-        holding = (f"MoveBlocks<{', '.join(map(str, self.blocks))}>" if self.blocks
-                   else f"ControlHorizon<{self.control_horizon}>")
-        names = [f"States<{self.states}>", f"Inputs<{', '.join(map(str, self.inputs))}>",
-                 f"Horizon<{self.horizon}>", holding,
-                 f"MaxActive<{self.max_active}>", f"Limits<{self.limits}>", f"Cones<{self.cones}>",
-                 *sorted(self.features), *more]
-        counts = {"Outputs": self.outputs, "MeasuredDisturbances": self.measured_disturbances}
-        names += [f"{name}<{count}>" for name, count in counts.items() if count > 0]
-        return (f"minty::{'Output' if self.outputs > 0 else ''}Controller<{real}, "
-                f"{', '.join('minty::' + name for name in names)}>")
-
-
 def in_order(calls: Iterable[Call]) -> list[Call]:
-    return sorted(calls, key=lambda call: (list(_NEEDS).index(call.method), call.name))
+    return sorted(calls, key=lambda call: (list(_NEEDS).index(call.family), call.name))
+
+
+def __getattr__(name: str) -> Any:
+    """Pickles name this module for a controller's type."""
+    if name != "ControllerType":
+        raise AttributeError(name)
+    from ._kind import ControllerType
+
+    return ControllerType

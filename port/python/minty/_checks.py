@@ -114,6 +114,16 @@ def entries(name: str, listed: Sequence[int], size: int, axis: Optional[int] = N
     return found
 
 
+def players(counts: Optional[Sequence[int]], total: int, of_what: str) -> tuple[int, ...]:
+    """Each one's share of the total. By default there is one."""
+    if counts is not None and np.ndim(counts) != 1:
+        raise TypeError("players must list each player's count of inputs")
+    found = tuple(integer("players", count, 1) for count in ([total] if counts is None else counts))
+    if sum(found) != total:
+        raise ValueError(f"players must add up to the {of_what}")
+    return found
+
+
 def model_size(states: int, inputs: int, precision: str) -> None:
     if max(states, inputs) > MOST_ENTRIES[precision]:
         raise ValueError(f"in {precision} a model may have at most {MOST_ENTRIES[precision]} "

@@ -1,23 +1,22 @@
 """Linear model predictive control, for one player or several, by the C++ minty::Controller."""
-from typing import Any, Callable, Optional, Sequence
+from typing import Any, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._calls import ControllerType
+from ._kind import ControllerType
 from ._checks import Floats
 from ._instance import PRICES, Move
+from ._linear import Linear
 from ._model import discrete_model
 from ._run import Run
-from ._running import BeforeTick, Holding, Running
+from ._running import BeforeTick, Holding, Plant
 from ._scenario import ANY_STEPS
 from ._state_description import StateDescription
 
-Plant = Callable[[Floats, Floats, int], ArrayLike]
 
-
-class Controller(Running, StateDescription):
+class Controller(Linear, StateDescription):
     """`model` is (A, B) or (A, B, C, D), continuous if `period` is given, or a state-space object.
 
     `players` has each player's count of inputs.
@@ -27,12 +26,7 @@ class Controller(Running, StateDescription):
                  players: Optional[Sequence[int]] = None, control_horizon: Holding = None,
                  max_active: Optional[int] = None, precision: str = "float") -> None:
         a, b, period = discrete_model(model, period, check.precision_of(precision))
-        if players is not None and np.ndim(players) != 1:
-            raise TypeError("players must list each player's count of inputs")
-        counts = tuple(check.integer("players", count, 1)
-                       for count in ([b.shape[1]] if players is None else players))
-        if sum(counts) != b.shape[1]:
-            raise ValueError(f"players must add up to the {b.shape[1]} columns of B")
+        counts = check.players(players, b.shape[1], f"{b.shape[1]} columns of B")
         super().__init__(ControllerType(a.shape[0], counts, horizon, 0, 0), period, control_horizon,
                          max_active, precision)
         self.set_dynamics(a, b)
@@ -56,8 +50,7 @@ class Controller(Running, StateDescription):
 
     def predicted_states(self) -> Floats:
         """Row k is x[k+1] in the last tick's plan."""
-        with self._lock:
-            return self._last_plan().plan()[:, :self.states]
+        return self._predicted()
 
     def prices(self, of: str) -> Floats:
         """A row for each step, of "input", "state", "rate", "limit" or "cone"."""

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._calls import Call, ControllerType, Parameter, Setting
+from ._calls import Call, Parameter, Setting
+from ._kind import ControllerType
 from ._checks import Bound, Floats
 
 Argument = Union[int, float, list[int], Floats]
@@ -116,3 +117,7 @@ class Description:
                     and (not call.is_stepped or setting.values[-1] == 0)):
                 return setting.values
         return None
+
+    def _given(self, method: str) -> Floats:
+        """The first argument of a call that has been made."""
+        return (self._now(method) or ())[0]

@@ -17,14 +17,19 @@ from ._self_test import self_test
 from ._tools import BRIDGE, LIBRARY
 from ._trials import Region, Trials
 
+_LINEAR_TRIALS = 8000
+_NONLINEAR_TRIALS = 400  # each has a cold solve
 
-def _needed_headers(first: str) -> set[str]:
-    found: set[str] = set()
-    waiting = [first]
+
+def _needed_headers(*first: str) -> dict[str, Path]:
+    """Of the library and of the bridge."""
+    found: dict[str, Path] = {}
+    waiting = list(first)
     while waiting:
-        found.add(header := waiting.pop())
-        text = (LIBRARY / "include" / header).read_text()
-        waiting.extend(set(re.findall(r'^#include "(.+)"', text, re.MULTILINE)) - found)
+        header = waiting.pop()
+        found[header] = (LIBRARY / "include" if header.startswith("minty/") else BRIDGE) / header
+        included = re.findall(r'^#include "(.+)"', found[header].read_text(), re.MULTILINE)
+        waiting.extend(set(included) - found.keys())
     return found
 
 
@@ -50,21 +55,21 @@ class Export:
             f"{name}_design.json": design_record(scenario),
             "CMakeLists.txt": _firmware.fill("CMakeLists.txt.in", name, scenario),
         }
-        copies = {f"include/{header}": LIBRARY / "include" / header
-                  for header in _needed_headers(_firmware.main_header(scenario))}
-        copies["include/from_rows.hpp"] = BRIDGE / "from_rows.hpp"
+        copies = {f"include/{header}": path
+                  for header, path in _needed_headers(kind.header, "from_rows.hpp").items()}
         copies["find_eigen.cmake"] = LIBRARY / "cmake/find_eigen.cmake"
         files = {file: original.read_bytes() for file, original in copies.items()}
         files.update({file: text.encode() for file, text in texts.items()})
         write_export(self.folder, name, files)
 
     def report(self, board: str = "cortex-m4f", region: Optional[Region] = None,
-               trials: int = 8000) -> Report:
+               trials: Optional[int] = None) -> Report:
         """Builds the folder, as it is now, for an emulated board, and measures the run there.
 
         With a region it also searches that for the worst tick, in about so many trials.
         """
-        budget = check.integer("trials", trials, 64)
+        usual = _LINEAR_TRIALS if self._scenario.kind.model is None else _NONLINEAR_TRIALS
+        budget = check.integer("trials", usual if trials is None else trials, 64)
         space = None if region is None else Trials(self._scenario, region)
         with tempfile.TemporaryDirectory() as temporary:
             firmware = Firmware(self.name, self.folder, board, Path(temporary))

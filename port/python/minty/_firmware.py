@@ -20,10 +20,6 @@ def fill(template: str, name: str, scenario: Scenario, **fields: object) -> str:
         MEASURED=f"{name}_{signal}s".upper(), **fields)
 
 
-def main_header(scenario: Scenario) -> str:
-    return f"minty/{'output_' if scenario.kind.outputs > 0 else ''}controller.hpp"
-
-
 def exported_calls(scenario: Scenario) -> list[Call]:
     fixed = MODEL_METHODS if scenario.can_be_precomputed else set()
     return in_order(call for call in scenario.kind.calls if call.method not in fixed)
@@ -33,12 +29,26 @@ def _signature(name: str, call: Call, real: str) -> str:
     return f"int {name}_{call.name}({call.declarations(real)})"
 
 
+def _more_calls(suffix: str, name: str, scenario: Scenario) -> str:
+    """For the header or the source, those that only some controllers have."""
+    kind = scenario.kind
+    text = fill(f"filter.{suffix}.in", name, scenario, states=kind.states) if kind.outputs else ""
+    if kind.model is None:
+        return text
+    ending = {"h": "; /* from the last tick */", "cpp": " { return controller.final_time(); }"}
+    time = f"{scenario.precision} {name}_final_time(void){ending[suffix]}\n"
+    once = (" Call it before\n * the first. Each tick is one iteration, and "
+            f"{name.upper()}_ITERATION_LIMIT also means that all is well.")
+    return text + fill(f"nonlinear.{suffix}.in", name, scenario,
+                       of_tick_once=once if kind.ticks_once else "",
+                       of_final_time=f"\n{time}" if "FreeFinalTime" in kind.features else "")
+
+
 def header(name: str, scenario: Scenario, measured: list[str], inputs: list[str]) -> str:
     def enumerators(names: list[str]) -> str:
         return ",\n".join(f"  {name}_{one}".upper() for one in names)
 
     signal = scenario.kind.signal
-    of_filter = fill("filter.h.in", name, scenario, states=scenario.kind.states)
     period = ("/* The model came in discrete time with no period. Tick at the one that it has. */"
               if scenario.period is None else
               "/* The time from one tick to the next, in the model's unit of time. */\n"
@@ -46,7 +56,7 @@ def header(name: str, scenario: Scenario, measured: list[str], inputs: list[str]
     return fill(
         "controller.h.in", name, scenario, horizon=scenario.kind.horizon, period=period,
         entries=enumerators([f"{signal}_{one}" for one in measured] + [f"{signal}s"]),
-        of_filter=of_filter if scenario.kind.outputs > 0 else "",
+        more_calls=_more_calls("h", name, scenario),
         inputs=enumerators([f"input_{one}" for one in inputs] + ["inputs"]),
         statuses=enumerators([f"{status.name} = {status.value}" for status in Status]),
         calls="\n".join(_signature(name, call, scenario.precision) + ";"
@@ -93,10 +103,11 @@ def _resting_inputs(scenario: Scenario) -> str:
 def source(name: str, scenario: Scenario) -> str:
     real, calls = scenario.precision, exported_calls(scenario)
     ahead = scenario.can_be_precomputed
+    model = "" if scenario.kind.model is None else scenario.kind.model_text(real)
     return fill(
-        "controller.cpp.in", name, scenario, tables=_tables(scenario) if ahead else "",
-        resting_inputs=_resting_inputs(scenario), header=main_header(scenario),
-        of_filter=fill("filter.cpp.in", name, scenario) if scenario.kind.outputs > 0 else "",
+        "controller.cpp.in", name, scenario, definitions=_tables(scenario) if ahead else model,
+        resting_inputs=_resting_inputs(scenario), header=scenario.kind.header,
+        more_calls=_more_calls("cpp", name, scenario),
         type=scenario.kind.cpp(real, ["detail::Precomputed<Tables>"] if ahead else []),
         calls="\n".join(f"{_signature(name, call, real)} {{\n{call.body()}}}\n" for call in calls),
         description="".join(_statement(name, setting, real) for setting in scenario.settings

@@ -2,12 +2,13 @@
 import ctypes
 import weakref
 from dataclasses import dataclass
-from typing import Iterable
+from typing import Iterable, Optional
 
 import numpy as np
 
 from . import _checks as check
-from ._calls import ControllerType, Setting, in_order
+from ._calls import Setting, in_order
+from ._kind import ControllerType
 from ._checks import DTYPES, Floats
 from ._status import Status
 from ._tools import address, load
@@ -15,6 +16,8 @@ from ._tools import address, load
 PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
 TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain",
           "goal_map", "response", "output_design", "terminal_inputs"]
+# Those kernels also compile in half the time.
+_AS_ON_A_BOARD = "#define EIGEN_DONT_VECTORIZE\n"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,17 +32,22 @@ class Move:
 
 class Instance:
     def __init__(self, kind: ControllerType, precision: str, settings: Iterable[Setting]) -> None:
-        planned = kind.estimated + (kind.outputs + 1 if kind.outputs > 0 else 0)
-        check.model_size(planned, sum(kind.inputs), precision)
+        if kind.model is None:
+            planned = kind.estimated + (kind.outputs + 1 if kind.outputs > 0 else 0)
+            check.model_size(planned, sum(kind.inputs), precision)
         self.kind = kind
         self._dtype = DTYPES[precision]
         self._real = ctypes.c_float if precision == "float" else ctypes.c_double
         calls = "".join(
             f"MINTY_BRIDGE_CALL int {call.name}(Mpc& controller, {call.declarations(precision)}) "
             f"{{\n{call.body()}}}\n" for call in in_order(kind.calls))
-        self._library = load(f"the controller in {precision}", "controller.cpp",
-                             {"REAL": precision, "CONTROLLER": kind.cpp(precision),
-                              "HAS_OUTPUTS": int(kind.outputs > 0)}, calls)
+        model = "" if kind.model is None else (
+            f"#include <{kind.header}>\nnamespace {{\n{kind.model_text(precision)}}}\n")
+        self._library = load(
+            f"the controller in {precision}", f"{'nonlinear_' if model else ''}controller.cpp",
+            {"REAL": precision, "CONTROLLER": kind.cpp(precision), "MEASURED": kind.measured,
+             "HAS_OUTPUTS": int(kind.outputs > 0)}, before=_AS_ON_A_BOARD + model, after=calls)
+        self._last_status: Optional[Status] = None
         self._library.create.restype = ctypes.c_void_p
         self._library.price.restype = ctypes.c_double
         self._handle = ctypes.c_void_p(self._library.create())
@@ -69,10 +77,13 @@ class Instance:
     def tick(self, state: Floats, max_steps: int) -> Move:
         inputs = np.empty(sum(self.kind.inputs), self._dtype)
         residual, iterations = ctypes.c_double(), ctypes.c_int()
-        status = self._library.tick(self._handle, address(state.astype(self._dtype)), max_steps,
-                                    address(inputs), ctypes.byref(residual),
-                                    ctypes.byref(iterations))
-        return Move(Status(status), inputs.astype(np.float64), residual.value, iterations.value)
+        measured = address(state.astype(self._dtype))
+        if self.kind.ticks_once and self._last_status is None:
+            self._library.prepare_plan(self._handle, measured)
+        status = self._last_status = Status(self._library.tick(
+            self._handle, measured, max_steps, address(inputs), ctypes.byref(residual),
+            ctypes.byref(iterations)))
+        return Move(status, inputs.astype(np.float64), residual.value, iterations.value)
 
     def active_limits(self) -> int:
         return int(self._library.active_limits(self._handle))
@@ -82,12 +93,14 @@ class Instance:
         return int(self._library.most_active(self._handle))
 
     def has_overflowed(self) -> bool:
-        """In the last tick, whatever its status."""
+        """In the last tick, and for a linear controller whatever its status."""
+        if self.kind.model is not None:
+            return self._last_status == Status.too_many_active
         return bool(self._library.has_overflowed(self._handle))
 
     def plan(self) -> Floats:
         """A row for each step k: x[k + 1] or y[k + 1], and then u[k]."""
-        stages = np.empty((self.kind.horizon, self.kind.measured + sum(self.kind.inputs)),
+        stages = np.empty((self.kind.horizon, self.kind.predicted + sum(self.kind.inputs)),
                           self._dtype)
         self._library.plan(self._handle, address(stages))
         return stages.astype(np.float64)
@@ -100,19 +113,30 @@ class Instance:
 
     def save_memory(self) -> Floats:
         """What a filter carries to the next tick."""
-        kind = self.kind
-        numbers = np.zeros(kind.estimated + 2 * kind.inputs[0] + kind.measured_disturbances,
-                           self._dtype)
+        numbers = np.zeros(self._library.memory_size(), self._dtype)
         self._library.save_memory(self._handle, address(numbers))
         return numbers.astype(np.float64)
 
     def restore_memory(self, numbers: Floats) -> None:
         self._library.restore_memory(self._handle, address(numbers.astype(self._dtype)))
 
+    def final_time(self) -> float:
+        """Of a nonlinear controller, as are the next two."""
+        self._library.final_time.restype = ctypes.c_double
+        return float(self._library.final_time(self._handle))
+
+    def advance(self, state: Floats, inputs: Floats) -> Floats:
+        """The model's state a period later, in double."""
+        return self._evaluate("advance", state, inputs, self.kind.states)
+
+    def outputs_at(self, state: Floats, inputs: Floats) -> Floats:
+        return self._evaluate("outputs_at", state, inputs, self.kind.outputs)
+
     def prices(self, of: str) -> Floats:
         kind, which = self.kind, PRICES.index(of)
         inputs = sum(kind.inputs)
-        count = [inputs, kind.states, inputs, kind.limits or kind.outputs, kind.cones][which]
+        limits = kind.limits or (kind.outputs if kind.model is None else 0)
+        count = [inputs, kind.states, inputs, limits, kind.cones][which]
         return np.array([[self._library.price(self._handle, which, index, step)
                           for index in range(count)] for step in range(kind.horizon)])
 
@@ -129,6 +153,11 @@ class Instance:
     def has_cross_weights(self) -> bool:
         return bool(self._library.has_cross_weights(self._handle))
 
+    def _evaluate(self, call: str, state: Floats, inputs: Floats, size: int) -> Floats:
+        values = np.empty(size)
+        self._library[call](self._handle, address(state), address(inputs), address(values))
+        return values
+
 
 class PlanCopy:
     """An instance's last plan, as data that can be copied and pickled."""
@@ -138,6 +167,10 @@ class PlanCopy:
         self._prices = {of: instance.prices(of) for of in PRICES}
         self._active_limits = instance.active_limits()
         self._estimate = instance.estimate() if instance.kind.outputs > 0 else np.empty(0)
+        self._final_time = 0.0 if instance.kind.model is None else instance.final_time()
+
+    def final_time(self) -> float:
+        return self._final_time
 
     def estimate(self) -> Floats:
         return self._estimate.copy()

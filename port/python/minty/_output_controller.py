@@ -5,12 +5,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._calls import ControllerType
+from ._calls import FILTER_METHODS
+from ._kind import ControllerType
 from ._checks import Bound, Floats
+from ._filtering import Filtering
 from ._instance import Instance, Move
+from ._linear import Linear
 from ._model import OutputModel, output_model
 from ._output_run import OutputRun
-from ._running import BeforeTick, Holding, Running
+from ._running import BeforeTick, Holding
 from ._scenario import ANY_STEPS
 from ._status import Status
 
@@ -23,12 +26,14 @@ _CAUSES = {
 }
 
 
-class OutputController(Running):
+class OutputController(Filtering, Linear):
     """A Kalman filter and a controller in one, which works in the plant's outputs and units.
 
     `model` is (A, B, C, D), a state-space object, a transfer function or rows of them. `delays`
     adds a dead time to each of those. Its last `measured_disturbances` inputs are measured.
     """
+
+    _RESTARTING = frozenset(FILTER_METHODS)
 
     def __init__(self, model: Any, horizon: int, *, period: Optional[float] = None,
                  delays: Optional[ArrayLike] = None, measured_disturbances: int = 0,
@@ -89,11 +94,6 @@ class OutputController(Running):
                   drift=self._covariance("drift", drift, self.outputs))
         self.set_offset_free()
 
-    def set_noise(self, process: ArrayLike, sensors: ArrayLike) -> None:
-        """The covariances of the noise on each tick's states and on its samples."""
-        self._set("set_noise", None, process=self._covariance("process", process, self.states),
-                  sensors=self._covariance("sensors", sensors, self.outputs, is_definite=True))
-
     def set_gain(self, gain: ArrayLike) -> None:
         """In place of the Kalman gain: a row for each state, and then for any loads."""
         self._set("set_gain", None,
@@ -124,19 +124,9 @@ class OutputController(Running):
         """Plans from the measured outputs. One that is NaN is skipped, as `sample_missing`."""
         return self._tick(check.shaped("outputs", outputs, (self.outputs,)), max_steps)
 
-    def estimated_state(self) -> Floats:
-        """Of the last tick, about the operating point."""
-        with self._lock:
-            return self._last_plan().estimate()[:self.states]
-
-    def estimated_outputs(self) -> Floats:
-        with self._lock:
-            return self._last_plan().estimate()[self.states:]
-
     def predicted_outputs(self) -> Floats:
         """Row k is y[k+1] in the last tick's plan."""
-        with self._lock:
-            return self._last_plan().plan()[:, :self.outputs]
+        return self._predicted()
 
     def prices(self, of: str) -> Floats:
         """A row for each step, of "input", "rate" or "output"."""
@@ -189,10 +179,6 @@ class OutputController(Running):
                              f"inputs, but has {true.D.shape}")
         return true
 
-    def _given(self, method: str) -> Floats:
-        """The first argument of a call that has been made."""
-        return (self._now(method) or ())[0]
-
     def _resting_inputs(self) -> Floats:
         return self._given("set_operating_point")
 
@@ -204,15 +190,11 @@ class OutputController(Running):
             return "the inputs cannot steady the plant, or the cost overflows"
         return _CAUSES.get(status) or super()._explain(status)
 
-    def _covariance(self, name: str, value: ArrayLike, size: int,
-                    is_definite: bool = False) -> Floats:
-        matrix = self._weight(name, value, size)
-        scales = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), 1))
-        least = np.linalg.eigvalsh((matrix + matrix.T) / 2 / np.outer(scales, scales))[0]
-        if least <= 0 if is_definite else least < -1e-12:
-            raise ValueError(f"{name} is a covariance, and must be positive "
-                             + ("definite" if is_definite else "semidefinite"))
-        return matrix
+    def _add_name(self, name: str) -> None:
+        with self._lock:
+            if name not in self._kind.names:
+                self._memory = None  # whose size may change
+            super()._add_name(name)
 
     def _add_targets_if_needed(self) -> None:
         weights = self._now("set_weights")

@@ -15,7 +15,8 @@ from ._scenario import Scenario
 class OutputRun(Loop):
     """Row k of each signal belongs to tick k. The true `states` and `outputs` have one more.
 
-    The controller saw `measured`, and made `estimated_states` and `estimated_outputs` of that.
+    The controller saw `measured`, and made `estimated_states` and `estimated_outputs` of that. A
+    nonlinear one has no columns of `references`.
     """
 
     def __init__(self, scenario: Scenario, states: Floats, outputs: Floats) -> None:
@@ -35,7 +36,8 @@ class OutputRun(Loop):
         """
         names = check.labels("outputs", outputs, self.outputs.shape[1], "y")
         panels = [Panel(name, self.outputs[:, i], self.measured[:, i], self.estimated_outputs[:, i],
-                        self.references[:, i]) for i, name in enumerate(names)]
+                        self.references[:, i] if self.references.size > 0 else None)
+                  for i, name in enumerate(names)]
         return draw(self._scenario, self.times, panels, inputs, file)
 
     def export(self, folder: Union[str, Path], name: str, *, outputs: Names = None,

@@ -1,7 +1,7 @@
 """A simulated closed loop, to plot and to export."""
 import dataclasses
 from pathlib import Path
-from typing import Any, Union
+from typing import Any, Sequence, Union
 
 import numpy as np
 
@@ -9,13 +9,15 @@ from . import _checks as check
 from . import _unsolved
 from ._checks import Floats
 from ._export import Export
-from ._plot import Names, Panel, draw
+from ._plot import Names, Panel, draw, draw_paths
 from ._scenario import Scenario
 from ._status import Status
 
 
 class Loop:
     """What a run has, whether its controller was given states or outputs."""
+
+    states: Floats
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -27,7 +29,17 @@ class Loop:
     @property
     def unsolved(self) -> dict[Status, int]:
         """How many ticks ended with each other status."""
-        return _unsolved.count(self.statuses)
+        return _unsolved.count(self.statuses, self._scenario.kind.usual_status)
+
+    def plot_paths(self, paths: Sequence[Sequence[int]], file: Union[str, Path, None] = None, *,
+                   names: Names = None) -> Any:
+        """Draws each pair of states in the plane, such as a player's position, with a dot on all at
+        the same ticks. It returns the figure, as `plot` does."""
+        pairs = [check.entries("paths", pair, self.states.shape[1]) for pair in paths]
+        if not pairs or any(len(pair) != 2 for pair in pairs):
+            raise ValueError("paths must list pairs of states")
+        return draw_paths([self.states[:, pair] for pair in pairs],
+                          check.labels("names", names, len(pairs), "player "), file)
 
 
 class Run(Loop):

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any, Callable, Optional, Sequence, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from . import _checks as check
 from . import _unsolved
-from ._calls import FILTER_METHODS, ControllerType, Setting
+from ._calls import Setting
+from ._kind import ControllerType
 from ._checks import Floats
 from ._description import Description
 from ._instance import Instance, Move, PlanCopy
@@ -19,7 +21,7 @@ from ._status import Status
 Holding = Union[int, Sequence[int], None]  # the free steps, or the length of each block
 BeforeTick = Callable[[int, Floats], object]
 Advance = Callable[[Floats, Floats, int], Floats]  # to what the next tick measures
-_RUNNING_STATE = ("_kind", "_settings", "_instance", "_changes", "_planned", "_applied", "_memory")
+Plant = Callable[[Floats, Floats, int], ArrayLike]
 _FIRST_ROOM = 32
 # Room for this many free inputs takes no more RAM than what copes with an overflow of 32.
 _CHEAP_ROOM = 40
@@ -43,6 +45,10 @@ class Running(Description):
     Calls from several threads take turns. A copy is independent, and its first tick starts cold.
     """
 
+    # What a simulation must leave as it was.
+    _RUNNING_STATE: tuple[str, ...] = ("_kind", "_settings", "_instance", "_changes", "_planned",
+                                       "_applied")
+
     def __init__(self, kind: ControllerType, period: Optional[float],
                  control_horizon: Holding, max_active: Optional[int], precision: str) -> None:
         horizon = check.integer("horizon", kind.horizon, 1, 16383)
@@ -60,7 +66,6 @@ class Running(Description):
         self._planned: Union[Instance, PlanCopy, None] = None
         # No part of the description, so that a trial tick reaches no simulation and no export.
         self._applied: Optional[Floats] = None  # by the last tick, unless set_last_inputs followed
-        self._memory: Optional[Floats] = None  # of a filter, which outlives a compiled instance
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
@@ -70,7 +75,7 @@ class Running(Description):
                     "_planned": PlanCopy(planned) if isinstance(planned, Instance) else planned}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_applied": None, "_memory": None, "_chooses_room": False, **state,
+        vars(self).update({"_applied": None, "_chooses_room": False, **state,
                            "_lock": threading.RLock()})
 
     def reset(self) -> None:
@@ -78,7 +83,8 @@ class Running(Description):
         with self._lock:
             if self._changes is not None:
                 raise RuntimeError("reset cannot be called during a simulation")
-            self._instance = self._planned = self._memory = None
+            self._start_cold()
+            self._planned = None
             self.set_last_inputs(self._resting_inputs())
 
     def predicted_inputs(self) -> Floats:
@@ -100,8 +106,6 @@ class Running(Description):
                 self._planned = self._prepared()
                 move = self._planned.tick(measured, max_steps)
             self._applied = move.inputs.copy()
-            if self._kind.outputs > 0:
-                self._memory = self._planned.save_memory()
         return move
 
     def _prices(self, of: str, kinds: dict[str, str]) -> Floats:
@@ -122,14 +126,15 @@ class Running(Description):
         ticks = check.integer("ticks", ticks, 1)
         self._check_callable(before_tick=before_tick)
         with self._lock:
-            saved = {name: getattr(self, name) for name in _RUNNING_STATE}
+            saved = {name: getattr(self, name) for name in self._RUNNING_STATE}
             self._settings = dict(self._settings)
-            self._instance = self._applied = self._memory = None
+            self._start_cold()
             try:
                 scenario, end = self._close_loop(measured, ticks, advance, before_tick, max_steps)
             finally:
                 vars(self).update(saved)
-        advice = _unsolved.advice([tick.move.status for tick in scenario.ticks])
+        advice = _unsolved.advice([tick.move.status for tick in scenario.ticks],
+                                  scenario.kind.usual_status)
         if advice:
             warnings.warn("\n".join(advice), _unsolved.UnsolvedWarning, 3)
         return scenario, end
@@ -164,8 +169,6 @@ class Running(Description):
             super()._record(setting)
             if setting.call.method == "set_last_inputs":
                 self._applied = None
-            if setting.call.method in FILTER_METHODS:
-                self._memory = None
             if self._changes is not None:
                 self._changes.append(setting)
             if self._instance is not None and self._instance.kind != self._kind:
@@ -177,7 +180,7 @@ class Running(Description):
         with self._lock:
             if name not in self._kind.names:
                 super()._add_name(name)
-                self._instance = self._memory = None
+                self._instance = None
 
     def _add_room(self) -> bool:
         """Doubles it, unless it is already all that can be needed."""
@@ -188,15 +191,18 @@ class Running(Description):
         self._kind, self._instance = replace(self._kind, max_active=room), None
         return True
 
+    def _start_cold(self) -> None:
+        self._instance = self._applied = None
+
+    def _check_complete(self) -> None:
+        """Raises if a call that is required has not been made."""
+        raise NotImplementedError
+
     def _new_instance(self) -> Instance:
-        for player in range(len(self._kind.inputs)):
-            if self._now("set_weights", player) is None:
-                raise ValueError(f"set_weights has not been called for player {player}")
+        self._check_complete()
         instance = Instance(self._kind, self.precision, self._settings.values())
         if self._applied is not None:
             instance.set_last_inputs(self._applied)
-        if self._memory is not None:
-            instance.restore_memory(self._memory)
         return instance
 
     def _prepared(self) -> Instance:
@@ -208,25 +214,11 @@ class Running(Description):
         return self._instance
 
     def _explain(self, status: Status) -> str:
-        if status == Status.not_convex:
-            return f"{self._weakest_weight()}, and the cost is not strictly convex in the inputs"
-        if status == Status.no_riccati_solution:
-            return "with these A, B, Q and R the cost overflows, or has no unique equilibrium"
-        if status == Status.invalid_model:
-            return f"a step has no weights, or a weight or a reference overflows {self.precision}"
-        return f"a limit or a cone is out of the range of {self.precision} ({status})"
+        return f"the description is refused as {status}"
 
-    def _weakest_weight(self) -> str:
-        for setting in self._settings.values():
-            for one, weight in zip(setting.call.parameters, setting.values):
-                if one.name not in ("q", "r", "p", "w"):
-                    continue
-                values = np.linalg.eigvalsh(weight + weight.T)
-                slack = 1e-12 * np.abs(values).max()
-                if values[0] <= slack if one.name == "r" else values[0] < -slack:
-                    player = setting.call.player or 0
-                    return f"{one.name.upper()} of player {player} is not positive"
-        return f"R is lost in the rounding of {self.precision}"
+    def _predicted(self) -> Floats:
+        with self._lock:
+            return self._last_plan().plan()[:, :self._kind.predicted]
 
     def _last_plan(self) -> Union[Instance, PlanCopy]:
         if self._planned is None:

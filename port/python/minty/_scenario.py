@@ -5,7 +5,8 @@ from typing import Optional
 
 import numpy as np
 
-from ._calls import MODEL_METHODS, ControllerType, Setting
+from ._calls import MODEL_METHODS, Setting
+from ._kind import ControllerType
 from ._checks import Floats
 from ._instance import Instance, Move
 
@@ -35,7 +36,7 @@ class Scenario:
     def can_be_precomputed(self) -> bool:
         """Cones need the recursion on the board, as do a new model and an ill-conditioned one."""
         methods = {change.call.method for tick in self.ticks for change in tick.changes}
-        if self.kind.cones > 0 or methods & MODEL_METHODS:
+        if self.kind.model is not None or self.kind.cones > 0 or methods & MODEL_METHODS:
             return False
         return Instance(self.kind, self.precision, self.settings).is_well_conditioned()
 
@@ -49,14 +50,23 @@ class Scenario:
         peaks = np.abs(self.inputs).max(axis=0)
         return np.asarray(np.maximum(peaks, peaks.max() / 1000 or 1))
 
-    def replay(self, precision: str) -> Floats:
-        """The inputs from the same measurements."""
+    def replay(self, precision: str, follows_run: bool = True) -> list[Move]:
+        """From the same measurements. A filter is told the inputs that its samples followed."""
         instance = Instance(self.kind, precision, self.settings)
-        inputs = []
+        instance.prepare()
+        moves = []
         for tick in self.ticks:
             for change in tick.changes:
                 instance.apply(change)
-            inputs.append(instance.tick(tick.state, self.max_steps).inputs)
-            if self.kind.outputs > 0:  # the samples follow the run's inputs, so the filter must too
+            moves.append(instance.tick(tick.state, self.max_steps))
+            if follows_run and self.kind.outputs > 0:
                 instance.set_last_inputs(tick.move.inputs)
-        return np.array(inputs)
+        return moves
+
+    @property
+    def expected_moves(self) -> list[Move]:
+        """Of an export. A nonlinear plan depends on the last, which the run lost if it had to
+        compile again, so that is replayed."""
+        if self.kind.model is None:
+            return [tick.move for tick in self.ticks]
+        return self.replay(self.precision, follows_run=False)

@@ -1,6 +1,6 @@
 """Hunts for an export's worst tick in a region: random trials, and then an evolution strategy."""
 from dataclasses import dataclass
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,26 +24,32 @@ class Search:
     trials: int
     worst: int  # of a tick, with the setting of its references
     state: Floats  # of that tick
-    references: Optional[Floats]  # a row for each player, if the region has them
-    before: Optional[tuple[Floats, Optional[Floats]]]  # the same of the tick before; None if cold
+    references: Any  # a row for each player or a dict of parameters, if the region has them
+    before: Optional[tuple[Floats, Any]]  # the same of the tick before; None if cold
     longest_stretch: int  # between two askings of `stop`, or before the first or after the last
     most_active: int
     statuses: tuple[Status, ...]  # of the trials that were uniform in the region
+    usual_status: Status = Status.solved
 
     @property
     def infeasible(self) -> float:
         """The share of the region in which no plan meets the hard limits."""
-        return self.statuses.count(Status.empty_set) / len(self.statuses)
+        unmet = (Status.empty_set, Status.constraint_not_met)
+        return sum(map(self.statuses.count, unmet)) / len(self.statuses)
 
     def __str__(self) -> str:
-        def point(state: Floats, references: Optional[Floats]) -> str:
-            text = f"state {_listed(state)}"
-            return text if references is None else f"{text}, reference {_listed(references)}"
+        def point(state: Floats, moved: Any) -> str:
+            named = moved if isinstance(moved, dict) else {"reference": moved}
+            return ", ".join(f"{name} {_listed(values)}" for name, values in
+                             [("state", state), *named.items()] if values is not None)
 
-        history = "from a cold start" if self.before is None else f"after {point(*self.before)}"
+        is_prepared = self.usual_status != Status.solved
+        first = "after prepare" if is_prepared else "from a cold start"
+        history = first if self.before is None else f"after {point(*self.before)}"
         shares = "".join(f"\n  not solved    {ticks / len(self.statuses):.1%} {status!s}: "
                          + _unsolved.remedy(status)
-                         for status, ticks in _unsolved.count(self.statuses).items())
+                         for status, ticks
+                         in _unsolved.count(self.statuses, self.usual_status).items())
         return (f"a search of {self.trials:,} ticks, which is no proof that none is worse\n"
                 f"  instructions  {self.worst:,} in the worst tick, "
                 f"{self.longest_stretch:,} between two askings of stop\n"
@@ -90,11 +96,14 @@ def search(firmware: Firmware, trials: Trials, budget: int) -> Search:
     made, counts = _climb(firmware, trials, np.vstack([uniform, outer]), budget // 2, random, False)
     dearest = made[np.argsort(-counts[:, 0])]
     seeds = np.vstack([dearest[:budget // 64], outer[:budget // 32]])
-    _, stretches = _climb(firmware, trials, seeds, budget // 12, random, True)
+    tried, stretches = _climb(firmware, trials, seeds, budget // 12, random, True)
+    # The tick that holds the longest stretch may be the dearest too.
+    longest = tried[[np.argmax(stretches[:, 0])]]
+    made, counts = np.vstack([made, longest]), np.vstack([counts, trials.count(firmware, longest)])
 
-    before, worst = ((point[0], point[1:] if trials.moves_references else None)
-                     for point in trials.points(dearest[:1])[0])
+    before, worst = map(trials.split, trials.points(made)[np.argmax(counts[:, 0])])
     return Search(len(counts) + len(stretches), int(counts[:, 0].max()), *worst,
                   before if dearest[0, 0] else None, int(stretches[:, 0].max()),
                   int(max(counts[:, 2].max(), stretches[:, 2].max())),
-                  tuple(Status(status) for status in counts[:len(uniform), 1]))
+                  tuple(Status(status) for status in counts[:len(uniform), 1]),
+                  trials.kind.usual_status)

@@ -34,13 +34,13 @@ def self_test(name: str, scenario: Scenario) -> str:
     calls = in_order({change.call for tick in scenario.ticks for change in tick.changes})
     codes: list[float] = []
     numbers: list[float] = []
-    for tick in scenario.ticks:
+    for tick, move in zip(scenario.ticks, scenario.expected_moves):
         for change in tick.changes:
             codes.append(1 + calls.index(change.call))
             for one, value in zip(change.call.parameters, change.values):
                 (codes if one.is_integer else numbers).extend(value.ravel().tolist())
-        codes.extend([0, tick.move.status])
-        numbers.extend([*np.nan_to_num(tick.state, nan=np.inf), *tick.move.inputs])
+        codes.extend([0, move.status])
+        numbers.extend([*np.nan_to_num(tick.state, nan=np.inf), *move.inputs])
     real = scenario.precision
     return fill(
         "self_test.c.in", name, scenario, ticks=len(scenario.ticks),
@@ -48,4 +48,7 @@ def self_test(name: str, scenario: Scenario) -> str:
         codes=braces(codes, "int", 4), numbers=braces(numbers, real, 4),
         tolerances=braces(TOLERANCES[real] * scenario.input_sizes, real, 4),
         tick=tick_call(name, scenario, "numbers"),
+        usual=f"{name}_{scenario.kind.usual_status.name}".upper(),
+        prepare=(f"        if (tick == 0) (void)MINTY_MEASURED({name}_prepare(numbers), inputs);\n"
+                 if scenario.kind.ticks_once else ""),
         cases="".join(_case(name, 1 + index, call) for index, call in enumerate(calls)))

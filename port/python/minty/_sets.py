@@ -1,6 +1,6 @@
 """A convex set for `solve`: bounds, rows and shapes."""
 from dataclasses import dataclass, field
-from typing import Callable, Optional, Sequence
+from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,7 @@ from . import _checks as check
 from ._checks import Bound, Floats
 
 MOST_ROWS = 1024
+_KINDS = ["ball", "ellipsoid", "cone", "given"]  # of shape, as in the bridge
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +21,18 @@ class Shape:
 
 
 class Set:
-    """It starts as all of R^n. The calls are those of minty::Polyhedron and minty::ConvexSet."""
+    """It starts as all of R^n. The calls are those of minty::Polyhedron, SoftPolyhedron and
+    ConvexSet."""
 
     def __init__(self, variables: int) -> None:
         self.variables = check.integer("variables", variables, 1, 128)
         self._bounds = check.sides(-np.inf, np.inf, (self.variables,))
         self._rows: list[Floats] = []  # the normal, and then both sides
         self._shapes: list[Shape] = []
+        self._softness: dict[int, tuple[float, float]] = {}  # by row
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_softness": {}, **state})
 
     def set_bounds(self, lower: Bound, upper: Bound) -> None:
         """One number stands for every variable, and a side may be infinite or None."""
@@ -48,6 +54,32 @@ class Set:
     def add_equality(self, a: ArrayLike, b: ArrayLike) -> None:
         side = self._side(a, b, infinite=False)
         self.add_range(a, side, side)
+
+    def add_soft_range(self, a: ArrayLike, lower: Bound, upper: Bound, linear: float,
+                       quadratic: float = 0) -> None:
+        """Breaking each row by s costs linear s + quadratic s^2 / 2."""
+        weights, first = self._weights(linear, quadratic), len(self._rows)
+        self.add_range(a, lower, upper)
+        for row in range(first, len(self._rows)):
+            self.soften(row, *weights)
+
+    def add_soft_inequality(self, a: ArrayLike, b: ArrayLike, linear: float,
+                            quadratic: float = 0) -> None:
+        """With no `quadratic` it is a hinge, the cost linear max(0, a x - b)."""
+        self.add_soft_range(a, -np.inf, self._side(a, b, infinite=True), linear, quadratic)
+
+    def add_soft_equality(self, a: ArrayLike, b: ArrayLike, linear: float,
+                          quadratic: float = 0) -> None:
+        """With no `quadratic` it is the cost linear |a x - b|."""
+        side = self._side(a, b, infinite=False)
+        self.add_soft_range(a, side, side, linear, quadratic)
+
+    def soften(self, row: int, linear: float, quadratic: float = 0) -> None:
+        """Changes any row's weights. An infinite `linear` makes it hard."""
+        row = check.integer("row", row, 0, len(self._rows) - 1)
+        self._softness[row] = self._weights(linear, quadratic)
+        if self._softness[row][0] == np.inf:
+            del self._softness[row]
 
     def add_ball(self, centre: ArrayLike, radius: float,
                  coordinates: Optional[Sequence[int]] = None) -> None:
@@ -78,6 +110,19 @@ class Set:
         if not callable(projection):
             raise TypeError("projection must be callable")
         self._add(Shape("given", projection=projection))
+
+    @staticmethod
+    def _weights(linear: float, quadratic: float) -> tuple[float, float]:
+        return (check.not_negative("linear", linear, infinite=True),
+                check.not_negative("quadratic", quadratic))
+
+    def _encoded(self) -> Floats:
+        """As the bridge reads it."""
+        parts: list[Any] = [*self._bounds, [len(self._rows)], *self._rows, [len(self._softness)],
+                            *([row, *weights] for row, weights in self._softness.items())]
+        parts += [[_KINDS.index(one.kind), len(one.coordinates), *one.coordinates, *one.numbers]
+                  for one in self._shapes]
+        return np.hstack(parts)
 
     def _side(self, a: ArrayLike, b: ArrayLike, infinite: bool) -> Floats:
         given = check.real_array("b", b)

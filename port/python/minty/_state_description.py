@@ -9,7 +9,36 @@ from ._checks import Bound, Floats
 from ._description import Description
 
 
-class StateDescription(Description):
+class StateLimits(Description):
+    """Those that a nonlinear controller has too."""
+
+    def set_state_bounds(self, lower: Bound, upper: Bound, *,
+                         step: Optional[int] = None) -> None:
+        self._set_bounds("set_state_bounds", lower, upper, self.states, step)
+
+    def set_limit_bounds(self, limit: int, lower: Bound, upper: Bound, *,
+                         step: Optional[int] = None) -> None:
+        low, high = check.sides(lower, upper, ())
+        self._set("set_limit_bounds", step, index=self._known_limit(limit), lower=low, upper=high)
+
+    def soften_state_bound(self, state: int, linear: float, quadratic: float = 0, *,
+                           step: Optional[int] = None) -> None:
+        """Breaking it by s costs linear s + quadratic s^2 / 2. An infinite `linear` is hard."""
+        index = check.integer("state", state, 0, self.states - 1)
+        self._soften("soften_state_bound", index, linear, quadratic, step)
+
+    def soften_limit(self, limit: int, linear: float, quadratic: float = 0, *,
+                     step: Optional[int] = None) -> None:
+        self._soften("soften_limit", self._known_limit(limit), linear, quadratic, step)
+
+    def _known_limit(self, limit: int) -> int:
+        if check.integer("limit", limit, 0) >= self._kind.limits:
+            source = "given to set_limit" if self._kind.model is None else "returned by constraints"
+            raise ValueError(f"limit {limit} has not been {source}")
+        return int(limit)
+
+
+class StateDescription(StateLimits):
     def set_dynamics(self, A: ArrayLike, B: ArrayLike, *, step: Optional[int] = None) -> None:
         """x[k+1] = A x[k] + B u[k] + disturbance"""
         self._set("set_dynamics", step, a=self._numbers("A", A, self.states, self.states),
@@ -46,10 +75,6 @@ class StateDescription(Description):
     def set_disturbance(self, added: ArrayLike, *, step: Optional[int] = None) -> None:
         self._preview("set_disturbance", "added", added, self.states, step)
 
-    def set_state_bounds(self, lower: Bound, upper: Bound, *,
-                         step: Optional[int] = None) -> None:
-        self._set_bounds("set_state_bounds", lower, upper, self.states, step)
-
     def set_limit(self, limit: int, on_state: ArrayLike, on_input: ArrayLike, lower: Bound,
                   upper: Bound, *, step: Optional[int] = None) -> None:
         """lower <= on_state . x[k+1] + on_input . u[k] <= upper. Number new limits in order."""
@@ -68,21 +93,6 @@ class StateDescription(Description):
                    *check.sides(lower, upper, (count,)))
         for limit, row in enumerate(rows):
             self.set_limit(limit, *row, step=step)
-
-    def set_limit_bounds(self, limit: int, lower: Bound, upper: Bound, *,
-                         step: Optional[int] = None) -> None:
-        low, high = check.sides(lower, upper, ())
-        self._set("set_limit_bounds", step, index=self._known_limit(limit), lower=low, upper=high)
-
-    def soften_state_bound(self, state: int, linear: float, quadratic: float = 0, *,
-                           step: Optional[int] = None) -> None:
-        """Breaking it by s costs linear s + quadratic s^2 / 2. An infinite `linear` is hard."""
-        index = check.integer("state", state, 0, self.states - 1)
-        self._soften("soften_state_bound", index, linear, quadratic, step)
-
-    def soften_limit(self, limit: int, linear: float, quadratic: float = 0, *,
-                     step: Optional[int] = None) -> None:
-        self._soften("soften_limit", self._known_limit(limit), linear, quadratic, step)
 
     def set_cone(self, cone: int, on: str, axis: int, across: Sequence[int], slope: float,
                  scales: Optional[ArrayLike] = None, *, step: Optional[int] = None) -> None:
@@ -109,11 +119,6 @@ class StateDescription(Description):
         if on not in ("inputs", "states"):
             raise ValueError(f"on must be 'inputs' or 'states', not {on!r}")
         return self.inputs if on == "inputs" else self.states
-
-    def _known_limit(self, limit: int) -> int:
-        if check.integer("limit", limit, 0) >= self._kind.limits:
-            raise ValueError(f"limit {limit} has not been given to set_limit")
-        return int(limit)
 
     def _scales(self, scales: Optional[ArrayLike], count: int) -> Floats:
         found = np.ones(count) if scales is None else self._numbers("scales", scales, count)

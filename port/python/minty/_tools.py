@@ -77,33 +77,38 @@ def _digest(file: Path) -> bytes:
     return hashlib.sha256(file.read_bytes()).digest()
 
 
-def _build(what: str, compiler: Sequence[str], source: str) -> Path:
-    """Compiles C++ text as a shared library, unless a sound one is in the cache."""
-    eigen = find_eigen()
-    recipe = "\0".join([*compiler, *_HOST_FLAGS, source]).encode()
-    key = hashlib.sha256(_fingerprint(tuple(compiler), eigen) + recipe).hexdigest()[:32]
-    built = _cache() / f"{key}.so"
+def compile_once(what: str, compiler: Sequence[str], arguments: Sequence[Union[str, Path]],
+                 recipe: str, source: str = "") -> Path:
+    """The compiler's output, unless a sound one is in the cache. With the library and the bridge,
+    the `recipe` must hold all that decides it."""
+    fingerprint = _fingerprint(tuple(compiler), find_eigen())
+    key = hashlib.sha256(fingerprint + "\0".join([*compiler, recipe]).encode()).hexdigest()[:32]
+    built = _cache() / f"{key}.{'so' if '-shared' in arguments else 'o'}"
     checksum = built.with_suffix(".sha256")  # loading a truncated library can end the process
     if not (built.is_file() and checksum.is_file() and checksum.read_bytes() == _digest(built)):
         announce(f"compiling {what}, once")
         # Each file appears whole or not at all, whoever else is building it.
         with tempfile.TemporaryDirectory(dir=built.parent) as folder:
-            library, digest = Path(folder, built.name), Path(folder, checksum.name)
-            run_tool([*compiler, *_HOST_FLAGS, "-I", LIBRARY / "include", "-I", BRIDGE,
-                      "-isystem", eigen, "-x", "c++", "-", "-o", library], source)
-            digest.write_bytes(_digest(library))
-            library.replace(built)
+            output, digest = Path(folder, built.name), Path(folder, checksum.name)
+            run_tool([*compiler, *arguments, "-o", output], source)
+            digest.write_bytes(_digest(output))
+            output.replace(built)
             digest.replace(checksum)
     return built
 
 
-def load(what: str, bridge: str, settings: dict[str, object], more: str = "") -> ctypes.CDLL:
-    """Builds a file of bridge/ for the host, with these macros and with `more` after it."""
+def load(what: str, bridge: str, settings: dict[str, object], before: str = "",
+         after: str = "") -> ctypes.CDLL:
+    """Builds a file of bridge/ for the host, with these macros and between these texts."""
     compiler = shlex.split(os.environ.get("CXX", "")) or ["c++"]
     require(compiler[0], "install a C++17 compiler, such as g++, or name one in CXX")
     macros = "".join(f"#define MINTY_BRIDGE_{name} {value}\n" for name, value in settings.items())
     # Between quotes, a file of that name in the working folder would come first.
-    return ctypes.CDLL(str(_build(what, compiler, f"{macros}#include <{bridge}>\n{more}")))
+    source = f"{macros}{before}#include <{bridge}>\n{after}"
+    arguments: list[Union[str, Path]] = [*_HOST_FLAGS, "-I", LIBRARY / "include", "-I", BRIDGE,
+                                         "-isystem", find_eigen(), "-x", "c++", "-"]
+    recipe = "\0".join([*_HOST_FLAGS, source])
+    return ctypes.CDLL(str(compile_once(what, compiler, arguments, recipe, source)))
 
 
 def address(array: NDArray[Any]) -> ctypes.c_void_p:

@@ -14,6 +14,9 @@ _REMEDIES = {
     Status.ill_conditioned: "the precision was too low; shorten the horizon, lengthen "
                             "control_horizon, bring the weights closer, or try precision='double'",
     Status.sample_missing: "a sample was not finite, and the filter did without it",
+    Status.constraint_not_met: "no plan nearby met the hard constraints; widen or soften them",
+    Status.operator_not_finite: "the model or a derivative of it was not finite; bound what a root "
+                                "or a logarithm is taken of",
     Status.diverged: "the plan overflowed; check the model and the size of the states",
 }
 
@@ -22,16 +25,16 @@ class UnsolvedWarning(RuntimeWarning):
     """Some ticks of a simulation were not solved."""
 
 
-def count(statuses: Sequence[Status]) -> dict[Status, int]:
-    """The commonest first."""
-    return dict(Counter(one for one in statuses if one != Status.solved).most_common())
+def count(statuses: Sequence[Status], usual: Status) -> dict[Status, int]:
+    """Of those but `solved` and the usual one. The commonest is first."""
+    return dict(Counter(one for one in statuses if one not in (Status.solved, usual)).most_common())
 
 
 def remedy(status: Status) -> str:
     return _REMEDIES.get(status, "see 'When it is not solved' in docs/control.md")
 
 
-def advice(statuses: Sequence[Status]) -> list[str]:
+def advice(statuses: Sequence[Status], usual: Status) -> list[str]:
     """A line for each status."""
     return [f"{ticks} of {len(statuses)} ticks {status!s}, first at tick {statuses.index(status)}: "
-            + remedy(status) for status, ticks in count(statuses).items()]
+            + remedy(status) for status, ticks in count(statuses, usual).items()]

@@ -1,13 +1,11 @@
-// The package adds the setting calls that the controller uses.
-#include "bridge.hpp"
+// A linear controller, with a view of the tables that an export holds.
 #if MINTY_BRIDGE_HAS_OUTPUTS
 #include "minty/output_controller.hpp"
 #else
 #include "minty/controller.hpp"
 #endif
-
-using Real = MINTY_BRIDGE_REAL;
-using Mpc = MINTY_BRIDGE_CONTROLLER;
+// After the type's own header.
+#include "any_controller.hpp"
 
 struct minty::detail::TableReader {
 #if MINTY_BRIDGE_HAS_OUTPUTS
@@ -15,7 +13,7 @@ struct minty::detail::TableReader {
   static auto measured_part(const Mpc& controller, int step) {
     return controller.predicted_outputs(step);
   }
-  static constexpr int measured = Mpc::outputs;
+  static constexpr int memory_size = Mpc::L::estimated + Mpc::L::known + Mpc::inputs;
   using Planner = Mpc::L::Planner;
 
   /// What the filter and the target carry to the next tick, but for the last inputs.
@@ -40,7 +38,6 @@ struct minty::detail::TableReader {
   static auto measured_part(const Mpc& controller, int step) {
     return controller.predicted_state(step);
   }
-  static constexpr int measured = Mpc::states;
   using Planner = Mpc;
 #endif
 
@@ -88,23 +85,6 @@ struct minty::detail::TableReader {
   }
 };
 
-MINTY_BRIDGE_CALL Mpc* create() { return new Mpc(); }
-MINTY_BRIDGE_CALL void destroy(Mpc* controller) { delete controller; }
-
-MINTY_BRIDGE_CALL int prepare(Mpc& controller) { return static_cast<int>(controller.prepare()); }
-
-MINTY_BRIDGE_CALL int tick(Mpc& controller, const Real* state, int max_steps, Real* inputs,
-                           double* residual, int* iterations) {
-  const auto move =
-      controller.tick(from_rows<minty::detail::TableReader::measured>(state), {max_steps});
-  to_rows(move.inputs, inputs);
-  *residual = double{move.residual};
-  *iterations = move.iterations;
-  return static_cast<int>(move.status);
-}
-
-MINTY_BRIDGE_CALL int active_limits(const Mpc& controller) { return controller.active_limits(); }
-
 MINTY_BRIDGE_CALL int most_active(const Mpc& /*controller*/) {
   return minty::detail::TableReader::most_active;
 }
@@ -120,9 +100,7 @@ MINTY_BRIDGE_CALL void plan(const Mpc& controller, Real* stages) {
 }
 
 #if MINTY_BRIDGE_HAS_OUTPUTS
-MINTY_BRIDGE_CALL void estimate(const Mpc& controller, Real* both) {
-  to_rows(controller.estimated_outputs(), to_rows(controller.estimated_state(), both));
-}
+MINTY_BRIDGE_CALL int memory_size() { return minty::detail::TableReader::memory_size; }
 
 MINTY_BRIDGE_CALL void save_memory(const Mpc& controller, Real* numbers) {
   minty::detail::TableReader::save_memory(controller, numbers);

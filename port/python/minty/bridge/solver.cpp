@@ -1,97 +1,52 @@
-// Python speaks in doubles, whatever the precision of the solver.
-#include <array>
+// One call of minty.solve. The package puts any traced costs and constraints before this.
 #include <memory>
 
-#include "bridge.hpp"
-#include "minty/convex_set.hpp"
+#include "given_set.hpp"
+#include "minty/constrained_solver.hpp"
 #include "minty/minty.hpp"
+#include "minty/point_to_set.hpp"
 
 namespace {
 
-using Real = MINTY_BRIDGE_REAL;
-constexpr int variables = MINTY_BRIDGE_VARIABLES;
-constexpr int most_rows = MINTY_BRIDGE_ROWS;
-constexpr int shapes = MINTY_BRIDGE_SHAPES;
-using Set = std::conditional_t<(shapes > 0), minty::ConvexSet<Real, variables, most_rows, shapes>,
-                               minty::Polyhedron<Real, variables, most_rows>>;
-using Point = minty::Vector<Real, variables>;
-
-enum class Shape { ball, ellipsoid, cone, given };
-constexpr int the_operator = -1;
-constexpr int the_jacobian = -2;
-using Ask = void (*)(int which, const double* point, double* answer);
-
-class Reader {
- public:
-  explicit Reader(const double* next) : next_(next) {}
-  Real number() { return static_cast<Real>(*next_++); }
-  int integer() { return static_cast<int>(*next_++); }
-  template <int Rows, int Columns = 1>
-  minty::Matrix<Real, Rows, Columns> matrix() {
-    constexpr int size = Rows * Columns;
-    return from_rows<Rows, Columns>(std::exchange(next_, next_ + size)).template cast<Real>();
-  }
-
- private:
-  const double* next_;
-};
-
-template <int Columns>
-struct Callback {
-  minty::Matrix<Real, variables, Columns> operator()(const Point& x) const {
-    std::array<double, variables> point{};
-    to_rows(x, point.data());
-    std::array<double, std::size_t{variables} * Columns> answer{};
-    answer.fill(std::numeric_limits<double>::quiet_NaN());
-    ask(which, point.data(), answer.data());
-    return Reader(answer.data()).matrix<variables, Columns>();
-  }
-
-  Ask ask;
-  int which;
-};
-
-template <int Length, class Curved>
-void add_shape(Curved& set, Shape shape, Reader& reader) {
-  int listed[std::size_t{Length}];
-  for (int& entry : listed) entry = reader.integer();
-  if (shape == Shape::cone) {
-    const int axis = reader.integer();
-    set.add_cone(axis, listed, reader.number());
-    return;
-  }
-  const auto centre = reader.matrix<Length>();
-  if (shape == Shape::ball) set.add_ball(listed, centre, reader.number());
-  if (shape == Shape::ellipsoid) set.add_ellipsoid(listed, centre, reader.matrix<Length, Length>());
-}
-
-template <int... Lengths, class AnySet>
-void describe(AnySet& set, Reader reader, [[maybe_unused]] Ask ask,
-              [[maybe_unused]] std::array<Callback<1>, shapes>& projections) {
-  const Point lower = reader.matrix<variables>();
-  set.set_bounds(lower, reader.matrix<variables>());
-  for (int rows = reader.integer(); rows > 0; --rows) {
-    const Point normal = reader.matrix<variables>();
-    const Real least = reader.number();
-    set.add_range(normal, least, reader.number());
-  }
-  if constexpr (shapes > 0) {
-    int index = 0;
-    for (Callback<1>& projection : projections) {
-      const auto shape = static_cast<Shape>(reader.integer());
-      const int length = reader.integer();
-      projection = {ask, index++};
-      if (shape == Shape::given) set.add_convex(projection);
-      ((length == Lengths ? add_shape<Lengths>(set, shape, reader) : void()), ...);
+/// Whichever kind of set Python has answered with.
+template <int Generators>
+struct AnyValue {
+  template <class Work>
+  auto visit(const Work& work) const {
+    Reader reader(answer.data() + 1);
+    if (answer[0] == 2) {
+      using Hull = minty::Hull<Real, variables, Generators>;
+      return work(Hull{reader.matrix<Generators, variables>().transpose()});
     }
+    const Point first = reader.matrix<variables>();
+    const Point second = reader.matrix<variables>();
+    if (answer[0] == 1) return work(minty::Intervals<Real, variables>{first, second});
+    return work(minty::Ray<Real, variables>{first, second});
   }
-}
 
-auto make_operator([[maybe_unused]] Reader affine, [[maybe_unused]] Ask ask) {
-#if MINTY_BRIDGE_IS_AFFINE
+  Point shortest() const {
+    return visit([](const auto& set) { return set.shortest(); });
+  }
+  bool reach(const Point& aim, Real threshold, Point& u) const {
+    return visit([&](const auto& set) { return set.reach(aim, threshold, u); });
+  }
+
+  static constexpr std::size_t length = 1 + std::size_t{Generators} * variables;
+  std::array<double, length> answer;
+};
+
+auto make_operator([[maybe_unused]] Reader affine, [[maybe_unused]] const double* constants,
+                   [[maybe_unused]] Ask ask) {
+#if defined(MINTY_BRIDGE_IS_AFFINE)
   return minty::AffineOperator<Real, variables>{affine.matrix<variables, variables>(),
                                                 affine.matrix<variables>()};
-#elif MINTY_BRIDGE_HAS_JACOBIAN
+#elif defined(MINTY_BRIDGE_IS_COSTS)
+  return traced_operator(constants);
+#elif defined(MINTY_BRIDGE_IS_SET_VALUED)
+  using Value = AnyValue<MINTY_BRIDGE_GENERATORS>;
+  return minty::point_to_set(
+      [ask](const Point& x) { return Value{answer_at<Value::length>(x, ask, the_operator)}; });
+#elif defined(MINTY_BRIDGE_IS_WITH_JACOBIAN)
   return minty::with_jacobian(Callback<1>{ask, the_operator},
                               Callback<variables>{ask, the_jacobian});
 #else
@@ -99,33 +54,61 @@ auto make_operator([[maybe_unused]] Reader affine, [[maybe_unused]] Ask ask) {
 #endif
 }
 
-}  // namespace
+auto make_observer([[maybe_unused]] Ask ask) {
+#if MINTY_BRIDGE_OBSERVES
+  return [ask](const minty::Iterate<Real, variables>& at) {
+    std::array<double, 3 + 2 * variables> shown{double{at.residual}, at.has_cut ? 1.0 : 0.0,
+                                                double{at.cut_offset}};
+    to_rows(at.cut_normal, to_rows(at.x, &shown[3]));
+    ask(the_observer, shown.data(), nullptr);
+  };
+#else
+  return minty::detail::NoObserver();
+#endif
+}
 
-/// `found` gets the residual, the iterations, the evaluations, x, u and the prices.
-MINTY_BRIDGE_CALL int solve(const double* limits, const double* affine, const double* start,
-                            const double* given_options, Ask ask, int* has_failed, double* found) {
-  const auto set = std::make_unique<Set>();
-  std::array<Callback<1>, shapes> projections{};
-  describe<MINTY_BRIDGE_SHAPE_LENGTHS>(*set, Reader(limits), ask, projections);
-
-  Reader reader(given_options);
+minty::Options<Real> read_options(Reader reader, [[maybe_unused]] int* has_failed) {
   minty::Options<Real> options;
   if (const Real tolerance = reader.number(); tolerance >= 0) options.tolerance = tolerance;
   options.relative_tolerance = reader.number();
   options.max_iterations = reader.integer();
   options.max_evaluations = reader.integer();
-  if (MINTY_BRIDGE_IS_AFFINE == 0 || shapes > 0) {
-    options.stop = [](void* flag) { return *static_cast<int*>(flag) != 0; };
-    options.stop_context = has_failed;
-  }
+  for (Real* option : {&options.beta, &options.delta, &options.theta}) *option = reader.number();
+#if !defined(MINTY_BRIDGE_IS_AFFINE) || MINTY_BRIDGE_SHAPES > 0 || MINTY_BRIDGE_OBSERVES
+  options.stop = [](void* flag) { return *static_cast<int*>(flag) != 0; };
+  options.stop_context = has_failed;
+#endif
+  return options;
+}
 
-  const auto solver = std::make_unique<minty::SolverFor<Set>>();
-  const auto result = solver->solve(make_operator(Reader(affine), ask), *set,
-                                    Reader(start).matrix<variables>(), options);
+}  // namespace
+
+/// `found` gets the residual, the iterations, the evaluations, x, u, and the prices of the
+/// constraints, the bounds and the rows.
+MINTY_BRIDGE_CALL int solve(const double* limits, const double* affine, const double* constants,
+                            const double* start, const double* given_options, Ask ask,
+                            int* has_failed, double* found) {
+  const auto set = std::make_unique<Set>();
+  std::array<Callback<1>, shapes> projections{};
+  describe<MINTY_BRIDGE_SHAPE_LENGTHS>(*set, Reader(limits), ask, projections);
+  const auto options = read_options(Reader(given_options), has_failed);
+  const auto op = make_operator(Reader(affine), constants, ask);
+  const Point first = Reader(start).matrix<variables>();
+
+#if MINTY_BRIDGE_PRICES > 0
+  const auto solver = std::make_unique<minty::ConstrainedSolverFor<Set, MINTY_BRIDGE_PRICES>>();
+  const auto result = solver->solve(op, traced_constraints(constants), *set, first, options);
+  to_rows(solver->prices(), found + 3 + 2 * variables);
+#else
+  constexpr int cuts = MINTY_BRIDGE_CUTS > 0 ? MINTY_BRIDGE_CUTS : minty::default_cuts(variables);
+  const auto solver = std::make_unique<minty::MINTY_BRIDGE_METHOD<Set, cuts>>();
+  const auto result = solver->solve(op, *set, first, options, make_observer(ask));
+#endif
   const auto prices = solver->multipliers(*set);
   *found++ = double{result.residual};
   *found++ = result.iterations;
   *found++ = result.evaluations;
-  to_rows(prices.rows, to_rows(prices.bounds, to_rows(result.u, to_rows(result.x, found))));
+  found = to_rows(result.u, to_rows(result.x, found)) + MINTY_BRIDGE_PRICES;
+  to_rows(prices.rows, to_rows(prices.bounds, found));
   return static_cast<int>(result.status);
 }

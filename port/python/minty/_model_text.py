@@ -1,0 +1,145 @@
+"""A nonlinear model's functions and their sparse derivatives, as members of a C++ class."""
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+
+from ._kind import TracedModel
+from ._checks import DTYPES
+from ._cpp_text import Printer, block, vector_of
+from ._model_tracing import TABLEAUX, Equations, Stage
+from ._tape import Operand
+
+# A derivative of more operations is left to duals, whose loops take less flash.
+MOST_OPERATIONS = 2500
+Statements = list[tuple[str, Operand]]
+_UNUSED = "[[maybe_unused]]"
+
+
+def _derivatives(stage: Stage, values: list[Operand], of_cost: bool) -> list[Statements]:
+    """The calls of `put` for the first order and for the second, as far as those are small."""
+    orders: list[Statements] = []
+    entries: dict[tuple[int, ...], Operand] = {(row,): value for row, value in enumerate(values)}
+    while len(orders) < 2 and len(stage.tape.needed_by(entries.values())) <= MOST_OPERATIONS:
+        entries = {(*place, j): slope
+                   for place, gradient in zip(entries, stage.tape.gradients([*entries.values()]))
+                   for j, slope in gradient.items() if len(place) == 1 or j >= place[1]}
+        if len(stage.tape.needed_by(entries.values())) <= MOST_OPERATIONS:
+            orders.append([(f"put({', '.join(map(str, place[of_cost:]))}, {{}});", value)
+                           for place, value in entries.items()])
+    return orders
+
+
+class _Writer:
+    def __init__(self, equations: Equations, precision: str) -> None:
+        self._equations = equations
+        self._precision = precision
+        self._frees_time = len(equations.step_lengths) == 0
+        self.lines: list[str] = []
+
+    def add_timing(self, ticks_once: bool) -> None:
+        equations = self._equations
+        lengths = ", ".join(map(self._literal, equations.step_lengths or [0]))
+        index = "step" if len(equations.step_lengths) > 1 else "0"
+        method = "none" if equations.period is None else equations.integrator
+        self.lines += [
+            f"static constexpr bool ticks_once = {str(ticks_once).lower()};",
+            f"static constexpr Real period = {self._literal(equations.period or 1)};",
+            f"static constexpr auto integrator = Integrator::{method};",
+            f"static constexpr int substeps = {equations.substeps};",
+            *block(f"static Real step_length({_UNUSED} int step)",
+                   [f"static constexpr Real lengths[] = {{{lengths}}};",
+                    f"return lengths[{index}];"])]
+
+    def add_dynamics(self) -> None:
+        equations = self._equations
+        is_continuous = equations.period is not None
+        if is_continuous:
+            stage = Stage(equations)
+            self._add_values("rate", "x u step", stage, stage.dynamics())
+        if not is_continuous or equations.integrator in TABLEAUX:
+            stage = Stage(equations)
+            values = stage.next_state()
+            orders = _derivatives(stage, values, False)
+            if orders or not is_continuous:
+                self._add_values("dynamics", "x u step time", stage, values)
+                self._add_derivatives("dynamics", stage, orders)
+                return
+        length = f"time / Real({equations.horizon})" if self._frees_time else "step_length(step)"
+        self._add("auto dynamics", "x u step time",
+                  [f"return integrate<integrator>(*this, x, u, step, {length}, substeps);"])
+
+    def add_costs(self) -> None:
+        equations = self._equations
+        players = range(len(equations.costs))
+        kinds: list[tuple[str, str, Any, Optional[int]]]
+        kinds = [("cost", "player x u step time", Stage.cost, None)]
+        if equations.terminal_costs:
+            kinds.append(("terminal_cost", "player x", Stage.terminal_cost, equations.horizon))
+        stages = [[Stage(equations, step) for _ in players] for *_, step in kinds]
+        values = [[cost(stage, player) for player, stage in enumerate(own)]
+                  for (_, _, cost, _), own in zip(kinds, stages)]
+        orders = [[_derivatives(stage, value, True) for stage, value in zip(*own)]
+                  for own in zip(stages, values)]
+        shared_orders = min(len(one) for own in orders for one in own)
+        for which, (name, arguments, *_) in enumerate(kinds):
+            def by_player(statements: Callable[[int], Statements]) -> list[str]:
+                return [line for player in players for line in block(
+                    f"if (player == {player})",
+                    self._body(stages[which][player], statements(player)))]
+
+            self._add(f"auto {name}", arguments, [
+                "minty::NumberOf<X> value = 0;",
+                *by_player(lambda player: [("value = {};", values[which][player][0])]),
+                "return value;"])
+            for order, suffix in enumerate(["gradient", "hessian"][:shared_orders]):
+                self._add(f"void {name}_{suffix}", f"{arguments} put",
+                          by_player(lambda player: orders[which][player][order]))
+
+    def add_constraints(self) -> int:
+        stage = Stage(self._equations)
+        values = stage.constraints()
+        self._add_values("constraints", "x u step time", stage, values)
+        self._add_derivatives("constraints", stage, _derivatives(stage, values, False))
+        return len(values)
+
+    def add_outputs(self) -> int:
+        stage = Stage(self._equations, 0)
+        values = stage.outputs()
+        self._add_values("outputs", "x u", stage, values)
+        return len(values)
+
+    def _add_values(self, name: str, arguments: str, stage: Stage, values: list[Operand]) -> None:
+        printer = Printer(stage.tape, self._literal)
+        self._add(f"auto {name}", arguments, [*vector_of(values, printer, "X"), "return values;"])
+
+    def _add_derivatives(self, name: str, stage: Stage, orders: list[Statements]) -> None:
+        for suffix, statements in zip(["jacobian", "hessian"], orders):
+            self._add(f"void {name}_{suffix}", "x u step time put", self._body(stage, statements))
+
+    def _add(self, head: str, arguments: str, lines: Sequence[str]) -> None:
+        names = [name for name in arguments.split() if name != "time" or self._frees_time]
+        types = {name: name.title() for name in names if name not in ("player", "step")}
+        declared = [f"{_UNUSED} {f'const {types[name]}&' if name in types else 'int'} {name}"
+                    for name in names]
+        self.lines += ["", f"template <{', '.join(f'class {one}' for one in types.values())}>",
+                       *block(f"{head}({', '.join(declared)}) const", lines)]
+
+    def _body(self, stage: Stage, statements: Statements) -> list[str]:
+        return Printer(stage.tape, self._literal).body(statements)
+
+    def _literal(self, value: float) -> str:
+        if abs(value) > np.finfo(DTYPES[self._precision]).max:
+            raise ValueError(f"the model or a derivative of it holds the constant {value}, which "
+                             f"is not finite in {self._precision}")
+        return f"Real({value!r})"
+
+
+def traced_model(equations: Equations, precision: str, ticks_once: bool) -> TracedModel:
+    writer = _Writer(equations, precision)
+    writer.add_timing(ticks_once)
+    writer.add_dynamics()
+    writer.add_costs()
+    limits = 0 if equations.constraints is None else writer.add_constraints()
+    outputs = 0 if equations.outputs is None else writer.add_outputs()
+    return TracedModel(tuple(writer.lines), tuple(equations.parameters.items()), ticks_once,
+                       limits, outputs)
