@@ -111,9 +111,9 @@ class ExtendedKalmanFilter
     return noise;
   }
 
-  Status take(const typename L::State& state, const Covariance& covariance, Status status) {
-    if (!covariance.is_finite() || !this->take_state(state)) return Status::diverged;
-    covariance_ = covariance;
+  Status take(const typename L::State& estimate, const Covariance& of_error, Status status) {
+    if (!of_error.is_finite() || !this->take_state(estimate)) return Status::diverged;
+    covariance_ = of_error;
     return status;
   }
 

@@ -3,7 +3,7 @@
 #define MINTY_VERSION_H
 
 #define MINTY_VERSION_MAJOR 0
-#define MINTY_VERSION_MINOR 2
+#define MINTY_VERSION_MINOR 3
 #define MINTY_VERSION_PATCH 0
 
 #define MINTY_VERSION_AT_LEAST(major, minor) \

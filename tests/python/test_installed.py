@@ -13,8 +13,8 @@ from plants import ROOT, shell
 def installed(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed")
     origin = folder / "origin"
-    for folder in ("include", "cmake", "toolchains", "port"):
-        shutil.copytree(ROOT / folder, origin / folder)
+    for part in ("include", "cmake", "toolchains", "port"):
+        shutil.copytree(ROOT / part, origin / part)
     git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for arguments in (["init"], ["add", "."], ["commit", "-m", "snapshot"]):
         shell(*git, *arguments)

@@ -126,7 +126,9 @@ def test_the_statuses_are_those_of_the_library():
 
 
 def test_the_manuals_short_blocks_run():
+    """The others are examples, which have tests of their own."""
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
     names = {"minty": minty, "np": np}
-    exec("".join(blocks[1:]), names)
+    exec("".join(block for block in blocks if not block.startswith('"""')), names)
     assert names["result"].x == pytest.approx([8, 7], abs=1e-4)
+    assert names["nearest"].x == pytest.approx([0.6, 0.8])

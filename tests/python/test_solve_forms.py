@@ -42,7 +42,8 @@ def test_each_cut_parts_the_last_iterate_from_the_solution():
 def test_a_set_valued_operator_ends_where_it_holds_zero(value, holds_zero):
     for start in ([-3, 2], [4, -1]):
         result = published(minty.point_to_set(value), start)
-        assert result.status == "solved" and holds_zero(result.x) and result.iterations > 0
+        assert result.status == "solved" and holds_zero(result.x)
+        assert not holds_zero(np.array(start))
 
 
 def test_soft_rows_give_way_at_their_weights():

@@ -60,26 +60,26 @@ class Report:
 def replay(firmware: Firmware, scenario: Scenario) -> Report:
     name, board, test = firmware.name, firmware.board, firmware.file("self_test.c")
     announce(f"replaying {len(scenario.ticks)} ticks on QEMU's {firmware.machine}")
-    *calls, result = firmware.run(test, [f"-DMINTY_SELF_TEST={name}_self_test",
-                                         "-include", str(BRIDGE / "measure.h")])
+    *calls, stack, result = firmware.run(test, [f"-DMINTY_SELF_TEST={name}_self_test",
+                                                "-include", str(BRIDGE / "measure.h")])
     failure = int(np.uint32(result[0]).astype(np.int32))
     if failure < 0:
         raise ToolError(f"on the {board}, {name}_init refused the description as "
-                        f"{Status(calls[0][2])!s}")
+                        f"{Status(calls[0][1])!s}")
     kind = scenario.kind
     ticks = calls[1 + kind.ticks_once:]
     if len(ticks) != len(scenario.ticks):
         raise ToolError(f"{test} is not of this run: export it again")
 
     counts = [call[0] for call in ticks]
-    statuses = tuple(Status(call[2]) for call in ticks)
-    words = np.array([call[3:] for call in ticks], dtype="<u4")
+    statuses = tuple(Status(call[1]) for call in ticks)
+    words = np.array([call[2:] for call in ticks], dtype="<u4")
     on_board = words.view(DTYPES[scenario.precision])
     other = scenario.replay("double" if scenario.precision == "float" else "float")
     solved = [status in (Status.solved, kind.usual_status) for status in statuses]
     gaps = np.abs(on_board - [move.inputs for move in other]) / scenario.input_sizes
     return Report(board, len(counts), failure - 1 if failure > 0 else None, firmware.flash,
-                  firmware.ram, max(call[1] for call in calls), calls[0][0],
+                  firmware.ram, stack[0], calls[0][0],
                   int(np.median(counts)), max(counts),
                   max(tick.active_limits for tick in scenario.ticks),
                   float((gaps[solved] if any(solved) else gaps).max()), statuses,

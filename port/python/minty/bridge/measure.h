@@ -1,6 +1,6 @@
 /* Put before an export's self-test, it makes a program for a board. For each measured call that
-   prints a line of hexadecimal words: the instructions, the stack, the status, and the bytes of
-   the inputs. The last line is the self-test's result. */
+   prints a line of hexadecimal words: the instructions, the status, and the bytes of the inputs.
+   The last two lines are the peak of the stack and the self-test's result. */
 #include <stddef.h>
 #include <string.h>
 
@@ -10,12 +10,11 @@ int MINTY_SELF_TEST(void);
 
 static uint32_t measured_mark;
 static uint32_t measured_instructions;
-static uint32_t measured_stack;
+static int has_painted;
 static int measured_result;
 
 static void print_call(const void* inputs, size_t size) {
   print_word(measured_instructions);
-  print_word(measured_stack);
   print_word((uint32_t)measured_result);
   for (size_t done = 0; done < size; done += sizeof(uint32_t)) {
     uint32_t word = 0;
@@ -30,13 +29,17 @@ static void print_call(const void* inputs, size_t size) {
 #define MINTY_BEFORE_SETTING measured_mark = port_mark()
 #define MINTY_AFTER_SETTING measured_instructions += port_instructions_since(measured_mark)
 
-#define MINTY_MEASURED(call, inputs)                                          \
-  (port_paint_stack(), measured_mark = port_mark(), measured_result = (call), \
-   measured_instructions += port_instructions_since(measured_mark),           \
-   measured_stack = port_stack_used(), print_call(inputs, sizeof(inputs)), measured_result)
+/* The stack is painted once, from the self-test's frame down. That takes longer than most ticks. */
+#define MINTY_MEASURED(call, inputs)                                                          \
+  (has_painted ? (void)0 : port_paint_stack(), has_painted = 1, measured_mark = port_mark(),  \
+   measured_result = (call), measured_instructions += port_instructions_since(measured_mark), \
+   print_call(inputs, sizeof(inputs)), measured_result)
 
 int main(void) {
-  print_word((uint32_t)MINTY_SELF_TEST());
+  const int result = MINTY_SELF_TEST();
+  print_word(port_stack_used());
+  port_write("\n");
+  print_word((uint32_t)result);
   port_write("\n");
   return 0;
 }
