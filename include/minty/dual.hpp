@@ -1,4 +1,7 @@
 // Dual numbers: a value with its derivatives, carried through ordinary arithmetic.
+//
+// Eigen 3.4's AutoDiff will not do: its atan2 uses the heap, it has no atan and no pow of two
+// variables, and a lambda that returns one of its expressions leaves a dangling reference.
 #pragma once
 
 #include "minty/detail/core/array.hpp"

@@ -28,8 +28,11 @@ def edit(export, suffix, old, new):
     file.write_text(file.read_text().replace(old, new))
 
 
-def test_the_tutorial_is_the_manuals_and_reaches_its_targets(tutorial):
-    assert f"```python\n{TUTORIAL.read_text()}```" in (ROOT / "docs/python.md").read_text()
+def test_the_tutorial_has_the_manuals_report_and_reaches_its_targets(tutorial):
+    def wording(text):
+        return re.sub(r"-?[\d.,]+(e-\d+)?%?", "", text)
+
+    assert wording(str(tutorial["report"])) in wording((ROOT / "docs/python.md").read_text())
     run = tutorial["run"]
     assert set(run.statuses) == set(tutorial["report"].search.statuses) == {minty.Status.solved}
     assert run.states[[60, 120]] == pytest.approx(tutorial["targets"], abs=0.01)

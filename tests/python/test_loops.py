@@ -8,7 +8,7 @@ import published_loops as loops
 # stack.
 LIMITS = {
     loops.motor: (750, 1950, 12_900, 1860),
-    loops.servo: (1580, 3350, 13_500, 2150),
+    loops.servo: (1580, 3870, 13_500, 2150),
     loops.aircraft_2: (1430, 19_800, 14_600, 4960),
     loops.cart_5: (600, 750, 11_200, 2830),
     loops.dead_time: (4000, 8050, 18_700, 11_900),

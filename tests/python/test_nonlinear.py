@@ -66,12 +66,14 @@ def test_a_discrete_game_is_at_its_best_responses_with_previews_rates_and_an_own
     assert pickle.loads(pickle.dumps(game)).predicted_inputs().tolist() == plan.tolist()
 
 
-@pytest.mark.parametrize("integrator", ["heun", "implicit"])
-def test_a_free_final_time_is_the_least(integrator):
-    """Full push and then full brake cover 4 m in 4 s. Both methods are exact for that."""
+@pytest.mark.parametrize("integrator, substeps", [("heun", 1), ("heun", 700), ("implicit", 1)])
+def test_a_free_final_time_is_the_least(integrator, substeps):
+    """Full push and then full brake cover 4 m in 4 s. Each method is exact for that. The second is
+    too long to write out."""
     mpc = minty.NonlinearController(
         lambda x, u: [x[1], u[0]], lambda x, u, step_length: step_length * (1 + 1e-3 * u[0]**2),
-        2, 1, HORIZON, period=0.1, final_time=(0.1, 20, 6), integrator=integrator)
+        2, 1, HORIZON, period=0.1, final_time=(0.1, 20, 6), integrator=integrator,
+        substeps=substeps, precision="double")
     mpc.set_input_bounds(-1, 1)
     mpc.set_state_bounds(0, 0, step=HORIZON - 1)
     assert mpc.tick([-4, 0]).status == "solved"
@@ -152,6 +154,16 @@ def test_a_missing_sample_is_skipped():
     move = mpc.tick([np.nan])
     assert move.status == "sample_missing" and 0 < move.inputs[0] <= 3
     assert mpc.estimated_state() == pytest.approx([0.1, 0])
+    assert mpc.estimated_covariance() == pytest.approx(0.1 * np.eye(2))
+
+
+def test_prepare_lets_no_time_pass():
+    mpc = pendulum()
+    assert mpc.prepare([0.2]) == "solved"
+    planned, cold = mpc.predicted_inputs()[0], pendulum().tick([0.2])
+    move = mpc.tick([0.2])
+    assert move.inputs == pytest.approx(planned, abs=1e-3) and move.iterations < cold.iterations
+    assert move.inputs == pytest.approx(cold.inputs, abs=1e-3)
 
 
 def small(dynamics=lambda x, u: x + u, **options):

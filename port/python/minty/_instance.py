@@ -79,7 +79,7 @@ class Instance:
         residual, iterations = ctypes.c_double(), ctypes.c_int()
         measured = address(state.astype(self._dtype))
         if self.kind.ticks_once and self._last_status is None:
-            self._library.prepare_plan(self._handle, measured)
+            self.prepare_plan(state)
         status = self._last_status = Status(self._library.tick(
             self._handle, measured, max_steps, address(inputs), ctypes.byref(residual),
             ctypes.byref(iterations)))
@@ -120,8 +120,13 @@ class Instance:
     def restore_memory(self, numbers: Floats) -> None:
         self._library.restore_memory(self._handle, address(numbers.astype(self._dtype)))
 
+    def prepare_plan(self, state: Floats) -> Status:
+        """Of a nonlinear controller, as are the next three."""
+        measured = address(state.astype(self._dtype))
+        self._last_status = Status(self._library.prepare_plan(self._handle, measured))
+        return self._last_status
+
     def final_time(self) -> float:
-        """Of a nonlinear controller, as are the next two."""
         self._library.final_time.restype = ctypes.c_double
         return float(self._library.final_time(self._handle))
 

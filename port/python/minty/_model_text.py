@@ -1,5 +1,5 @@
 """A nonlinear model's functions and their sparse derivatives, as members of a C++ class."""
-from typing import Any, Callable, Optional, Sequence
+from typing import Callable, Sequence
 
 import numpy as np
 
@@ -9,13 +9,16 @@ from ._cpp_text import Printer, block, vector_of
 from ._model_tracing import TABLEAUX, Equations, Stage
 from ._tape import Operand
 
-# A derivative of more operations is left to duals, whose loops take less flash.
+# A derivative of more operations is left to duals, whose loops take less flash and stack. Written
+# out, a quadrotor's Jacobian saves a third of a tick, but takes 20 kB more stack.
 MOST_OPERATIONS = 2500
 Statements = list[tuple[str, Operand]]
+Cost = tuple[Stage, list[Statements]]  # a player's value, and then its derivatives
 _UNUSED = "[[maybe_unused]]"
 
 
-def _derivatives(stage: Stage, values: list[Operand], of_cost: bool) -> list[Statements]:
+def _derivatives(stage: Stage, values: list[Operand],
+                 of_cost: bool = False) -> list[Statements]:
     """The calls of `put` for the first order and for the second, as far as those are small."""
     orders: list[Statements] = []
     entries: dict[tuple[int, ...], Operand] = {(row,): value for row, value in enumerate(values)}
@@ -27,6 +30,11 @@ def _derivatives(stage: Stage, values: list[Operand], of_cost: bool) -> list[Sta
             orders.append([(f"put({', '.join(map(str, place[of_cost:]))}, {{}});", value)
                            for place, value in entries.items()])
     return orders
+
+
+def _cost(stage: Stage, trace: Callable[[Stage, int], list[Operand]], player: int) -> Cost:
+    values = trace(stage, player)
+    return stage, [[("value = {};", values[0])], *_derivatives(stage, values, of_cost=True)]
 
 
 class _Writer:
@@ -52,54 +60,37 @@ class _Writer:
 
     def add_dynamics(self) -> None:
         equations = self._equations
-        is_continuous = equations.period is not None
-        if is_continuous:
-            stage = Stage(equations)
-            self._add_values("rate", "x u step", stage, stage.dynamics())
-        if not is_continuous or equations.integrator in TABLEAUX:
-            stage = Stage(equations)
+        stage = Stage(equations)
+        given = stage.dynamics()
+        if equations.period is None:
+            return self._add_with_derivatives("dynamics", stage, given, _derivatives(stage, given))
+        self._add_values("rate", "x u step", stage, given)
+        calls = equations.substeps * len(TABLEAUX.get(equations.integrator, ()))
+        if 0 < calls * (len(stage.tape.needed_by(given)) + equations.states) <= MOST_OPERATIONS:
             values = stage.next_state()
-            orders = _derivatives(stage, values, False)
-            if orders or not is_continuous:
-                self._add_values("dynamics", "x u step time", stage, values)
-                self._add_derivatives("dynamics", stage, orders)
-                return
+            if orders := _derivatives(stage, values):
+                return self._add_with_derivatives("dynamics", stage, values, orders)
         length = f"time / Real({equations.horizon})" if self._frees_time else "step_length(step)"
         self._add("auto dynamics", "x u step time",
                   [f"return integrate<integrator>(*this, x, u, step, {length}, substeps);"])
 
     def add_costs(self) -> None:
+        """An order is supplied for every cost, or for none."""
         equations = self._equations
         players = range(len(equations.costs))
-        kinds: list[tuple[str, str, Any, Optional[int]]]
-        kinds = [("cost", "player x u step time", Stage.cost, None)]
-        if equations.terminal_costs:
-            kinds.append(("terminal_cost", "player x", Stage.terminal_cost, equations.horizon))
-        stages = [[Stage(equations, step) for _ in players] for *_, step in kinds]
-        values = [[cost(stage, player) for player, stage in enumerate(own)]
-                  for (_, _, cost, _), own in zip(kinds, stages)]
-        orders = [[_derivatives(stage, value, True) for stage, value in zip(*own)]
-                  for own in zip(stages, values)]
-        shared_orders = min(len(one) for own in orders for one in own)
-        for which, (name, arguments, *_) in enumerate(kinds):
-            def by_player(statements: Callable[[int], Statements]) -> list[str]:
-                return [line for player in players for line in block(
-                    f"if (player == {player})",
-                    self._body(stages[which][player], statements(player)))]
-
-            self._add(f"auto {name}", arguments, [
-                "minty::NumberOf<X> value = 0;",
-                *by_player(lambda player: [("value = {};", values[which][player][0])]),
-                "return value;"])
-            for order, suffix in enumerate(["gradient", "hessian"][:shared_orders]):
-                self._add(f"void {name}_{suffix}", f"{arguments} put",
-                          by_player(lambda player: orders[which][player][order]))
+        costs = [_cost(Stage(equations), Stage.cost, player) for player in players]
+        terminal = [_cost(Stage(equations, equations.horizon), Stage.terminal_cost, player)
+                    for player in players if equations.terminal_costs]
+        suffixes = ["", "_gradient", "_hessian"][:min(len(one) for _, one in costs + terminal)]
+        for order, suffix in enumerate(suffixes):
+            self._add_cost(f"cost{suffix}", "player x u step time", costs, order)
+            if terminal:
+                self._add_cost(f"terminal_cost{suffix}", "player x", terminal, order)
 
     def add_constraints(self) -> int:
         stage = Stage(self._equations)
         values = stage.constraints()
-        self._add_values("constraints", "x u step time", stage, values)
-        self._add_derivatives("constraints", stage, _derivatives(stage, values, False))
+        self._add_with_derivatives("constraints", stage, values, _derivatives(stage, values))
         return len(values)
 
     def add_outputs(self) -> int:
@@ -108,11 +99,21 @@ class _Writer:
         self._add_values("outputs", "x u", stage, values)
         return len(values)
 
+    def _add_cost(self, name: str, arguments: str, by_player: list[Cost], order: int) -> None:
+        lines = [line for player, (stage, orders) in enumerate(by_player)
+                 for line in block(f"if (player == {player})", self._body(stage, orders[order]))]
+        if order > 0:
+            return self._add(f"void {name}", f"{arguments} put", lines)
+        self._add(f"auto {name}", arguments,
+                  ["minty::NumberOf<X> value = 0;", *lines, "return value;"])
+
     def _add_values(self, name: str, arguments: str, stage: Stage, values: list[Operand]) -> None:
         printer = Printer(stage.tape, self._literal)
         self._add(f"auto {name}", arguments, [*vector_of(values, printer, "X"), "return values;"])
 
-    def _add_derivatives(self, name: str, stage: Stage, orders: list[Statements]) -> None:
+    def _add_with_derivatives(self, name: str, stage: Stage, values: list[Operand],
+                              orders: list[Statements]) -> None:
+        self._add_values(name, "x u step time", stage, values)
         for suffix, statements in zip(["jacobian", "hessian"], orders):
             self._add(f"void {name}_{suffix}", "x u step time put", self._body(stage, statements))
 

@@ -15,6 +15,7 @@ from ._run import Run
 from ._running import BeforeTick, Plant
 from ._scenario import ANY_STEPS
 from ._state_description import StateLimits
+from ._status import Status
 
 Function = Callable[..., Any]
 Costs = Union[Function, Sequence[Function]]
@@ -135,12 +136,26 @@ class NonlinearController(Filtering, StateLimits):
         self._set("set_estimate", None, state=self._vector("state", state, self.states),
                   covariance=self._covariance("covariance", covariance, self.states))
 
+    def prepare(self, measured: ArrayLike) -> Status:
+        """Solves as a tick does, with no time passing, so that the next tick is a warm one."""
+        with self._lock:
+            if self._changes is not None:
+                raise RuntimeError("prepare cannot be called during a simulation")
+            self._planned = self._prepared()
+            return self._planned.prepare_plan(self._measured(measured))
+
     def tick(self, measured: ArrayLike, max_steps: int = ANY_STEPS) -> Move:
-        """Plans from the state, or from the outputs if it has those. With `tick_once`, a cold tick
-        is prepared first."""
-        if self.outputs > 0:
-            return self._tick(check.shaped("measured", measured, (self.outputs,)), max_steps)
-        return self._tick(self._numbers("measured", measured, self.states), max_steps)
+        """Plans from the state, or from the outputs if it has those. With `tick_once`, the first
+        tick prepares unless that has been done."""
+        return self._tick(self._measured(measured), max_steps)
+
+    def estimated_covariance(self) -> Floats:
+        """Of the error in the last tick's estimate."""
+        self._need_outputs()
+        with self._lock:
+            if self._memory is None:
+                raise RuntimeError("there is no estimate before the first tick")
+            return self._memory[self.states:].reshape(self.states, self.states).copy()
 
     def predicted_states(self) -> Floats:
         """Row k is x[k+1] in the last tick's plan."""
@@ -187,6 +202,12 @@ class NonlinearController(Filtering, StateLimits):
         if self.outputs == 0:
             return Run(scenario, end)
         return OutputRun(scenario, np.array(states), np.array(outputs))
+
+    def _measured(self, given: ArrayLike) -> Floats:
+        """A sample may be missing, but a state may not."""
+        if self.outputs > 0:
+            return check.shaped("measured", given, (self.outputs,))
+        return self._numbers("measured", given, self.states)
 
     def _set_final_time(self, least: float, most: float, guess: float) -> None:
         times = {name: check.positive(name, value, self.precision)

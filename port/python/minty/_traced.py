@@ -142,6 +142,8 @@ class Traced(_ForNumpy):
         _operator(_UFUNCS[name][1]) for name in "less greater less_equal greater_equal equal "
         "not_equal logical_and logical_or logical_not absolute".split())
 
+    __rand__, __ror__ = __and__, __or__
+
     def __neg__(self) -> "Traced":
         return Traced(self.tape, -self.operand)
 
