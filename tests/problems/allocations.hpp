@@ -1,5 +1,9 @@
-// Control allocation as bounded least squares: the published ADMIRE aircraft, and seeded vehicles
-// with rate limits and demands beyond reach, described in docs/testing.md.
+// Control allocation as bounded least squares: the ADMIRE aircraft, with the figures of Härkegård's
+// QCAT toolbox, and seeded vehicles.
+//
+// Their effects are Gaussian, mirrored in pairs, coaxial in pairs, or small whole numbers; all but
+// the first are exactly dependent. Each actuator moves 2% to 20% of its travel in a tick, the
+// demands jump every 25 ticks, and about a third of the ticks are beyond reach.
 #pragma once
 
 #include "problems/polytope.hpp"

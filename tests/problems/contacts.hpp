@@ -1,5 +1,6 @@
-// Seeded frictional contacts, described in docs/testing.md. Each contact has a normal impulse and
-// two along the surface, and the velocities after the step are W r + q.
+// A seeded stack of rigid bodies with one frictional contact each, and coefficients from 0.2 to
+// 0.9. Each contact has a normal impulse and two along the surface, and the velocities after the
+// step are W r + q.
 #pragma once
 
 #include "minty/convex_set.hpp"

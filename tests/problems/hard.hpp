@@ -1,4 +1,6 @@
-// The hard tier: instances of the random families, each made difficult in one way.
+// The hard tier: instances of the affine, steep and minty families, each made difficult in one way.
+// Those are N = 32 and 64, a condition of 1e6, T scaled by 1e3 or 1e-3, units 1e4 apart, a
+// degenerate vertex, a singular Jacobian, an unbounded set, and a start 1e6 away.
 #pragma once
 
 #include "problems/families.hpp"

@@ -1,5 +1,5 @@
-// Seeded controllers that strain float: unstable plants, long tails of held inputs, and weights
-// that lie decades apart.
+// Seeded controllers that strain float. A mode grows by up to 1e7 over 8 to 60 steps, most of them
+// with held inputs, and each weight is from 1e-6 to 1e6.
 #pragma once
 
 #include "problems/random_control.hpp"

@@ -1,4 +1,5 @@
-// Seeded affine problems with any number of rows, described in docs/testing.md.
+// Seeded affine problems with any number of random rows, each 0.1 to 1 from a known point. M is
+// symmetric or monotone, with a condition of 10 to 1,000, or of rank one, zero or Gaussian.
 #pragma once
 
 #include "minty/operators.hpp"

@@ -1,4 +1,6 @@
-// Mixed complementarity problems of 10 variables: the first are free, and the rest at least 0.
+// Mixed complementarity problems of 10 variables: the first are free, and the rest at least 0. They
+// are seeded circuits with ideal diodes, whose equations are singular, shuffled and scaled; and
+// monotone problems with no solution.
 #pragma once
 
 #include "minty/operators.hpp"

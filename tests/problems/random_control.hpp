@@ -1,4 +1,5 @@
-// Seeded control problems with any combination of features.
+// Seeded control problems with any combination of features, with unstable plants, and with limits
+// that repeat, pin or pass through the corners of others.
 #pragma once
 
 #include <algorithm>

@@ -1,4 +1,7 @@
-// A problem of the families, retyped in an engineer's units.
+// The rescaled tier: a problem of the families, on its box or a curved set, retyped in an
+// engineer's units. Variables are in units from 1e-2 to 1e3 and the cost from 1e-6 to 1e6, and half
+// of the problems are shifted by up to 10 units. It is judged in the clean units, where a point is
+// right if its residual is under 30 default tolerances.
 #pragma once
 
 #include "problems/families.hpp"

@@ -1,5 +1,6 @@
 // The random families with N / 2 rows that may give way, and the same problems with slack
-// variables.
+// variables. The weights are near the prices: linear, quadratic, both, absolute values, rows that
+// contradict each other, or a mixture with hard rows.
 #pragma once
 
 #include "problems/families.hpp"

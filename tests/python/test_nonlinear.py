@@ -141,6 +141,20 @@ def test_the_filter_is_the_extended_kalman_filter_and_is_exported(tmp_path):
           f"-DCMAKE_CXX_FLAGS={strict}")
     shell("cmake", "--build", tmp_path / "build")
     shell(tmp_path / "build/swing_self_test")
+    (tmp_path / "main.c").write_text("""
+        #include "swing_controller.h"
+        int main(void) {
+          const float state[] = {0, 0}, indefinite[] = {1, 2, 2, 1}, sample = 0;
+          float input;
+          if (swing_init() != SWING_SOLVED || swing_set_estimate(state, indefinite)) return 1;
+          if (swing_tick(&sample, &input) != SWING_INVALID_COVARIANCE) return 2;
+          swing_reset();
+          if (swing_tick(&sample, &input) != SWING_SOLVED) return 3;
+          if (swing_set_parameter_goal_at(0, SWING_HORIZON)) return 4;
+          return swing_tick(&sample, &input) != SWING_INVALID_MODEL;
+        }""")
+    shell("gcc", "-Iswing", "main.c", "build/libswing_controller.a", "-lm", cwd=tmp_path)
+    shell(tmp_path / "a.out")
     region = minty.Region((-0.5, 0.5), parameters={"goal": (0, 0.6)})
     report = export.report(region=region, trials=64)
     print(report)

@@ -21,9 +21,12 @@ class FilteredController : public TracedController<Model, Names...> {
     filter.set_noise(process, sensors);
   }
 
-  /// For the next samples, and after a reset. False, with nothing changed, unless both are sound.
+  /// For the next samples, and after a reset. If it is unsound, ticks say so until it is replaced.
   bool set_estimate(const State& state, const Matrix<Real, states>& covariance) {
-    if (!all_finite(to_array(state)) || !filter.set_covariance(covariance)) return false;
+    first_fault_ = all_finite(to_array(state)) ? Status::solved : Status::invalid_start;
+    if (first_fault_ == Status::solved && !filter.set_covariance(covariance))
+      first_fault_ = Status::invalid_covariance;
+    if (first_fault_ != Status::solved) return false;
     first_state_ = to_array(state);
     copy_rows(covariance, first_covariance_);
     filter.set_state(state);
@@ -79,9 +82,11 @@ class FilteredController : public TracedController<Model, Names...> {
     Status status = own.set_last_inputs(applied) ? Status::solved : Status::invalid_start;
     if (is_running) status = own.predict(plant, applied);
     const Status corrected = own.correct(plant, samples);
+    if (first_fault_ != Status::solved) return first_fault_;
     return status == Status::solved ? corrected : status;
   }
 
+  Status first_fault_{};
   Array<Real, inputs> last_inputs_{};
   Array<Real, inputs> sampled_inputs_{};  // under which the last samples were taken
   Array<Real, states> first_state_{};
