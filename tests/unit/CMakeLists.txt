@@ -24,6 +24,9 @@ function(minty_area area)
   list(TRANSFORM arg_UNPARSED_ARGUMENTS APPEND _test.cpp OUTPUT_VARIABLE sources)
   add_executable(unit_${area} ${sources})
   target_link_libraries(unit_${area} PRIVATE unit_main ${arg_SUPPORT})
+  # The linker keeps the first copy of a template, and the reference has optimised ones of Eigen's.
+  target_link_options(unit_${area} PRIVATE
+                      LINKER:--whole-archive,$<TARGET_FILE:minty_reference>,--no-whole-archive)
   minty_strict(unit_${area})
   foreach(suite IN LISTS arg_UNPARSED_ARGUMENTS)
     add_test(NAME ${suite} COMMAND unit_${area} --source-file=*/${suite}_test.cpp)
