@@ -19,13 +19,13 @@ extern minty::Solver<float, 2, 1> solver;
 extern Vec measured;
 extern bool problem_changed;
 
-namespace readme::block0 {
+namespace readme::block1 {
 extern minty::Matrix<float, 12> A, Q;
 extern minty::Matrix<float, 12, 4> B;
 extern minty::Matrix<float, 4> R;
 extern minty::Vector<float, 4> least_thrust, most_thrust;
 extern minty::Vector<float, 12> lowest, highest, target, measured;
-}  // namespace readme::block0
+}  // namespace readme::block1
 
 namespace control {
 extern minty::Controller<float, minty::States<2>, minty::Inputs<1>, minty::Horizon<2>> mpc;
