@@ -16,8 +16,8 @@ from ._tools import address, load
 PRICES = ["input", "state", "rate", "limit", "cone"]  # as in the bridge
 TABLES = ["dynamics", "state_weight", "terminal", "input_weight", "rate_weight", "gain",
           "goal_map", "response", "output_design", "terminal_inputs"]
-# Those kernels also compile in half the time.
-_AS_ON_A_BOARD = "#define EIGEN_DONT_VECTORIZE\n"
+# A tick takes far less time than its compilation, which these halve. The kernels are a board's.
+_FLAGS = ["-O1", "-DEIGEN_DONT_VECTORIZE"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Instance:
         self._library = load(
             f"the controller in {precision}", f"{'nonlinear_' if model else ''}controller.cpp",
             {"REAL": precision, "CONTROLLER": kind.cpp(precision), "MEASURED": kind.measured,
-             "HAS_OUTPUTS": int(kind.outputs > 0)}, before=_AS_ON_A_BOARD + model, after=calls)
+             "HAS_OUTPUTS": int(kind.outputs > 0)}, before=model, after=calls, flags=_FLAGS)
         self._last_status: Optional[Status] = None
         self._library.create.restype = ctypes.c_void_p
         self._library.price.restype = ctypes.c_double

@@ -98,16 +98,16 @@ def compile_once(what: str, compiler: Sequence[str], arguments: Sequence[Union[s
 
 
 def load(what: str, bridge: str, settings: dict[str, object], before: str = "",
-         after: str = "") -> ctypes.CDLL:
+         after: str = "", flags: Sequence[str] = ()) -> ctypes.CDLL:
     """Builds a file of bridge/ for the host, with these macros and between these texts."""
     compiler = shlex.split(os.environ.get("CXX", "")) or ["c++"]
     require(compiler[0], "install a C++17 compiler, such as g++, or name one in CXX")
     macros = "".join(f"#define MINTY_BRIDGE_{name} {value}\n" for name, value in settings.items())
     # Between quotes, a file of that name in the working folder would come first.
     source = f"{macros}{before}#include <{bridge}>\n{after}"
-    arguments: list[Union[str, Path]] = [*_HOST_FLAGS, "-I", LIBRARY / "include", "-I", BRIDGE,
-                                         "-isystem", find_eigen(), "-x", "c++", "-"]
-    recipe = "\0".join([*_HOST_FLAGS, source])
+    arguments: list[Union[str, Path]] = [*_HOST_FLAGS, *flags, "-I", LIBRARY / "include", "-I",
+                                         BRIDGE, "-isystem", find_eigen(), "-x", "c++", "-"]
+    recipe = "\0".join([*_HOST_FLAGS, *flags, source])
     return ctypes.CDLL(str(compile_once(what, compiler, arguments, recipe, source)))
 
 
