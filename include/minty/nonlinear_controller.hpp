@@ -206,8 +206,9 @@ class NonlinearController {
   template <class Model>
   DerivativeFault<Scalar> check_derivatives(const Model& model, const State& state,
                                             const Input& at_inputs) const {
-    static_assert(detail::Supplies<Extension, Model>::any,
-                  "minty: the model supplies no derivative that takes these arguments");
+    static_assert(
+        detail::Supplies<Extension, Model>::any,
+        "minty: the model needs supplies_derivatives, and a derivative that takes these arguments");
     auto point = Extension::start(state, engine_.last_inputs);
     store(&point[L::states], detail::to_array(at_inputs));
     if (Extension::frees_time)

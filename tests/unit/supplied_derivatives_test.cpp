@@ -11,6 +11,13 @@ using Mpc = NonlinearController<double, States<2>, Inputs<2>, Horizon<4>, Limits
 constexpr int time_variable = 4;
 
 struct Plain {
+  /// It is not called, since the model does not say that it supplies any.
+  template <class X, class U, class Jacobian>
+  auto dynamics_jacobian(const X& x, const U& /*u*/, int /*step*/, double /*time*/,
+                         Jacobian& matrix) const {
+    return matrix(0, 0) = x[0];
+  }
+
   template <class X, class U, class Time>
   X dynamics(const X& x, const U& u, int /*step*/, const Time& time) const {
     return X(x[0] + time * (x[1] + u[1]) / 4, x[1] + u[0] - x[0] * x[0] / 8);
@@ -32,6 +39,7 @@ struct Plain {
 
 /// Derivative number `spoilt` is 1% off.
 struct Supplying : Plain {
+  static constexpr bool supplies_derivatives = true;
   double factor(int number) const { return number == spoilt ? 1.01 : 1; }
 
   template <class Put>

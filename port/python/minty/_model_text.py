@@ -44,12 +44,13 @@ class _Writer:
         self._frees_time = len(equations.step_lengths) == 0
         self.lines: list[str] = []
 
-    def add_timing(self, ticks_once: bool) -> None:
+    def add_constants(self, ticks_once: bool) -> None:
         equations = self._equations
         lengths = ", ".join(map(self._literal, equations.step_lengths or [0]))
         index = "step" if len(equations.step_lengths) > 1 else "0"
         method = "none" if equations.period is None else equations.integrator
         self.lines += [
+            "static constexpr bool supplies_derivatives = true;",
             f"static constexpr bool ticks_once = {str(ticks_once).lower()};",
             f"static constexpr Real period = {self._literal(equations.period or 1)};",
             f"static constexpr auto integrator = Integrator::{method};",
@@ -137,7 +138,7 @@ class _Writer:
 
 def traced_model(equations: Equations, precision: str, ticks_once: bool) -> TracedModel:
     writer = _Writer(equations, precision)
-    writer.add_timing(ticks_once)
+    writer.add_constants(ticks_once)
     writer.add_dynamics()
     writer.add_costs()
     limits = 0 if equations.constraints is None else writer.add_constraints()

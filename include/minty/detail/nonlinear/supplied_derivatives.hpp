@@ -26,9 +26,16 @@ MINTY_DETAIL_CALLER(ConstraintsJacobian, constraints_jacobian);
 MINTY_DETAIL_CALLER(ConstraintsHessian, constraints_hessian);
 #undef MINTY_DETAIL_CALLER
 
+/// Unless a model says so, members of those names are its own affair.
+template <class Model, class = void>
+inline constexpr bool says_it_supplies = false;
+template <class Model>
+inline constexpr bool says_it_supplies<Model, std::enable_if_t<Model::supplies_derivatives>> = true;
+
 /// Which of them a model has.
-template <class E, class Model>
+template <class E, class Given>
 struct Supplies {
+  using Model = IfNamed<says_it_supplies<Given>, Given>;
   using Scalar = typename E::Own::Scalar;
   using X = Vector<Scalar, E::Own::states>;
   using U = Vector<Scalar, E::Own::inputs>;
