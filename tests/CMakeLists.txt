@@ -5,9 +5,8 @@ set(MINTY_TEST_CROSSINGS 200 CACHE STRING "How many crossings of each size the c
 if(NOT CMAKE_CROSSCOMPILING AND (MINTY_BUILD_TESTS OR MINTY_BUILD_BENCHMARKS))
   add_library(minty_reference STATIC support/reference.cpp support/dense_control.cpp
                                      support/plan_checks.cpp support/quad_control.cpp)
-  # They are not under test, and would take many minutes with the sanitizers.
-  set_source_files_properties(support/dense_control.cpp support/plan_checks.cpp support/quad_control.cpp
-                              PROPERTIES COMPILE_OPTIONS "-O2;-fno-sanitize=all")
+  # It is not under test, and would take many minutes with the sanitizers and Eigen's asserts.
+  target_compile_options(minty_reference PRIVATE -O2 -fno-sanitize=all -DNDEBUG)
   target_include_directories(minty_reference PUBLIC .)
   target_link_libraries(minty_reference PUBLIC minty)
   minty_strict(minty_reference)

@@ -17,6 +17,8 @@ foreach(support control_checks game_controllers one_player_controllers)
   target_link_libraries(${support} PRIVATE unit_main)
   minty_strict(${support})
 endforeach()
+# Every suite begins with it.
+target_precompile_headers(control_checks PRIVATE ../support/check.hpp)
 
 # The program unit_AREA, whose tests have that label. The slowest suite comes first.
 function(minty_area area)
@@ -27,6 +29,7 @@ function(minty_area area)
   # The linker keeps the first copy of a template, and the reference has optimised ones of Eigen's.
   target_link_options(unit_${area} PRIVATE
                       LINKER:--whole-archive,$<TARGET_FILE:minty_reference>,--no-whole-archive)
+  target_precompile_headers(unit_${area} REUSE_FROM control_checks)
   minty_strict(unit_${area})
   foreach(suite IN LISTS arg_UNPARSED_ARGUMENTS)
     add_test(NAME ${suite} COMMAND unit_${area} --source-file=*/${suite}_test.cpp)
