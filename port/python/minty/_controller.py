@@ -5,9 +5,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._kind import ControllerType
 from ._checks import Floats
 from ._instance import PRICES, Move
+from ._kind import ControllerType
 from ._linear import Linear
 from ._model import discrete_model
 from ._run import Run

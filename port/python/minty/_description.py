@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._calls import Call, Parameter, Setting
-from ._kind import ControllerType
 from ._checks import Bound, Floats
+from ._kind import ControllerType
 
 Argument = Union[int, float, list[int], Floats]
 

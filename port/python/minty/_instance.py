@@ -8,8 +8,8 @@ import numpy as np
 
 from . import _checks as check
 from ._calls import Setting, in_order
-from ._kind import ControllerType
 from ._checks import DTYPES, Floats
+from ._kind import ControllerType
 from ._status import Status
 from ._tools import address, load
 

@@ -3,9 +3,9 @@ from typing import Callable, Sequence
 
 import numpy as np
 
-from ._kind import TracedModel
 from ._checks import DTYPES
 from ._cpp_text import Printer, block, vector_of
+from ._kind import TracedModel
 from ._model_tracing import TABLEAUX, Equations, Stage
 from ._tape import Operand
 

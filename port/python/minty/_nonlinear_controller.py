@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._calls import PARAMETER
-from ._kind import ControllerType
 from ._checks import Floats
 from ._filtering import Filtering
 from ._instance import Move
+from ._kind import ControllerType
 from ._output_run import OutputRun
 from ._run import Run
 from ._running import BeforeTick, Plant

@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._calls import FILTER_METHODS
-from ._kind import ControllerType
 from ._checks import Bound, Floats
 from ._filtering import Filtering
 from ._instance import Instance, Move
+from ._kind import ControllerType
 from ._linear import Linear
 from ._model import OutputModel, output_model
 from ._output_run import OutputRun

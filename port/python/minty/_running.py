@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from . import _checks as check
 from . import _unsolved
 from ._calls import Setting
-from ._kind import ControllerType
 from ._checks import Floats
 from ._description import Description
 from ._instance import Instance, Move, PlanCopy
+from ._kind import ControllerType
 from ._progress import Progress
 from ._scenario import Scenario, Tick
 from ._status import Status

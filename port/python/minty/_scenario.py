@@ -6,9 +6,9 @@ from typing import Optional
 import numpy as np
 
 from ._calls import MODEL_METHODS, Setting
-from ._kind import ControllerType
 from ._checks import Floats
 from ._instance import Instance, Move
+from ._kind import ControllerType
 
 ANY_STEPS = 1000000  # as in minty::Budget
 
