@@ -103,7 +103,7 @@ CIRCLE = minty.equality(lambda x: x @ x - 1)
     (lambda: minty.solve(abs, start=[1], constraints=minty.equality(sum, [1])), "owned_by must"),
     (lambda: published(minty.point_to_set(abs), [1, 1]), r"T\(x\) must be a minty.Ray"),
     (lambda: published(minty.point_to_set(lambda x: minty.Hull(np.ones((9, 2)))), [1, 1]),
-     "raise most_generators"),
+     "raise max_generators"),
     (lambda: soft().add_soft_range([1, 1], 0, 1, -1), "linear must not be negative"),
     (lambda: soft().soften(1, 1), "row must be from 0 to 0"),
 ])

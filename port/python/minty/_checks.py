@@ -114,6 +114,12 @@ def entries(name: str, listed: Sequence[int], size: int, axis: Optional[int] = N
     return found
 
 
+def function(name: str, given: Any) -> Any:
+    if not callable(given):
+        raise TypeError(f"{name} must be callable")
+    return given
+
+
 def players(counts: Optional[Sequence[int]], total: int, of_what: str) -> tuple[int, ...]:
     """Each one's share of the total. By default there is one."""
     if counts is not None and np.ndim(counts) != 1:

@@ -20,15 +20,9 @@ class Constraint:
     owners: tuple[int, ...]
 
 
-def _checked(name: str, function: Function) -> Function:
-    if not callable(function):
-        raise TypeError(f"{name} must be callable")
-    return function
-
-
 def minimise(cost: Function) -> Costs:
     """The gradient of cost(x), with which `solve` finds a local minimum."""
-    return Costs((_checked("cost", cost),), None)
+    return Costs((check.function("cost", cost),), None)
 
 
 def game(costs: Sequence[Function], players: Optional[Sequence[int]] = None) -> Costs:
@@ -39,12 +33,12 @@ def game(costs: Sequence[Function], players: Optional[Sequence[int]] = None) -> 
     sizes = None if players is None else tuple(check.integer("players", one, 1) for one in players)
     if sizes is not None and len(sizes) != len(costs):
         raise ValueError(f"players must list a count of variables for each of {len(costs)} costs")
-    return Costs(tuple(_checked("a cost", cost) for cost in costs), sizes)
+    return Costs(tuple(check.function("a cost", cost) for cost in costs), sizes)
 
 
 def _constraint(kind: str, function: Function, owned_by: Optional[Sequence[int]]) -> Constraint:
     owners = [] if owned_by is None else check.entries("owned_by", owned_by, check.MOST_INT)
-    return Constraint(kind, _checked(kind, function), tuple(owners))
+    return Constraint(kind, check.function(kind, function), tuple(owners))
 
 
 def inequality(g: Function, owned_by: Optional[Sequence[int]] = None) -> Constraint:

@@ -50,8 +50,9 @@ class Filtering(Running):
     def _tick(self, measured: Floats, max_steps: int) -> Move:
         with self._lock:
             move = super()._tick(measured, max_steps)
+            assert self._instance is not None
             if self._kind.outputs > 0:
-                self._memory = self._prepared().save_memory()
+                self._memory = self._instance.save_memory()
         return move
 
     def _note(self, instance: Instance) -> Optional[Floats]:

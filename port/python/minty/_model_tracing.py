@@ -5,6 +5,7 @@ from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
 
+from . import _checks as check
 from ._tape import Operand, Tape, constant
 from ._traced import trace, traced
 
@@ -69,10 +70,8 @@ class Stage:
                           self._equations.states)
 
     def next_state(self) -> list[Operand]:
-        """With the integrator written out."""
+        """Of continuous dynamics, with the integrator written out."""
         equations, tape, x = self._equations, self.tape, self.x
-        if equations.period is None:
-            return self.dynamics()
 
         def moved(start: list[Operand], rate: list[Operand], share: float) -> list[Operand]:
             time = tape.multiply(self._timing["step_length"], constant(share / equations.substeps))
@@ -114,9 +113,7 @@ class Stage:
 
 def _wanted(name: str, function: Function, vectors: int, offered: dict[str, Any]) -> dict[str, Any]:
     """Those of the offered arguments that the function takes after its vectors."""
-    if not callable(function):
-        raise TypeError(f"{name} must be callable")
-    signature = inspect.signature(function)
+    signature = inspect.signature(check.function(name, function))
     later = list(signature.parameters.values())[vectors:]
     takes_all = any(one.kind is one.VAR_KEYWORD for one in later)
     wanted = {key: value for key, value in offered.items()

@@ -38,16 +38,16 @@ Value = Union[Ray, Intervals, Hull]
 @dataclass(frozen=True, eq=False)
 class PointToSet:
     function: Callable[[Floats], Value]
-    most_generators: int
+    max_generators: int
 
     def encoded(self, x: Floats) -> Floats:
-        """T(x) as the bridge reads it: its kind, and then `most_generators` vectors."""
+        """T(x) as the bridge reads it: its kind, and then `max_generators` vectors."""
         value = self.function(x)
         if isinstance(value, Hull):
             given = check.real_array("generators", value.generators)
             count = max(given.size // x.size, 1)
-            if count > self.most_generators:
-                raise ValueError(f"T(x) has {count} generators; raise most_generators")
+            if count > self.max_generators:
+                raise ValueError(f"T(x) has {count} generators; raise max_generators")
             kind, vectors = 2, list(check.shaped("generators", given, (count, x.size)))
         elif isinstance(value, (Ray, Intervals)):
             kind = int(isinstance(value, Intervals))
@@ -55,11 +55,10 @@ class PointToSet:
         else:
             raise TypeError("T(x) must be a minty.Ray, Intervals or Hull, not "
                             + type(value).__name__)
-        return np.append(kind, np.resize(vectors, (self.most_generators, x.size)))
+        return np.append(kind, np.resize(vectors, (self.max_generators, x.size)))
 
 
-def point_to_set(function: Callable[[Floats], Value], most_generators: int = 8) -> PointToSet:
+def point_to_set(function: Callable[[Floats], Value], max_generators: int = 8) -> PointToSet:
     """The operator whose value at x is the Ray, Intervals or Hull that the function returns."""
-    if not callable(function):
-        raise TypeError("function must be callable")
-    return PointToSet(function, check.integer("most_generators", most_generators, 2, 64))
+    check.function("function", function)
+    return PointToSet(function, check.integer("max_generators", max_generators, 2, 64))

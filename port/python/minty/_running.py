@@ -117,8 +117,8 @@ class Running(Description):
     @staticmethod
     def _check_callable(**callbacks: object) -> None:
         for name, callback in callbacks.items():
-            if callback is not None and not callable(callback):
-                raise TypeError(f"{name} must be callable")
+            if callback is not None:
+                check.function(name, callback)
 
     def _simulate(self, measured: Floats, ticks: int, advance: Advance,
                   before_tick: Optional[BeforeTick], max_steps: int) -> tuple[Scenario, Floats]:

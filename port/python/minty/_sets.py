@@ -107,9 +107,7 @@ class Set:
 
     def add_convex(self, projection: Callable[[Floats], ArrayLike]) -> None:
         """Any closed convex set, by a function from a point to the set's nearest."""
-        if not callable(projection):
-            raise TypeError("projection must be callable")
-        self._add(Shape("given", projection=projection))
+        self._add(Shape("given", projection=check.function("projection", projection)))
 
     @staticmethod
     def _weights(linear: float, quadratic: float) -> tuple[float, float]:

@@ -98,7 +98,7 @@ def _traced(T: Any, constraints: Sequence[Constraint], size: int) -> tuple[str, 
 
 def _questions(T: Any, jacobian: Any, C: Set, shown: list[Floats]) -> dict[int, Question]:
     size = C.variables
-    operator = (Question("T", T.encoded, size, (1 + T.most_generators * size,))
+    operator = (Question("T", T.encoded, size, (1 + T.max_generators * size,))
                 if isinstance(T, PointToSet) else Question("T", T, size, (size,)))
     return {OPERATOR: operator, JACOBIAN: Question("jacobian", jacobian, size, (size, size)),
             OBSERVER: Question("observer", shown.append, 3 + 2 * size, ()),
@@ -155,7 +155,7 @@ def solve(T: Operator, C: Optional[Set] = None, start: Optional[ArrayLike] = Non
         "SHAPE_LENGTHS": ", ".join(map(str, lengths)), f"IS_{form}": 1,
         # By powers of two, so that one more seldom compiles again.
         "SOFT_ROWS": len(C._softness) and 1 << (max(len(C._softness), 4) - 1).bit_length(),
-        "GENERATORS": given.most_generators if form == "SET_VALUED" else 0, "PRICES": prices,
+        "GENERATORS": given.max_generators if form == "SET_VALUED" else 0, "PRICES": prices,
         "METHOD": "SolverFor" if method == "solver" else "AlgorithmFFor",
         "CUTS": 0 if max_cuts is None else check.integer("max_cuts", max_cuts, 1, 4096),
         "OBSERVES": int(bool(history))}, before=text)

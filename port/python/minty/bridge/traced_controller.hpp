@@ -50,11 +50,11 @@ struct OverPeriod {
     if constexpr (Model::integrator == Integrator::none) {
       return model.dynamics(x, u, 0);
     } else {
-      constexpr bool is_stiff = Model::integrator == Integrator::implicit;
+      constexpr Integrator method = Model::integrator == Integrator::implicit
+                                        ? Integrator::implicit
+                                        : Integrator::runge_kutta;
       const auto period = static_cast<typename RealOf<NumberOf<X>>::Type>(Model::period);
-      return integrate < is_stiff
-                 ? Integrator::implicit
-                 : Integrator::runge_kutta > (model, x, u, 0, period, refinement * Model::substeps);
+      return integrate<method>(model, x, u, 0, period, refinement * Model::substeps);
     }
   }
   template <class X, class U>
