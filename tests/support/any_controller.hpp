@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "problems/control_loading.hpp"
+#include "support/check.hpp"
 
 namespace check {
 
@@ -119,10 +120,15 @@ class Erased : public AnyController {
 
 using Controllers = std::vector<std::shared_ptr<AnyController>>;
 
+template <template <class> class Controller, class... Scalars>
+Controllers in_precisions() {
+  return {std::make_shared<Erased<Controller<Scalars>>>()...};
+}
+
+/// Float and then double, unless the preset takes float alone.
 template <template <class> class Controller>
-Controllers in_both_precisions() {
-  return {std::make_shared<Erased<Controller<float>>>(),
-          std::make_shared<Erased<Controller<double>>>()};
+Controllers in_each_precision() {
+  return in_precisions<Controller, PRECISIONS>();
 }
 
 }  // namespace check

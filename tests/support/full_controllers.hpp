@@ -11,7 +11,7 @@ using Full = minty::Controller<Scalar, minty::InputBounds, minty::StateBounds, m
                                minty::RateBounds, minty::Disturbance, minty::Preview,
                                minty::VaryingLimits, minty::VaryingModel, Sizes...>;
 
-// Each in float and in double.
+// Each in every precision of the preset.
 Controllers one_player();
 Controllers one_player_with_held_inputs();
 /// These two have no cones, and nothing that differs by step.

@@ -17,8 +17,8 @@ using Four =
 
 }  // namespace
 
-Controllers two_players() { return in_both_precisions<Two>(); }
-Controllers three_players_with_held_inputs() { return in_both_precisions<Three>(); }
-Controllers four_plain_players() { return in_both_precisions<Four>(); }
+Controllers two_players() { return in_each_precision<Two>(); }
+Controllers three_players_with_held_inputs() { return in_each_precision<Three>(); }
+Controllers four_plain_players() { return in_each_precision<Four>(); }
 
 }  // namespace check

@@ -34,13 +34,13 @@ static_assert(control::Loader<Stored<float>>::Layout::stores_rows);
 
 }  // namespace
 
-Controllers one_player() { return in_both_precisions<One>(); }
-Controllers one_player_with_held_inputs() { return in_both_precisions<Held>(); }
-Controllers one_player_with_stored_rows() { return in_both_precisions<Stored>(); }
-Controllers one_cramped_player() { return in_both_precisions<Cramped>(); }
+Controllers one_player() { return in_each_precision<One>(); }
+Controllers one_player_with_held_inputs() { return in_each_precision<Held>(); }
+Controllers one_player_with_stored_rows() { return in_each_precision<Stored>(); }
+Controllers one_cramped_player() { return in_each_precision<Cramped>(); }
 Controllers one_player_with_blocks() { return {std::make_shared<Erased<Blocked>>()}; }
 Controllers one_player_with_stored_blocks() { return {std::make_shared<Erased<StoredBlocks>>()}; }
 Controllers one_cramped_player_with_blocks() { return {std::make_shared<Erased<CrampedBlocks>>()}; }
-Controllers one_plain_player() { return in_both_precisions<Plain>(); }
+Controllers one_plain_player() { return in_each_precision<Plain>(); }
 
 }  // namespace check

@@ -9,7 +9,7 @@ namespace control = problems::control;
 template <class Loop>
 int feasible_ticks() {
   static Loop loop;
-  return check::follow_loop(loop, check::in_both_precisions<Loop::template Controller>, 3);
+  return check::follow_loop(loop, check::in_each_precision<Loop::template Controller>, 3);
 }
 
 }  // namespace

@@ -83,6 +83,7 @@ Tally run_seeds(const check::Controllers& controllers, int seeds, unsigned wante
   return tally;
 }
 
+/// For each controller.
 int count_right_overflows(const check::Controllers& controllers) {
   static Problem problem;
   static Problem converted;
@@ -107,7 +108,7 @@ int count_right_overflows(const check::Controllers& controllers) {
       }
     }
   }
-  return overflows;
+  return overflows / static_cast<int>(controllers.size());
 }
 
 }  // namespace
@@ -146,7 +147,7 @@ TEST_CASE("one player: so it is from stored rows") {
 }
 
 TEST_CASE("input bounds that outnumber the room several times still give the best inputs") {
-  CHECK(count_right_overflows(check::one_cramped_player()) > 150);
+  CHECK(count_right_overflows(check::one_cramped_player()) > 75);
   CHECK(count_right_overflows(check::one_cramped_player_with_blocks()) > 50);
 }
 
@@ -221,7 +222,7 @@ TEST_CASE("an unstable plant that saturates for most of the horizon") {
 TEST_CASE("a tick that its budget cuts short is safe, and the next ones finish it") {
   static Problem problem;
   for (const auto make : {check::one_player, check::two_players}) {
-    const auto controller = make()[1];
+    const auto controller = make().back();
     int interruptions = 0;
     for (int seed = 0; seed < 60; ++seed) {
       CAPTURE(seed);
@@ -243,7 +244,7 @@ TEST_CASE("a tick that its budget cuts short is safe, and the next ones finish i
         tick = controller->tick(truth.state, truth.last_inputs, budget);
         ++interruptions;
       }
-      check::agrees(problem, truth, tick, 1e-7);
+      check::agrees(problem, truth, tick, check::accuracy_of(*controller));
     }
     CHECK(interruptions > 300);
   }

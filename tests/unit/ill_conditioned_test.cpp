@@ -17,6 +17,7 @@ using Held = Mpc<Scalar, N, M, Steps, ControlHorizon<Moves>, minty::InputBounds,
                  minty::RateWeights, minty::Disturbance, More...>;
 template <class Scalar>
 using Doubling = Mpc<Scalar, 1, 1, 20, ControlHorizon<2>, minty::RateWeights>;
+using Previewed = Held<float, 3, 2, 20, 3, minty::Preview>;
 using HeldGame = minty::Controller<float, minty::States<3>, minty::Inputs<1, 1>, minty::Horizon<20>,
                                    ControlHorizon<3>, minty::RateWeights>;
 
@@ -42,10 +43,11 @@ double spread_of(const Problem& problem, const Vec& state, const Vec& last, cons
 }
 
 /// Three ticks of each seed. Odd seeds are told in other units.
-void run_seeds(check::AnyController&& controller, unsigned traits, Tally& tally) {
+void run_seeds(check::AnyController&& controller, unsigned traits, Tally& tally, int first = 0,
+               int count = 60) {
   static Problem problem;
   static Problem converted;
-  for (int seed = 0; seed < 60; ++seed) {
+  for (int seed = first; seed < first + count; ++seed) {
     Generator generator(seed);
     controller.shape(problem);
     Vec state = fill_ill_conditioned(generator, problem, traits);
@@ -76,7 +78,7 @@ void run_seeds(check::AnyController&& controller, unsigned traits, Tally& tally)
 void run_one_player(unsigned traits, Tally& tally) {
   run_seeds(check::Erased<Held<float, 4, 1, 60, 5>>(), traits, tally);
   run_seeds(check::Erased<Held<float, 3, 2, 8, 8>>(), traits, tally);
-  run_seeds(check::Erased<Held<float, 3, 2, 20, 3, minty::Preview>>(), traits | by_step, tally);
+  run_seeds(check::Erased<Previewed>(), traits | by_step, tally);
 }
 
 /// Closes the loop on a controller's own inputs, and returns the last state.
@@ -186,14 +188,26 @@ TEST_CASE("the same from stored rows") {
   CHECK(100 * tally.solved >= 99 * tally.ticks);
 }
 
+TEST_CASE("a reference that heavy weights cannot follow magnifies the rounding of the goal") {
+  Tally tally;
+  for (const int seed : {434, 831, 927, 1127})
+    run_seeds(check::Erased<Previewed>(), references | input_bounds | by_step, tally, seed, 1);
+  CHECK(tally.ticks == 12);
+  CHECK(tally.wrong == 0);
+}
+
 // A state that rides its bound through the held steps meets it at each only to rounding. Which of
 // them bind is then beyond float, and the inputs can depend on that.
 TEST_CASE("the same with a tight bound on a state") {
   Tally tally;
   run_one_player(references | input_bounds | state_bounds, tally);
   CHECK(tally.bound > 200);
-  CHECK(200 * tally.wrong <= tally.ticks);
   CHECK(100 * tally.solved >= 85 * tally.ticks);
+  for (const int seed : {128, 243, 1241}) {  // whose multipliers balance only by rounding
+    run_seeds(check::Erased<Previewed>(), references | input_bounds | state_bounds | by_step, tally,
+              seed, 1);
+  }
+  CHECK(tally.wrong == 0);
 }
 
 TEST_CASE("two players have no square-root form, and say when they need one") {

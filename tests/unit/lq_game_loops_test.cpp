@@ -7,5 +7,5 @@ namespace control = problems::control;
 TEST_CASE_TEMPLATE("LqGame follows a published loop", Loop, control::Quadrotor<10>,
                    control::AircraftByChanges, control::Masses<10>, control::Pendulum<60>) {
   static Loop loop;
-  CHECK(check::follow_loop(loop, check::in_both_precisions<Loop::template Game>, 3) == loop.ticks);
+  CHECK(check::follow_loop(loop, check::in_each_precision<Loop::template Game>, 3) == loop.ticks);
 }

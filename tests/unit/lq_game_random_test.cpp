@@ -121,8 +121,12 @@ struct Tally {
 /// Seeded games that are not monotone.
 Tally play_opposed(check::AnyController& controller, bool (*is_bounded)(int seed)) {
   static Problem problem;
+  // Where multipliers cause their own violations, and where the game with no limits is all but
+  // singular.
+  std::vector<int> seeds{331, 354, 665, 733, 936, 699, 777, 843, 4851, 5222, 5762};
+  for (int seed = 0; seed < 200; ++seed) seeds.push_back(seed);
   Tally tally;
-  for (int seed = 0; seed < 200; ++seed) {
+  for (const int seed : seeds) {
     CAPTURE(seed);
     Generator generator(seed);
     controller.shape(problem);
@@ -187,16 +191,16 @@ TEST_CASE("small games, with bounded inputs and without") {
   for (const Weights weights :
        {Weights::monotone, Weights::opposed, Weights::indefinite, Weights::singular}) {
     for (const bool bounded : {true, false}) {
-      CHECK(compare(check::in_both_precisions<Solo>(), weights, bounded, 30) >= 15);
-      CHECK(compare(check::in_both_precisions<Trio>(), weights, bounded, 30) >= 15);
+      CHECK(compare(check::in_each_precision<Solo>(), weights, bounded, 30) >= 15);
+      CHECK(compare(check::in_each_precision<Trio>(), weights, bounded, 30) >= 15);
     }
   }
 }
 
 TEST_CASE("one player of a large problem descends where its cost is not strictly convex") {
-  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::indefinite, true, 40) >= 25);
-  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, true, 40) >= 25);
-  CHECK(compare(check::in_both_precisions<LongSolo>(), Weights::singular, false, 40) >= 25);
+  CHECK(compare(check::in_each_precision<LongSolo>(), Weights::indefinite, true, 40) >= 25);
+  CHECK(compare(check::in_each_precision<LongSolo>(), Weights::singular, true, 40) >= 25);
+  CHECK(compare(check::in_each_precision<LongSolo>(), Weights::singular, false, 40) >= 25);
 }
 
 TEST_CASE("with no limits at all, it reaches the saddle of a large problem") {
@@ -254,14 +258,35 @@ TEST_CASE(
 }
 
 TEST_CASE("with NonMonotone and bounded inputs it solves 99% of those whose limits can be met") {
-  for (const auto& controller : check::in_both_precisions<Stubborn>()) {
+  for (const auto& controller : check::in_each_precision<Stubborn>()) {
     const Tally tally = play_opposed(*controller, [](int /*seed*/) { return true; });
     CHECK(tally.feasible > 150);
     CHECK(100 * tally.solved >= 99 * tally.feasible);
   }
 }
 
-TEST_CASE("so it does with soft limits, rates, a disturbance and held inputs") {
+TEST_CASE("limits that do conflict are named as such, though the game is not monotone") {
+  static Problem problem;
+  check::Controllers controllers = check::four_plain_players();
+  controllers.push_back(std::make_shared<check::Erased<Stubborn<float>>>());
+  for (const auto& controller : controllers) {
+    int named = 0;
+    for (int seed = 0; seed < 40; ++seed) {
+      Generator generator(seed);
+      controller->shape(problem);
+      make_game(generator, Weights::opposed, true, problem);
+      problem.stage[0].limit[0].upper = -100;
+      controller->load(problem);
+      const check::Tick tick = controller->tick(Vec::Zero(4), Vec::Zero(5));
+      check::inputs_are_safe(problem, tick);
+      CHECK(tick.status != Status::solved);
+      named += tick.status == Status::empty_set ? 1 : 0;
+    }
+    CHECK(named >= (controller == controllers.back() ? 40 : 30));
+  }
+}
+
+TEST_CASE("NonMonotone also serves soft limits, rates, a disturbance and held inputs") {
   static Problem problem;
   check::Erased<SoftStubborn> controller;
   int fallen_back = 0;

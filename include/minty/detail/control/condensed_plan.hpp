@@ -36,6 +36,7 @@ class CondensedPlan {
     options.relative_tolerance = tolerance;
     options.max_iterations = most_iterations;
     const auto result = solver_.solve_warm(op, set_, options);
+    found_empty_ = result.status == Status::empty_set;
     if (result.status != Status::solved) return false;
     gradient_at(problem, result.x);
     const auto prices = solver_.multipliers(set_);
@@ -46,6 +47,9 @@ class CondensedPlan {
     });
     return true;
   }
+
+  /// Whether the last solve found that the limits conflict.
+  bool found_empty() const { return found_empty_; }
 
  private:
   /// Nearly every game that is solved at all takes the first.
@@ -118,6 +122,7 @@ class CondensedPlan {
 
   // Eigen's matrices have no constexpr constructor, and a static controller must need none.
   alignas(Operator) unsigned char operator_bytes_[sizeof(Operator)]{};
+  bool found_empty_{};
   Set set_{};
   SolverFor<Set> solver_{};
 };

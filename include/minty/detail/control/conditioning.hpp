@@ -19,6 +19,11 @@ class Conditioning {
   /// No plan is `solved` whose inputs may be off by a larger share.
   static constexpr Scalar most_error = 8 * Precision<Scalar>::default_tolerance;
 
+  /// A linearisation's next iteration corrects what its factors miss. An export is set up ahead
+  /// only if it has passed the tests.
+  static constexpr bool is_tested = !Problem::is_linearised && !L::is_precomputed;
+  static constexpr bool has_square_root = is_tested && L::players == 1;
+
   /// For a new model.
   template <class Search>
   MINTY_DETAIL_OUTLINE Status factorise(Problem& problem, Search& search) {
@@ -38,7 +43,10 @@ class Conditioning {
   /// For the same model, after its cones have turned.
   template <class Search>
   Status refactorise(Problem& problem, Search& search) const {
-    return is_square_root() ? run_square_root(problem) : search.factorise(problem);
+    if constexpr (has_square_root) {
+      if (is_square_root()) return SquareRootRiccati<L>::run(problem, root_scale_);
+    }
+    return search.factorise(problem);
   }
 
   bool are_factors_wrong() const { return is_tested && error_ > most_probe_error; }
@@ -46,17 +54,21 @@ class Conditioning {
   /// Whether the passes along the horizon round too coarsely to be taken on trust.
   bool are_passes_coarse() const { return is_tested && are_passes_coarse_; }
 
-  /// Sets the goal with no pass, if the form in use can.
-  void find_goal(Problem& problem) const {
-    if (is_square_root()) run_square_root(problem);
+  /// Sets the goal with no pass, if the form in use can. Returns how far other rounding moves the
+  /// first inputs: references that heavy weights cannot follow magnify it.
+  MINTY_DETAIL_OUTLINE typename L::Input find_goal([[maybe_unused]] Problem& problem) const {
+    typename L::Input gap{};
+    if constexpr (has_square_root) {
+      for (int run = 0; is_square_root() && run < 2; ++run) {
+        SquareRootRiccati<L>::run(problem, run == 0 ? root_scale_ * other_rounding : root_scale_);
+        const auto offset = problem.feedback.offset_of(0, problem.goal.data);
+        for (int j = 0; j < L::inputs; ++j) gap[j] = offset[j] - gap[j];
+      }
+    }
+    return gap;
   }
 
  private:
-  /// A linearisation's next iteration corrects what its factors miss. An export is set up ahead
-  /// only if it has passed the tests.
-  static constexpr bool is_tested = !Problem::is_linearised && !L::is_precomputed;
-  static constexpr bool has_square_root = is_tested && L::players == 1;
-
   // Errors of a probe.
   static constexpr Scalar flawless = 32 * epsilon<Scalar>;
   static constexpr Scalar trusted = Precision<Scalar>::default_tolerance;
@@ -70,11 +82,6 @@ class Conditioning {
   static constexpr Scalar other_rounding = Scalar{7} / 5;
 
   bool is_square_root() const { return has_square_root && root_scale_ > 0; }
-
-  Status run_square_root([[maybe_unused]] Problem& problem) const {
-    if constexpr (has_square_root) return SquareRootRiccati<L>::run(problem, root_scale_);
-    return ok;
-  }
 
   template <class Search>
   MINTY_DETAIL_OUTLINE void test_by_passes(Problem& problem, const Search& search) {

@@ -10,9 +10,9 @@ namespace minty::detail {
 template <class L>
 class ControlEngine : public Preparation<L> {
   using Base = Preparation<L>;
-  using Base::aim, Base::clamping_, Base::conditioning_, Base::end_clamping, Base::interrupted_,
-      Base::is_plan_partial_, Base::planned_, Base::problem_, Base::refactor, Base::row_states_,
-      Base::search_;
+  using Base::aim, Base::clamping_, Base::conditioning_, Base::end_clamping, Base::goal_,
+      Base::interrupted_, Base::is_plan_partial_, Base::planned_, Base::problem_, Base::refactor,
+      Base::row_states_, Base::search_;
 
  public:
   using Base::edit, Base::is_ill_conditioned;
@@ -102,7 +102,7 @@ class ControlEngine : public Preparation<L> {
       if constexpr (L::players == 1) {
         problem_.plan[0] = start;
         problem_.roll_out(problem_.goal.data);
-        if (is_ill_conditioned()) return {Status::ill_conditioned, unmeasured<Scalar>, 0};
+        if (is_in_doubt(Status::solved)) return {Status::ill_conditioned, unmeasured<Scalar>, 0};
         return {Status::solved, epsilon<Scalar>, 0};
       }
     }
@@ -173,6 +173,9 @@ class ControlEngine : public Preparation<L> {
       if (yielded > Rounding::conflict) {
         return search_.proves_conflict(problem_, row_states_) ? Status::empty_set : Status::stalled;
       }
+      if constexpr (L::players > 1) {  // whose path may break off before any limit gives way
+        if (share > Rounding::loose && search_.has_certificate(problem_)) return Status::empty_set;
+      }
       share = larger(share, yielded);
     }
     if (row_states_.watched < L::horizon) return Status::too_many_active;
@@ -181,12 +184,19 @@ class ControlEngine : public Preparation<L> {
 
   /// Whether rounding may have spoilt a search that has run to its end.
   bool is_in_doubt([[maybe_unused]] Status status) {
-    if constexpr (L::players == 1 && L::rows > 0) {
+    if constexpr (Conditioning<L>::has_square_root) {
       if (conditioning_.are_passes_coarse() && status == Status::solved &&
-          search_.sensitivity(problem_, row_states_) > Conditioning<L>::most_error)
+          rounding_share() > Conditioning<L>::most_error)
         return true;
     }
     return is_ill_conditioned();
+  }
+
+  /// How far rounding may have moved one player's first inputs, through the limits or the goal.
+  MINTY_DETAIL_OUTLINE Scalar rounding_share() {
+    Scalar share = 0;
+    if constexpr (L::rows > 0) share = search_.sensitivity(problem_, row_states_);
+    return larger(share, goal_.error_share(problem_));
   }
 
   /// Newton's rounds on the cones, until the plan balances on them or rounding ends the gain.

@@ -202,6 +202,19 @@ struct ControlProblem {
                          L::memory);
   }
 
+  Scalar peak_of_input(int input) const {
+    Scalar peak = 0;
+    for (int k = 1; k <= L::free_span; ++k)
+      peak = larger(peak, magnitude(plan[k][L::states + input]));
+    return peak;
+  }
+
+  /// A change in a first input, as a share of its peak in the plan, or of `floor` times its terms.
+  MINTY_DETAIL_OUTLINE Scalar share_of_input(int input, Scalar change, Scalar floor) const {
+    const Scalar size = larger(floor * input_terms(0, input), peak_of_input(input));
+    return change == 0 ? 0 : capped(magnitude(change) / larger(size, magnitude(change)));
+  }
+
   /// Adds a limit's normal, times `multiplier`, to the gradients in its stage and in the one
   /// before.
   MINTY_DETAIL_HOT void add_normal(Limit limit, Scalar multiplier, Stage& gradient,

@@ -14,6 +14,9 @@ class CoupledRiccati {
   using Problem = ControlProblem<L>;
   using Moves = typename Problem::Moves;
 
+  /// A minor of order 2, scaled to a diagonal of 1, that is negative by more is not so by rounding.
+  static constexpr Scalar sure_minor = Scalar{1} / 8;
+
   /// Sets the feedback. False if the game from some step on has no unique equilibrium.
   MINTY_DETAIL_OUTLINE bool run(Problem& problem) {
     if constexpr (Problem::is_linearised) {
@@ -112,6 +115,22 @@ class CoupledRiccati {
       }
     }
     return largest;
+  }
+
+  /// Whether a step's response to its own pulls proves that the game is not monotone.
+  MINTY_DETAIL_OUTLINE bool has_indefinite_step() const {
+    bool shows = false;
+    for (int k = 0; k < L::free_steps; ++k) {
+      const auto& answer = step_[k].answer;
+      for (int i = 0; i < L::inputs; ++i) {
+        for (int j = 0; j < i; ++j) {
+          const Scalar mean = (answer[i][j] + answer[j][i]) / 2;
+          shows = shows || answer[i][i] > 0 || answer[j][j] > 0 ||
+                  (mean / answer[i][i]) * (mean / answer[j][j]) > 1 + sure_minor;
+        }
+      }
+    }
+    return shows;
   }
 
  private:

@@ -15,6 +15,7 @@ class Goal {
   using Scalar = typename L::Scalar;
   using Problem = ControlProblem<L>;
   using Moves = typename Problem::Moves;
+  using Input = typename L::Input;
 
  public:
   bool lacks_map() const { return L::maps_goal && !L::is_precomputed && !is_mapped_; }
@@ -34,7 +35,8 @@ class Goal {
 
   template <class Search>
   MINTY_DETAIL_OUTLINE bool find_by_passes(Problem& problem, Search& search,
-                                           [[maybe_unused]] const Conditioning<L>& conditioning) {
+                                           [[maybe_unused]] const Conditioning<L>& conditioning,
+                                           [[maybe_unused]] int column = 0) {
     plan_without_moves(problem);
     search.find_newton_step(problem, problem.goal);
     // The backward pass carries any NaN or infinity to the first step.
@@ -43,7 +45,9 @@ class Goal {
       const bool coarse = conditioning.are_passes_coarse();
       // A preview changes at every tick, and would pay for refining each time.
       if (coarse || !L::template has<Preview>) refine(problem);
-      if (coarse && !confirm(problem)) conditioning.find_goal(problem);
+      if constexpr (has_error) {
+        if (coarse) error_[column] = confirm(problem) ? Input{} : conditioning.find_goal(problem);
+      }
     } else {
       search.note_new_goal();
     }
@@ -59,8 +63,9 @@ class Goal {
       const ReferencesAside<L> aside(problem.model);
       for (int j = 0; j < columns; ++j) {
         problem.goal = {};
+        if constexpr (has_error) error_[j] = {};
         entry_of(problem.model, j) = 1;
-        if (has_effect(problem.model, j)) find_by_passes(problem, search, conditioning);
+        if (has_effect(problem.model, j)) find_by_passes(problem, search, conditioning, j);
         entry_of(problem.model, j) = 0;
         map_[j] = problem.goal;
       }
@@ -68,10 +73,24 @@ class Goal {
     }
   }
 
+  /// Where the passes are coarse: how far the goal may put the first inputs off, as a share of
+  /// their terms or of their peaks in the plan, which must be rolled out.
+  MINTY_DETAIL_OUTLINE Scalar error_share(Problem& problem) const {
+    Scalar share = 0;
+    for (int i = 0; i < L::inputs; ++i) {
+      Scalar error = is_mapped_ ? 0 : error_[0][i];
+      for (int j = 0; L::maps_goal && is_mapped_ && j < columns; ++j)
+        error += entry_of(problem.model, j) * error_[j][i];
+      share = larger(share, problem.share_of_input(i, error, 1));
+    }
+    return share;
+  }
+
  private:
   friend struct TableReader;
 
   static constexpr bool is_disturbed = L::template has<Disturbance>;
+  static constexpr bool has_error = Conditioning<L>::has_square_root;
   static constexpr bool keeps_drift = is_disturbed && !L::maps_goal;
   /// The reference, the inputs' reference and the disturbance.
   static constexpr int columns = L::stage + (is_disturbed ? L::states : 0);
@@ -137,7 +156,7 @@ class Goal {
   /// Refines it once more. True if that changed the inputs by no more than their rounding.
   MINTY_DETAIL_OUTLINE static bool confirm(Problem& problem) {
     const auto step = refine(problem);
-    typename L::Input peak{};
+    Input peak{};
     bool settled = true;
     for (int k = 0; k < L::free_steps; ++k) {
       const auto offset = problem.feedback.offset_of(k, &problem.goal[k * L::inputs]);
@@ -155,6 +174,8 @@ class Goal {
   bool has_drift_{};
   IfNamed<keeps_drift, typename L::Plan> drifted_{};  // with no start and no moves
   IfNamed<L::maps_goal, Tabled<L, Table::goal_map, Array<Moves, columns>>> map_{};
+  /// A sample of the rounding in the first inputs: of the goal, or of each column of its map.
+  IfNamed<has_error, Array<Input, L::maps_goal ? columns : 1>> error_{};
 };
 
 }  // namespace minty::detail

@@ -2,8 +2,9 @@
 // breaks, and repeat.
 #pragma once
 
+#include "minty/detail/control/cancelling_normals.hpp"
+#include "minty/detail/control/reach.hpp"
 #include "minty/detail/control/search_queries.hpp"
-#include "minty/detail/control/working_set.hpp"
 #include "minty/detail/core/step_counter.hpp"
 
 namespace minty::detail {
@@ -53,29 +54,21 @@ class PlanPivoting {
   Limit limit(int position) const { return set_[position].limit; }
   Scalar multiplier(int position) const { return set_[position].multiplier; }
 
-  /// Pivoting also fails where a game is not monotone. Limits that truly conflict push against each
-  /// other, so that their normals times their multipliers nearly cancel.
-  MINTY_DETAIL_OUTLINE bool proves_conflict(const Problem& problem,
-                                            const RowStates<L>& row_states) const {
-    typename L::Plan pushes{};  // whoever owns them
-    for (int i = 0; i < size(); ++i)
-      problem.add_normal(limit(i), multiplier(i), pushes[limit(i).step + 1], pushes[limit(i).step]);
-    Moves net;
-    for (int k = L::horizon - 1; k >= 0; --k) {
-      problem.feedback.step_back(problem.model, k, pushes[k + 1], net.data);
-      loop_add_scaled(pushes[k].data, Scalar{1}, pushes[k + 1].data, L::stage);
+  bool proves_conflict(const Problem& problem, const RowStates<L>& row_states) const {
+    return has_certificate(problem) ||
+           (!set_.is_known_indefinite() &&
+            normals_cancel(problem, row_states, game_, set_, factored_));
+  }
+
+  /// A proof of that which needs no multipliers, for a game that is not monotone.
+  MINTY_DETAIL_OUTLINE bool has_certificate(const Problem& problem) const {
+    if constexpr (has_fallback) {
+      if (fallback_.found_empty()) return true;
     }
-    Scalar gross = 0;
-    Scalar work = 0;
-    for (int i = 0; i < size(); ++i) {
-      if (multiplier(i) == 0) continue;
-      gross += multiplier(i) * row_states.norm_of(limit(i).row);
-      work += multiplier(i) * problem.violation_of(limit(i));
-    }
-    // More is asked of a path that broke off, and of multipliers that may have caused their own
-    // violations.
-    const bool doubtful = !factored_ || work > self_made * gross * gross;
-    return (doubtful ? cancelling_in_doubt : cancelling) * game_.length_of(net) <= gross;
+    bool found = false;
+    for (int i = 0; set_.is_known_indefinite() && i < size() && !found; ++i)
+      found = is_out_of_reach(problem, limit(i));
+    return found;
   }
 
   /// Leaves the plan rolled out if it returns ok. `share` becomes how far off it is.
@@ -86,7 +79,7 @@ class PlanPivoting {
     fresh_ = fresh_ || size() == 0;
     if (!factored_) refactor(problem, row_states);
     [[maybe_unused]] const bool may_fall_back = !prefers_fallback_;
-    if constexpr (L::template has<NonMonotone>) {
+    if constexpr (has_fallback) {
       if (const Status status = prefers_fallback_ ? counter.spend() : ok; status != ok)
         return status;
       if (prefers_fallback_ && fall_back(problem, row_states, share)) return ok;
@@ -105,7 +98,7 @@ class PlanPivoting {
       set_.clear(row_states);
       moves_ = problem.goal;
       if (!std::exchange(fresh_, true)) continue;
-      if constexpr (L::template has<NonMonotone>) {
+      if constexpr (has_fallback) {
         if (may_fall_back && fall_back(problem, row_states, share)) return ok;
       }
       if (!RowStates<L>::may_yield) return Status::stalled;
@@ -121,13 +114,12 @@ class PlanPivoting {
   /// The pivoting lost its way: through a conflict, worn factors, or a game that is not monotone.
   static constexpr Status failed = Status::diverged;
 
-  /// The multipliers' terms over their sum that show a conflict, and that do so if in doubt.
-  static constexpr Scalar cancelling = 8;
-  static constexpr Scalar cancelling_in_doubt = 128;
-  /// Multipliers whose work is over this share of their square may have caused the violations.
-  static constexpr Scalar self_made = Scalar{1} / 256;
   /// Of the largest gap: what a later refinement may leave alone.
   static constexpr Scalar tolerable_share = Scalar{1} / 4;
+  static constexpr bool has_fallback = L::template has<NonMonotone>;
+  /// Terms of so many times the inputs leave a `loose` plan within Conditioning's most_error. With
+  /// a fallback there is no need to allow that much.
+  static constexpr Scalar usual_cancellation = has_fallback ? 1 : 8;
   /// The last tick's moves stand if they are this close.
   static constexpr Scalar unchanged = Rounding::tight / 4;
 
@@ -150,6 +142,7 @@ class PlanPivoting {
       if (set_[i].multiplier > 0) kept[count++] = limit(i);
     }
     set_.clear(row_states);
+    set_.note_model(game_);
     for (int i = 0; i < count; ++i) append(problem, row_states, kept[i]);
     if (Problem::is_linearised) set_.crash();
     factored_ = remembers_ = true;
@@ -202,7 +195,9 @@ class PlanPivoting {
       problem.roll_out(moves());
       Column violation;
       set_.measure(problem, row_states, violation);
-      Gaps gaps = gaps_of(problem, row_states, violation, first);
+      const Scalar strictness =
+          set_.is_known_indefinite() && size() > 0 ? cancellation(problem) : 1;
+      Gaps gaps = gaps_of(problem, row_states, violation, first, strictness);
       share = gaps.share;
       bool changed = false;
       const bool settled = !first || share <= unchanged;
@@ -225,10 +220,10 @@ class PlanPivoting {
         return ok;  // the next linearisation refines it, and its gradients may be all rounding
       } else {
         Moves correction;
-        const Scalar unbalanced = imbalance(problem, correction);
+        const Scalar unbalanced = strictness * imbalance(problem, correction);
         share = larger(share, unbalanced);
         if (unbalanced <= (corrections == 0 ? unchanged : Rounding::tight) || ++corrections > 3)
-          return ok;
+          return has_fallback && share > Rounding::loose && !row_states.in_conflict() ? failed : ok;
         add_to_moves(correction);
         continue;
       }
@@ -261,7 +256,8 @@ class PlanPivoting {
   }
 
   MINTY_DETAIL_OUTLINE Gaps gaps_of(const Problem& problem, const RowStates<L>& row_states,
-                                    const Column& violation, bool roughly) const {
+                                    const Column& violation, bool roughly,
+                                    Scalar strictness) const {
     Gaps gaps{0, 0, 0};
     Scalar strongest = 0;
     for (int i = 0; i < size(); ++i) strongest = larger(strongest, multiplier(i) / set_[i].scale);
@@ -271,9 +267,10 @@ class PlanPivoting {
       if (gap == 0) continue;
       const Scalar scale = set_[i].scale;
       const Scalar own =
-          roughly ? (gaps.share > unchanged ? 1 : gap / larger(problem.own_terms(limit(i)), gap))
-                  : RowStates<L>::share_of(problem, limit(i), gap, moves(),
-                                           [=] { return blur / scale; });
+          strictness *
+          (roughly ? (gaps.share > unchanged ? 1 : gap / larger(problem.own_terms(limit(i)), gap))
+                   : RowStates<L>::share_of(problem, limit(i), gap, moves(),
+                                            [=] { return blur / scale; }));
       gaps.share = larger(gaps.share, own);
       Scalar& length =
           own <= (roughly ? unchanged : Rounding::tight) ? gaps.tolerable : gaps.length;
@@ -317,19 +314,37 @@ class PlanPivoting {
     game_.respond(problem, pushes, L::horizon - 1, true, correction);
     Scalar share = 0;
     for (int j = 0; j < L::inputs; ++j) {
-      Scalar terms = 0;
       Scalar largest = 0;
-      for (int k = 0; k < L::free_steps; ++k) {
-        const int at = k * L::inputs + j;
-        terms = larger(terms, magnitude(problem.plan[k + 1][L::states + j]) +
-                                  magnitude(moves_[at]) + magnitude(problem.goal[at]));
-        largest = larger(largest, magnitude(correction[at]));
-      }
-      terms +=
-          dot_magnitude(problem.feedback.gain[0].rows[j].data, problem.plan[0].data, L::memory);
-      if (largest > 0) share = larger(share, largest / larger(terms, largest));
+      for (int k = 0; k < L::free_steps; ++k)
+        largest = larger(largest, magnitude(correction[k * L::inputs + j]));
+      if (largest > 0) share = larger(share, largest / larger(input_terms(problem, j), largest));
     }
     return share;
+  }
+
+  Scalar input_terms(const Problem& problem, int input) const {
+    Scalar terms = 0;
+    for (int k = 0; k < L::free_steps; ++k) {
+      const int at = k * L::inputs + input;
+      terms = larger(terms, magnitude(problem.plan[k + 1][L::states + input]) +
+                                magnitude(moves_[at]) + magnitude(problem.goal[at]));
+    }
+    return terms + dot_magnitude(problem.feedback.gain[0].rows[input].data, problem.plan[0].data,
+                                 L::memory);
+  }
+
+  /// A game that is not monotone can be all but singular without its limits. Its terms then dwarf
+  /// its inputs, and a share of them must count for so many times more.
+  MINTY_DETAIL_OUTLINE Scalar cancellation(const Problem& problem) const {
+    const auto compliance = game_.input_compliance();
+    Scalar terms = 0;
+    Scalar peak = 0;
+    for (int j = 0; j < L::inputs; ++j) {
+      terms = larger(terms, input_terms(problem, j) / compliance[j]);
+      peak = larger(peak, problem.peak_of_input(j) / compliance[j]);
+    }
+    const bool is_at_rest = peak <= Rounding::tight * terms;
+    return is_at_rest ? 1 : larger(terms / (usual_cancellation * peak), Scalar{1});
   }
 
   bool factored_{};
@@ -341,7 +356,7 @@ class PlanPivoting {
   Moves moves_{};
   CoupledRiccati<L> game_{};
   WorkingSet<L> set_;
-  IfNamed<L::template has<NonMonotone>, CondensedPlan<L>> fallback_{};
+  IfNamed<has_fallback, CondensedPlan<L>> fallback_{};
 };
 
 }  // namespace minty::detail

@@ -62,7 +62,9 @@ class PlanProjection {
 
   Scalar sensitivity(Problem& problem, RowStates<L>& row_states) {
     if constexpr (L::stores_rows) problem.roll_out(moves_.data);
-    return Sensitivity<L>::of_first_inputs(problem, row_states, active_, moves_);
+    Vec imbalance{};
+    if (size() > 0) find_imbalance(problem, row_states, imbalance);
+    return Sensitivity<L>::of_first_inputs(problem, row_states, active_, moves_, imbalance);
   }
 
   /// Here limits give way only after they have contradicted each other.
@@ -180,6 +182,22 @@ class PlanProjection {
     }
     row_states.note_saturation(any);
     loop_add_scaled(moves.data, Scalar{-1}, push.data, L::variables);
+  }
+
+  /// The residual of the stationarity condition, by one pass with all of the multipliers.
+  void find_imbalance(const Problem& problem, const RowStates<L>& row_states, Vec& residual) const {
+    typename L::Stage gradient{};
+    typename L::Stage before{};
+    for (int k = last_step(*this, row_states.may_be_saturated() ? L::horizon - 1 : 0); k >= 0;
+         --k) {
+      for (int row = 0; row < L::rows; ++row) {
+        if (row_states.mark(k, row) == 0) continue;
+        problem.add_normal(limit_at(k, row), multiplier_of(problem, row_states, *this, k, row),
+                           gradient, before);
+      }
+      problem.step_back(k, gradient, before, residual.data);
+    }
+    for (int j = 0; j < L::variables; ++j) residual[j] += moves_[j] - problem.goal[j];
   }
 
   bool factored_{};

@@ -111,6 +111,7 @@ class Preparation {
   RowStates<L> row_states_{};
   Search search_;
   Problem problem_{};
+  Goal<L> goal_;
 
  private:
   friend struct TableReader;
@@ -174,8 +175,6 @@ class Preparation {
       if (row_norm < 1 / RowStates<L>::inert_norm) row_norm = RowStates<L>::inert_norm;
     }
   }
-
-  Goal<L> goal_;
 };
 
 }  // namespace minty::detail

@@ -18,10 +18,11 @@ class Sensitivity {
   using Shares = typename ActiveSet::Shares;
 
  public:
-  /// As a share of that input's peak in the plan, which must be rolled out.
+  /// As a share of that input's peak in the plan, which must be rolled out. `imbalance` is what a
+  /// fresh pass leaves of the multipliers' balance with the cost.
   MINTY_DETAIL_OUTLINE static Scalar of_first_inputs(ControlProblem<L>& problem,
                                                      RowStates<L>& row_states, ActiveSet& active,
-                                                     Vec& moves) {
+                                                     Vec& moves, Vec& imbalance) {
     Sensitivity estimate{problem, row_states, active, moves};
     for (int seed = 0; active.size() > 0 && seed < samples; ++seed) estimate.add_rounding(seed);
     for (int k = 0; row_states.any_accepted() && k < L::horizon; ++k) {
@@ -30,11 +31,14 @@ class Sensitivity {
           estimate.add_accepted(k, row);
       }
     }
+    estimate.add_doubtful_signs(imbalance);
     return estimate.share_;
   }
 
  private:
   static constexpr int samples = 2;
+  /// A multiplier is surely positive if it is this many times one sample of its error.
+  static constexpr Scalar sure_margin = 32;
 
   Sensitivity(ControlProblem<L>& problem, RowStates<L>& row_states, ActiveSet& active, Vec& moves)
       : problem_(problem), active_(active), rows_(problem, row_states, active, moves) {}
@@ -125,16 +129,30 @@ class Sensitivity {
     note(change);
   }
 
+  /// Limits that depend on each other can seem not to, by the rounding of their normals, which then
+  /// balances the cost. If that may turn a multiplier's sign the working set proves nothing, and
+  /// all that is known is that a projection moves no further than its goal does.
+  void add_doubtful_signs(Vec& imbalance) {
+    const Scalar distance = root(loop_dot(imbalance.data, imbalance.data, L::variables));
+    Shares errors{};
+    active_.qr().orthogonalise(imbalance, errors);
+    active_.qr().solve(errors);
+    bool doubtful = false;
+    for (int i = 0; i < active_.size(); ++i)
+      doubtful = doubtful || sure_margin * magnitude(errors[i]) > active_[i].multiplier;
+    for (int j = 0; doubtful && j < L::inputs; ++j) {
+      Vec change{};
+      change[j] = distance;
+      note(change);
+    }
+  }
+
   MINTY_DETAIL_OUTLINE void note(const Vec& change) {
     const auto shift = problem_.feedback.offset_of(0, change.data);
-    for (int j = 0; j < L::inputs; ++j) {
-      // An input that rests at zero has a trace of its feedback's terms to take a share of.
-      Scalar peak = Precision<Scalar>::root_epsilon * problem_.input_terms(0, j);
-      for (int k = 1; k <= L::free_span; ++k)
-        peak = larger(peak, magnitude(problem_.plan[k][L::states + j]));
-      const Scalar size = magnitude(shift[j]);
-      if (size > share_ * peak) share_ = size / larger(peak, size);
-    }
+    // An input that rests at zero has a trace of its feedback's terms to take a share of.
+    for (int j = 0; j < L::inputs; ++j)
+      share_ =
+          larger(share_, problem_.share_of_input(j, shift[j], Precision<Scalar>::root_epsilon));
   }
 
   const ControlProblem<L>& problem_;

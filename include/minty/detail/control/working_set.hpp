@@ -34,6 +34,13 @@ class WorkingSet {
   const Member& operator[](int i) const { return member_[i]; }
   bool is_slack(int i) const { return member_[i].multiplier == 0 && !tableau_.is_basic(i); }
 
+  /// Whether a minor of the game's response has proved that it is not monotone. A linearisation is
+  /// not asked, since its verdicts only steer the next iteration.
+  bool is_known_indefinite() const { return !Problem::is_linearised && is_known_indefinite_; }
+  void note_model(const CoupledRiccati<L>& game) {
+    is_known_indefinite_ = !Problem::is_linearised && game.has_indefinite_step();
+  }
+
   void clear(RowStates<L>& row_states) {
     tableau_.reset(0);
     row_states.clear_marks();
@@ -105,7 +112,13 @@ class WorkingSet {
     // rounding, and only slows the refining, since the unknowns are changes.
     const bool yields =
         row_states.in_conflict() && problem.firmness_of(limit) != Firmness::input_bound;
-    row[place] = column[place] = own * added.scale * added.scale + (yields ? regularisation : 0);
+    const Scalar diagonal = own * added.scale * added.scale;
+    row[place] = column[place] = diagonal + (yields ? regularisation : 0);
+    // The symmetric part's minors of order 2, in which no other diagonal is over 1.
+    for (int i = 0; !Problem::is_linearised && i < count; ++i) {
+      const Scalar mean = i == place ? 0 : (row[i] + column[i]) / 2;
+      if (mean * mean - diagonal > game.sure_minor) is_known_indefinite_ = true;
+    }
     tableau_.set_pair(place, column, row);
   }
 
@@ -220,6 +233,7 @@ class WorkingSet {
       line[i] = -scale * member_[i].scale * change_of(member_[i].limit);
   }
 
+  bool is_known_indefinite_{};
   Array<Member, L::capacity> member_{};
   typename Path::Table tableau_{};
 };
