@@ -89,4 +89,18 @@ struct ControlMove {
   int iterations;
 };
 
+/// The first derivative that a nonlinear model has wrong, in the model's own numbering.
+template <class Scalar>
+struct DerivativeFault {
+  /// The name of the model's function, such as "dynamics_jacobian", or null if all are right.
+  const char* function;
+  int step;
+  /// The entry of the function's value, or for a cost the player.
+  int output;
+  /// The second is -1 for a first derivative.
+  int variables[2];
+  Scalar supplied;
+  Scalar exact;
+};
+
 }  // namespace minty

@@ -4,23 +4,7 @@
 #include "minty/detail/nonlinear/sparsity.hpp"
 #include "minty/detail/nonlinear/supplied_derivatives.hpp"
 
-namespace minty {
-
-/// The first derivative that a model has wrong, in the model's own numbering.
-template <class Scalar>
-struct DerivativeFault {
-  /// The name of the model's function, such as "dynamics_jacobian", or null if all are right.
-  const char* function;
-  int step;
-  /// The entry of the function's value, or for a cost the player.
-  int output;
-  /// The second is -1 for a first derivative.
-  int variables[2];
-  Scalar supplied;
-  Scalar exact;
-};
-
-namespace detail {
+namespace minty::detail {
 
 template <class E>
 class DerivativeCheck {
@@ -105,5 +89,4 @@ class DerivativeCheck {
   DerivativeFault<Scalar> fault_{};
 };
 
-}  // namespace detail
-}  // namespace minty
+}  // namespace minty::detail
