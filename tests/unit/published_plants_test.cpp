@@ -108,3 +108,29 @@ TEST_CASE_TEMPLATE("the driving games solve from cold starts, and no player gain
   CHECK(count_equilibria<problems::Bicycles, Scalar>(5) >= 49);
   CHECK(count_equilibria<problems::Highway, Scalar>(20) == 50);  // it has no bounds
 }
+
+TEST_CASE("ticks that wait stay near the solution, and catch up soon after a shock") {
+  using Crane = problems::Crane<float>;
+  static Crane::Controller once;
+  static Crane::Controller exact;
+  const Crane crane;
+  crane.describe(once);
+  crane.describe(exact);
+  Crane::State x = Crane::start();
+  REQUIRE(once.prepare(crane, x) == Status::solved);
+  constexpr int shock = 403;
+  constexpr int recovery = 24;
+  float gap = 0;
+  for (int tick = 0; tick < 1200; ++tick) {
+    CAPTURE(tick);
+    if (tick == shock) x[1] -= 1;
+    const auto move = once.tick_once(crane, x);
+    const Crane::Input right = exact.tick(crane, x).inputs;
+    if (tick < shock || tick >= shock + recovery) {
+      gap = std::max(gap, (move.inputs - right).cwiseAbs().maxCoeff());
+      CHECK(2 * once.active_limits() + 2 >= exact.active_limits());
+    }
+    x += Crane::period * crane.rate(x, move.inputs);
+  }
+  CHECK(gap < 0.1F);
+}

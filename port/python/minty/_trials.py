@@ -16,7 +16,7 @@ from ._tools import BRIDGE
 
 _BATCH = 500  # trials in one image, which keeps a run within QEMU's time limit
 _NONLINEAR_BATCH = 20
-_TICKS_ONCE = 6  # of which the dearest counts, since tick_once may linearise only at every fifth
+_TICKS_ONCE = 10  # of which the dearest counts, since tick_once may linearise only at every eighth
 _MOST_BYTES = 100_000  # of trials in one image: the micro:bit has 256 KB of flash
 
 

@@ -2,6 +2,7 @@
 // then linearise, solve and step in turn. With one iteration it is the real-time iteration.
 #pragma once
 
+#include "minty/detail/nonlinear/multi_level.hpp"
 #include "minty/detail/nonlinear/plan_keeper.hpp"
 #include "minty/detail/nonlinear/progress.hpp"
 
@@ -21,7 +22,13 @@ class NonlinearEngine {
     keeper.limits.tick_share = keeper.tick_share();
     const bool is_cold = keeper.lacks_plan();
     Status status = fault(start, budget);
-    if (status == ok && !keeper.set_out(functions, start, std::exchange(nudge_due_, false)))
+    levels_.set_tick_share(keeper.limits.tick_share);
+    const bool nudges = status == ok && std::exchange(nudge_due_, false);
+    keeps_jacobians_ = keeps_jacobians_ && !Iterates && (!nudges || levels_.preparing_ticks() > 0);
+    if (nudges) levels_.note_stale_jacobians();
+    // A tick that waits applies the plan's first inputs as they are.
+    const Nudged nudged = !nudges ? Nudged::none : (keeps_jacobians_ ? Nudged::later : Nudged::all);
+    if (status == ok && !keeper.set_out(functions, start, nudged))
       status = Status::operator_not_finite;
     if (status != ok) keeper.coast(last_inputs);
     Progress progress;
@@ -29,8 +36,8 @@ class NonlinearEngine {
         Iterates && L::players > 1 && is_cold && budget.max_steps >= Progress::most_iterations;
     // The first iteration does not ask `stop`, so that every tick gets somewhere.
     const Budget first{budget.max_steps};
-    keeps_jacobians_ = keeps_jacobians_ && !Iterates && status == ok && budget.max_steps > 0 &&
-                       keeper.has_kept_its_steps();
+    keeps_jacobians_ =
+        keeps_jacobians_ && status == ok && budget.max_steps > 0 && keeper.has_kept_its_steps();
     if constexpr (!Iterates) {
       if (keeps_jacobians_) status = iterate_as_before(functions, progress);
     }
@@ -42,6 +49,7 @@ class NonlinearEngine {
     }
     // A tick that is cut short cannot tell that it has arrived, but it can tell of trouble.
     if (status == Status::iteration_limit && progress.trouble != ok) status = progress.trouble;
+    last_trouble_ = progress.trouble;
     note_new_limits();
     last_inputs = load<L::inputs>(&keeper.current().plan[1][L::states]);
     const Scalar residual = larger(progress.length, epsilon<Scalar>);
@@ -85,9 +93,6 @@ class NonlinearEngine {
  private:
   using Progress = detail::Progress<L>;
 
-  /// Two of these linearise and factorise. More would spare no worst tick, and no median one.
-  static constexpr int most_kept_ticks = 5;
-
   Status fault(const typename L::Stage& start, const Budget& budget) {
     if (budget.max_steps < 0 || !keeper.timing.is_sound() ||
         keeper.subproblem.tolerance().given < 0)
@@ -115,8 +120,8 @@ class NonlinearEngine {
     }
     take_stock(status, progress);
     keeps_jacobians_ =
-        !Iterates && keeper.limits.tick_share < 1 && !subproblem.has_negative_curvature();
-    jacobians_age_ = ageing();
+        !Iterates && levels_.keeps_jacobians() && !subproblem.has_negative_curvature();
+    levels_.note_whole_iteration();
     const Scalar tolerance = subproblem.tolerance().value();
 
     const bool on_saddle = Iterates ? (progress.is_exact && subproblem.was_regularised()) ||
@@ -161,30 +166,48 @@ class NonlinearEngine {
     return ok;
   }
 
-  /// Bock's multi-level iteration: where ticks are shorter than steps, a linearisation and its
-  /// factors serve for several ticks. The tick that linearises leaves the factorisation to the
-  /// next. It returns ok if a whole iteration must do instead.
+  /// A tick of the multi-level iteration. It returns ok if a whole iteration must do instead.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status iterate_as_before(const Functions& functions, Progress& progress) {
     Subproblem<L>& subproblem = keeper.subproblem;
-    const Status status = subproblem.solve_as_before(functions, keeper.current(), keeper.limits);
+    const bool prepares_apart = levels_.preparing_ticks() > 0;
+    if (prepares_apart && levels_.is_due())
+      return linearise_ahead(functions) && subproblem.factorise_ahead() ? wait(progress) : ok;
+
+    const int most_steps = levels_.most_subproblem_steps(subproblem.has_new_feedback());
+    const Status status =
+        subproblem.solve_as_before(functions, keeper.current(), keeper.limits, most_steps);
     if (status == Status::operator_not_finite || subproblem.feedback() == nullptr) return ok;
+    if (status == Status::iteration_limit || !levels_.may_step()) {
+      if (subproblem.has_overflowed()) levels_.note_stale_jacobians();  // new ones bring clamps
+      return wait(progress);
+    }
     ++progress.iterations;
     take_stock(status, progress);
     // A step that must be cut far back shows that the Jacobians have gone stale.
     const Care care = progress.care(false) == Care::whole ? Care::whole : Care::quick_gain;
     const bool moved = keeper.advance(functions, care, progress.penalty);
-    jacobians_age_ += ageing();
-    if (jacobians_age_ >= 1 || !moved || status != Status::solved || subproblem.was_impeded()) {
-      jacobians_age_ = 0;
-      keeps_jacobians_ = subproblem.linearise_ahead(functions, keeper.current(), keeper.limits) &&
-                         !keeper.has_inert_inputs() && !subproblem.has_negative_curvature();
-    }
+    levels_.note_step();
+    if (!moved || status != Status::solved || subproblem.was_impeded())
+      levels_.note_stale_jacobians();
+    if (!prepares_apart && levels_.is_due()) keeps_jacobians_ = linearise_ahead(functions);
     return Status::iteration_limit;
   }
 
-  /// Jacobians serve for one step's time, and for `most_kept_ticks`.
-  Scalar ageing() const { return larger(keeper.limits.tick_share, Scalar{1} / most_kept_ticks); }
+  /// False if it needs a whole iteration.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE bool linearise_ahead(const Functions& functions) {
+    levels_.note_new_jacobians();
+    return keeper.subproblem.linearise_ahead(functions, keeper.current(), keeper.limits) &&
+           !keeper.has_inert_inputs() && !keeper.subproblem.has_negative_curvature();
+  }
+
+  Status wait(Progress& progress) {
+    levels_.note_wait();
+    ++progress.iterations;
+    progress.trouble = last_trouble_;
+    return Status::iteration_limit;
+  }
 
   /// With exact second derivatives where they serve, and otherwise with convex ones.
   template <bool Iterates, class Functions>
@@ -224,8 +247,9 @@ class NonlinearEngine {
 
   bool misused_ = false;
   bool nudge_due_ = false;
-  bool keeps_jacobians_ = false;           // for the next tick_once
-  Scalar jacobians_age_ = 0;               // as a share of how long they serve
+  bool keeps_jacobians_ = false;  // for the next tick_once
+  Status last_trouble_{};
+  MultiLevel<L> levels_;
   Array<Scalar, L::limits> remembered_{};  // falls from 1 to 0 in the step after each has bound
 };
 

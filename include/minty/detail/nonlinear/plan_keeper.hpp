@@ -7,6 +7,9 @@
 
 namespace minty::detail {
 
+/// The steps whose inputs are moved off a saddle.
+enum class Nudged : std::uint8_t { none, later, all };
+
 template <class L>
 class PlanKeeper {
  public:
@@ -50,11 +53,11 @@ class PlanKeeper {
   /// kept.
   template <class Functions>
   MINTY_DETAIL_OUTLINE bool set_out(const Functions& functions, const typename L::Stage& start,
-                                    bool nudges) {
+                                    Nudged nudged) {
     trial_.plan[0] = start;
     coasted_ = 0;
     const Plan last = std::exchange(plan_, Plan::of_last_tick);
-    if (last >= Plan::of_this_tick && carry_over(functions, last == Plan::of_last_tick, nudges))
+    if (last >= Plan::of_this_tick && carry_over(functions, last == Plan::of_last_tick, nudged))
       return true;
     has_kept_its_steps_ = false;
     Array<Input, L::horizon> inputs;
@@ -132,13 +135,14 @@ class PlanKeeper {
   }
 
   template <class Functions>
-  bool carry_over(const Functions& functions, bool has_aged, bool nudges) {
+  bool carry_over(const Functions& functions, bool has_aged, Nudged nudged) {
     const Shift<L> shift = has_aged ? timing.shift() : Shift<L>{};
     if (L::template has<FreeFinalTime> && has_aged) current_.shrink(timing.period);
     subproblem.note_shift(shift);
-    has_kept_its_steps_ = !L::template has<FreeFinalTime> && !nudges && shift.is_none();
+    has_kept_its_steps_ = !L::template has<FreeFinalTime> && shift.is_none();
     Rollout<L> rollout{current_, limits, subproblem.multipliers, subproblem.feedback(), &shift};
-    if (nudges) rollout.nudge = nudge(1);
+    if (nudged != Nudged::none) rollout.nudge = nudge(1);
+    rollout.first_nudged = nudged == Nudged::later ? 1 : 0;
     return rollout.run(functions, trial_) && current_.take(trial_);
   }
 

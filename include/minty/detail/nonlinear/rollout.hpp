@@ -34,6 +34,7 @@ struct Rollout {
   Scalar share = 0;
   typename L::Input nudge{};
   const typename L::Input* constant = nullptr;  // the inputs, whatever those of `from`
+  int first_nudged = 0;
 
  private:
   /// The point holds the inputs of the step before.
@@ -52,7 +53,7 @@ struct Rollout {
       Scalar input = (constant != nullptr ? (*constant)[j] : meant[L::states + j]);
       const Scalar multiplier =
           L::template has<InputBounds> ? multipliers[step][L::first_input_row + j] : 0;
-      if (multiplier == 0) input += nudge[j];
+      if (multiplier == 0 && step >= first_nudged) input += nudge[j];
       if (multiplier != 0 && share == 1) {  // exactly onto its bound, where it can be clamped
         const auto [lower, upper] = limits.input_range(step, j);
         const Scalar bound = multiplier > 0 ? upper : lower;

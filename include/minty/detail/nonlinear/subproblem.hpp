@@ -24,6 +24,7 @@ class Subproblem {
     has_feedback_ = linearisation_.has_conflicted = false;
     regularisation_ = {};
     multipliers = {};
+    active_ = 0;
   }
 
   /// For a trajectory that has moved on by a tick.
@@ -54,7 +55,7 @@ class Subproblem {
   const StageModel<L>& model() const { return engine_.problem().model; }
   bool can_be_exact() const { return has_feedback_ && regularisation_.is_measured(); }
   Scalar span(int entry) const { return linearisation_.span(entry); }
-  int active() const { return engine_.active(); }
+  int active() const { return active_; }
 
   template <class Functions>
   void explore(const Functions& functions, const typename L::Stage& point) {
@@ -81,15 +82,26 @@ class Subproblem {
     return true;
   }
 
+  /// The recursion for that. False if it fails.
+  bool factorise_ahead() { return has_new_feedback_ = has_feedback_ = engine_.prepare() == ok; }
+  /// Whether no solve has used it yet.
+  bool has_new_feedback() const { return has_new_feedback_; }
+
   /// Solves with the last Jacobians and convex second derivatives, and with their factors if those
-  /// have been made.
+  /// have been made. After `most_steps` it keeps its working set, and gives no multipliers.
   template <class Functions>
   MINTY_DETAIL_OUTLINE Status solve_as_before(const Functions& functions, const Trajectory<L>& at,
-                                              const NonlinearLimits<L>& limits) {
+                                              const NonlinearLimits<L>& limits, int most_steps) {
     if (!linearisation_.refresh(functions, at, limits, engine_.edit(references_part | bounds_part)))
       return Status::operator_not_finite;
-    return settle_clamps(run_engine({}), limits, {});
+    const Status status = run_engine({}, most_steps);
+    if (status == Status::iteration_limit) return status;
+    if (most_steps == Budget{}.max_steps) return settle_clamps(status, limits, {});
+    if (!release_clamps(status, limits)) return status;
+    factorise_ahead();
+    return Status::iteration_limit;
   }
+  bool has_overflowed() const { return engine_.has_overflowed(); }
   bool is_met() const { return linearisation_.is_met(); }
 
   /// Regularises the inputs as little as passes the checks.
@@ -190,19 +202,23 @@ class Subproblem {
   }
 
   /// Ends a convex solve. If clamps are what conflicts, it is repeated without those.
-  MINTY_DETAIL_OUTLINE Status settle_clamps(Status status,
-                                            [[maybe_unused]] const NonlinearLimits<L>& limits,
-                                            [[maybe_unused]] const Budget& budget) {
+  MINTY_DETAIL_OUTLINE Status settle_clamps(Status status, const NonlinearLimits<L>& limits,
+                                            const Budget& budget) {
+    while (release_clamps(status, limits)) status = run_engine(budget);  // fewer are left each time
+    return status;
+  }
+
+  /// Reads a convex solve's multipliers. True if it has released clamps that caused a conflict.
+  MINTY_DETAIL_OUTLINE bool release_clamps([[maybe_unused]] Status status,
+                                           [[maybe_unused]] const NonlinearLimits<L>& limits) {
     if (has_feedback_) read_multipliers(nullptr);
     if constexpr (L::may_clamp) {
-      // Each round releases a clamp.
-      while (status == Status::empty_set && clamps().release_for_conflict(limits)) {
+      if (status == Status::empty_set && clamps().release_for_conflict(limits)) {
         engine_.edit(changing);
-        status = run_engine(budget);
-        if (has_feedback_) read_multipliers(nullptr);
+        return true;
       }
     }
-    return status;
+    return false;
   }
 
   InputClamps<L> clamps() { return {engine_.edit(0), multipliers, adjoint()}; }
@@ -217,16 +233,18 @@ class Subproblem {
     return run_engine(budget);
   }
 
-  Status run_engine(const Budget& budget) {
+  Status run_engine(const Budget& budget, int most_steps = Budget{}.max_steps) {
     const typename L::State start{};
     engine_.last_inputs = {};
     const Status status =
-        engine_.tick(start.data, {Budget{}.max_steps, budget.stop, budget.stop_context}).status;
+        engine_.tick(start.data, {most_steps, budget.stop, budget.stop_context}).status;
     shift_ = {};
+    has_new_feedback_ = false;
+    active_ = engine_.active();
     linearisation_.has_conflicted |= status == Status::empty_set;
     has_feedback_ = status == Status::solved || status == Status::empty_set ||
                     status == Status::stalled || status == Status::too_many_active ||
-                    status == Status::stopped;
+                    status == Status::stopped || status == Status::iteration_limit;
     return status;
   }
 
@@ -245,10 +263,12 @@ class Subproblem {
   }
 
   bool has_feedback_ = false;
+  bool has_new_feedback_ = false;
   bool impeded_ = false;
   bool outran_regularisation_ = false;
   bool took_over_ = false;  // some limit's quadratic weight is in the augmentation
-  Shift<L> shift_{};        // since the last solve
+  int active_ = 0;
+  Shift<L> shift_{};  // since the last solve
   Regularisation<L> regularisation_;
   Augmentation<L> augmentation_;
   Linearisation<L> linearisation_;
