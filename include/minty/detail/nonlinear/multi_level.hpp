@@ -23,9 +23,8 @@ class MultiLevel {
   bool keeps_jacobians() const { return lifetime_ > 1; }
 
   /// The first linearises and runs the recursion, and a second factorises the working set. With
-  /// none, the last tick linearises after its step. A rate's bound gives each tick an allowance,
-  /// which one that waited would lose.
-  int preparing_ticks() const { return L::template has<RateBounds> ? 0 : lifetime_ / 4; }
+  /// none, the last tick linearises after its step.
+  int preparing_ticks() const { return may_wait ? lifetime_ / 4 : 0; }
 
   bool is_due() const { return age_ >= lifetime_; }
   bool may_step() const { return age_ >= preparing_ticks() || is_overdue(); }
@@ -54,8 +53,11 @@ class MultiLevel {
   }
 
  private:
-  /// The least that has room for both preparing ticks. More would spare no worst tick.
-  static constexpr int longest_life = 8;
+  /// A rate's bound gives each tick an allowance, which one that waited would lose.
+  static constexpr bool may_wait = !L::template has<RateBounds>;
+  /// Room for both preparing ticks, or else for most ticks to be cheap. More would spare no worst
+  /// tick, and no median one.
+  static constexpr int longest_life = may_wait ? 8 : 5;
   /// Keeps a whole number of ticks from being rounded down.
   static constexpr Scalar rounding = Scalar{1} / 64;
 
