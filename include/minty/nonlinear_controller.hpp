@@ -318,7 +318,7 @@ class NonlinearController {
     return {outcome.status, predicted_inputs(0), outcome.residual, outcome.steps};
   }
 
-  detail::NonlinearEngine<L> engine_;
+  detail::NonlinearEngine<L, Own::template has<NonMonotone>> engine_;
   typename Extension::RateWeight rate_weight_{};
 };
 

@@ -29,6 +29,9 @@ minty::Controller<float, minty::States<2>, minty::Inputs<1, 1>, minty::Horizon<4
 minty::NonlinearController<float, minty::States<2>, minty::Inputs<1>, minty::Horizon<4>,
                            minty::RateWeights, minty::FreeFinalTime>
     nonlinear;
+minty::NonlinearController<float, minty::States<2>, minty::Inputs<1, 1>, minty::Horizon<4>,
+                           minty::NonMonotone>
+    nonlinear_game;
 
 void clear_sets() {
   flat.clear();

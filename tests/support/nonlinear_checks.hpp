@@ -8,7 +8,7 @@ namespace check {
 
 /// Where a best response is sought. From zero prices it may pass through a constraint, and so find
 /// another local minimum. From the plan's own it can only leave a point that is no minimum.
-enum class Reach : bool { wide, local };
+enum class Reach : std::uint8_t { wide, local, none };
 
 /// Checks the last plan, from x, against the same model in double. Returns the most that any player
 /// gains by its best response nearby, as a share of its cost.
@@ -51,7 +51,7 @@ double check_plan(const Controller& controller, const Exact& model,
   Dense first_prices = Dense::Zero(prices.size() + input_prices.size());
   if (reach == Reach::local) first_prices << prices, input_prices.cwiseAbs();
   double gain = 0;
-  for (int player = 0; player < Controller::players; ++player) {
+  for (int player = 0; reach != Reach::none && player < Controller::players; ++player) {
     Dense values;
     const double cost = problem.evaluate(player, plan, values);
     gain = std::max(gain,

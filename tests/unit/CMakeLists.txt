@@ -57,7 +57,7 @@ minty_area(controllers ${controller_loops} controller_property ill_conditioned c
            kalman_filter output_controller
            SUPPORT control_checks game_controllers one_player_controllers)
 minty_area(nonlinear ${published_plants} nonlinear nonlinear_limits nonlinear_features nonlinear_plants
-           integrators supplied_derivatives SUPPORT control_checks)
+           nonlinear_games integrators supplied_derivatives SUPPORT control_checks)
 target_compile_definitions(unit_nonlinear PRIVATE CROSSINGS=${MINTY_TEST_CROSSINGS})
 minty_area(games ${lq_game_loops} lq_game_random game lq_game SUPPORT control_checks game_controllers)
 minty_area(constraints constrained soft_rows qp least_violation c_storage)

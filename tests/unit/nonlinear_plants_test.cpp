@@ -83,7 +83,7 @@ TEST_CASE_TEMPLATE("a rotor at rest takes off", Scalar, PRECISIONS) {
       const auto flight = rotor.fly(state, 60, once);
       CHECK(flight.first_input == top_speed);
       CHECK(std::abs(state[0] - 1) < Scalar{1} / 100);
-      CHECK(flight.cost < (once ? 2 : Scalar{101} / 100) * Scalar{487} / 1000);  // Ipopt's
+      CHECK(flight.cost < Scalar{101} / 100 * Scalar{487} / 1000);  // Ipopt's
       CHECK((once || flight.solved == 60));
     }
   }

@@ -11,6 +11,8 @@ using minty::Status;
 template <class Scalar>
 using Pole = problems::SwungPole<Scalar>;
 template <class Scalar>
+using RoomyPole = problems::SwungPole<Scalar, 40>;
+template <class Scalar>
 using Arrival = problems::Arrival<Scalar>;
 
 /// One explicit step blows up where it ignites.
@@ -25,22 +27,28 @@ struct EitherTank : Tank<Scalar> {
   bool is_explicit = false;
 };
 
-/// `reference` is the loop's cost under Ipopt or GRAMPC, and `breach` is GRAMPC's.
+enum class Ticks : std::uint8_t { iterating, once_prepared, once_cold };
+
+/// `reference` is the loop's cost under Ipopt or GRAMPC, and `breach` is GRAMPC's. From cold, one
+/// iteration a tick is held to `cold_reference` if there is one.
 template <template <class> class Model, class Scalar>
-void check_loop(double reference, double breach = 0, int parts = 20) {
+void check_loop(double reference, double breach = 0, int parts = 20, double cold_reference = 0) {
   static typename Model<Scalar>::Controller controller;
   const Model<Scalar> first;
   first.describe(controller);
-  for (const bool once : {false, true}) {
-    CAPTURE(once);
+  for (const Ticks ticks : {Ticks::iterating, Ticks::once_prepared, Ticks::once_cold}) {
+    CAPTURE(static_cast<int>(ticks));
+    const bool once = ticks != Ticks::iterating;
     controller.reset();
-    if (once) CHECK(controller.prepare(first, first.start()) == Status::solved);
+    if (ticks == Ticks::once_prepared)
+      CHECK(controller.prepare(first, first.start()) == Status::solved);
     const auto outcome = problems::close_loop<Model, Scalar>(
         [once](const auto& model, const auto& x) {
           return once ? controller.tick_once(model, x) : controller.tick(model, x);
         },
         parts);
-    CHECK(outcome.cost <= (once ? 1.03 : 1.01) * reference);
+    CHECK(outcome.cost <= std::max((once ? 1.03 : 1.01) * reference,
+                                   ticks == Ticks::once_cold ? cold_reference : 0));
     CHECK(outcome.cost >= 0.98 * reference);
     CHECK(outcome.breach <= breach);
     CHECK((once || 100 * outcome.solved >= 99 * first.ticks));
@@ -82,7 +90,9 @@ TEST_CASE_TEMPLATE("the motor, the vehicle, the crane and the reactor", Scalar, 
 }
 
 TEST_CASE_TEMPLATE("the cart-pole, the tank and the arrival", Scalar, PRECISIONS) {
-  check_loop<Pole, Scalar>(2047);
+  constexpr double of_acados = 3041;  // its real-time iteration's
+  check_loop<Pole, Scalar>(2047, 0, 20, of_acados);
+  check_loop<RoomyPole, Scalar>(2047, 0, 20, of_acados);
   check_loop<Tank, Scalar>(0.409, 0, 500);
   check_loop<Arrival, Scalar>(3.266);
 }

@@ -180,7 +180,7 @@ class PlanPivoting {
             loop_dot(problem.feedback.gain[k].rows[j].data, problem.plan[k].data, L::memory);
       }
     }
-    share = CondensedPlan<L>::tolerance;
+    share = CondensedPlan<L>::residual;
     fresh_ = fresh_ || !prefers_fallback_;
     if (!prefers_fallback_) moves_ = problem.goal;
     return prefers_fallback_;

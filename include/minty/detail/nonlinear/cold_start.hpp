@@ -41,7 +41,7 @@ struct ColdStart {
 
     bool steered =
         current.measure(functions) && subproblem.linearise(functions, current, limits, true);
-    if (steered) subproblem.solve_convex(functions, current, limits, false, {});
+    if (steered) subproblem.solve_standing(functions, current, limits);
     steered = steered && subproblem.feedback() != nullptr &&
               subproblem.along(current, limits).run(functions, trial) && current.take(trial);
     if (!idle.run(functions, trial)) return steered;

@@ -19,8 +19,8 @@ struct Extension {
 
   using Type =
       Layout<Scalar, NameIf<frees_time, Inputs<Own::inputs + 1>>, NameIf<frees_time, InputBounds>,
-             NameIf<!std::is_same_v<Names, RateWeights>, Names>..., States<states>, VaryingModel,
-             Preview, Linearised>;
+             NameIf<!is_one_of<Names, RateWeights, NonMonotone>, Names>..., States<states>,
+             VaryingModel, Preview, Linearised>;
 
   /// Entry 0 of a plan.
   static typename Type::Stage start(const Vector<Scalar, Own::states>& measured,

@@ -8,7 +8,11 @@
 
 namespace minty::detail {
 
+/// It comes with the header of NonMonotone.
 template <class L>
+class LinearlyConstrainedLagrangian;
+
+template <class L, bool HasFallback>
 class NonlinearEngine {
  public:
   using Scalar = typename L::Scalar;
@@ -46,6 +50,12 @@ class NonlinearEngine {
       status = StepCounter(own, Progress::most_iterations, progress.iterations).spend();
       if (progress.iterations >= budget.max_steps) status = Status::iteration_limit;
       if (status == ok) status = iterate<Iterates>(functions, own, progress);
+    }
+    if constexpr (Iterates && HasFallback) {
+      if (status == Status::stalled || status == Status::no_riccati_solution) {
+        const Status second = fallback_.solve(functions, keeper, budget, progress);
+        if (second != Status::stalled) status = second;
+      }
     }
     // A tick that is cut short cannot tell that it has arrived, but it can tell of trouble.
     if (status == Status::iteration_limit && progress.trouble != ok) status = progress.trouble;
@@ -250,6 +260,7 @@ class NonlinearEngine {
   bool keeps_jacobians_ = false;  // for the next tick_once
   Status last_trouble_{};
   MultiLevel<L> levels_;
+  IfNamed<HasFallback, LinearlyConstrainedLagrangian<L>> fallback_{};
   Array<Scalar, L::limits> remembered_{};  // falls from 1 to 0 in the step after each has bound
 };
 

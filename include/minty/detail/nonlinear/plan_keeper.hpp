@@ -79,6 +79,13 @@ class PlanKeeper {
     return cold().from_inside(functions, nudge(1));
   }
 
+  /// This tick's solution, from another method.
+  void adopt(const Trajectory<L>& solution, const StageMultipliers<L>& multipliers) {
+    plan_ = Plan::of_last_tick;
+    current_.take(solution);
+    subproblem.adopt(multipliers);
+  }
+
   /// With no way to plan, the last plan goes on from the last inputs.
   MINTY_DETAIL_OUTLINE void coast(const Input& last_inputs) {
     if (plan_ != Plan::of_this_tick) coasted_ += limits.tick_share;

@@ -27,6 +27,15 @@ class Subproblem {
     active_ = 0;
   }
 
+  /// Takes another method's multipliers, which come with no feedback.
+  void adopt(const StageMultipliers<L>& found) {
+    forget();
+    multipliers = found;
+    for (const auto& of_step : found.data) {
+      for (const Scalar multiplier : of_step.data) active_ += multiplier != 0 ? 1 : 0;
+    }
+  }
+
   /// For a trajectory that has moved on by a tick.
   void note_shift(const Shift<L>& shift) {
     shift_ = shift;
@@ -52,7 +61,8 @@ class Subproblem {
   }
   Adjoint<L> adjoint() const { return {engine_.problem(), multipliers, feedback(), shift_}; }
   Tolerance<Scalar>& tolerance() { return linearisation_.tolerance; }
-  const StageModel<L>& model() const { return engine_.problem().model; }
+  const ControlProblem<L>& problem() const { return engine_.problem(); }
+  const StageModel<L>& model() const { return problem().model; }
   bool can_be_exact() const { return has_feedback_ && regularisation_.is_measured(); }
   Scalar span(int entry) const { return linearisation_.span(entry); }
   int active() const { return active_; }
@@ -148,18 +158,24 @@ class Subproblem {
                                            const NonlinearLimits<L>& limits, bool spares,
                                            const Budget& budget) {
     write_convex(functions, at, spares);
-    if (!spares) regularisation_.measure(model());
-    Status status = run_engine(budget);
-    if (is_indefinite(status)) {  // the costs leave some input with no curvature
-      regularisation_.measure(model());
-      status = run_regularised(Regularisation<L>::least, budget);
+    return solve_as_written(limits, spares, budget);
+  }
+
+  /// For a trajectory that stands still, whose linearisation says little of where the horizon ends.
+  /// A heavy terminal cost would have it swing a pendulum up as if that stayed near its rest. So
+  /// that cost is shared among all the steps, and only the last one's share counts.
+  template <class Functions>
+  MINTY_DETAIL_OUTLINE void solve_standing(const Functions& functions, const Trajectory<L>& at,
+                                           const NonlinearLimits<L>& limits) {
+    write_convex(functions, at, false);
+    convex_.invalidate();
+    constexpr Scalar share = Scalar{1} / L::horizon;
+    for (auto& own : engine_.edit(changing).model.player.data) {
+      auto& gradient = own.reference[L::horizon - 1];
+      gradient = scaled(share, gradient);
+      for (auto& line : own.weight[L::horizon - 1].data) line = scaled(share, line);
     }
-    // Enough of it makes a game monotone, so that the pivoting cannot lose its way.
-    for (Scalar share = 1; L::players > 1 && !spares && share < Regularisation<L>::most;
-         share *= 16) {
-      if (status == Status::stalled) status = run_regularised(share, budget);
-    }
-    return settle_clamps(status, limits, budget);
+    solve_as_written(limits, false, {});
   }
 
   /// Whether the costs alone bend down somewhere, by the last convex solve.
@@ -199,6 +215,22 @@ class Subproblem {
     convex_.write(functions, linearisation_.sparsities, at, spares && !linearisation_.has_learnt(),
                   engine_.edit(changing).model);
     regularisation_.note_new_weights();
+  }
+
+  MINTY_DETAIL_OUTLINE Status solve_as_written(const NonlinearLimits<L>& limits, bool spares,
+                                               const Budget& budget) {
+    if (!spares) regularisation_.measure(model());
+    Status status = run_engine(budget);
+    if (is_indefinite(status)) {  // the costs leave some input with no curvature
+      regularisation_.measure(model());
+      status = run_regularised(Regularisation<L>::least, budget);
+    }
+    // Enough of it makes a game monotone, so that the pivoting cannot lose its way.
+    for (Scalar share = 1; L::players > 1 && !spares && share < Regularisation<L>::most;
+         share *= 16) {
+      if (status == Status::stalled) status = run_regularised(share, budget);
+    }
+    return settle_clamps(status, limits, budget);
   }
 
   /// Ends a convex solve. If clamps are what conflicts, it is repeated without those.
