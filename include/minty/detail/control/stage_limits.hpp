@@ -51,8 +51,10 @@ struct StageLimits {
   static constexpr bool is_input(int row) {
     return is_within(row, L::first_input_row, L::first_limit_row);
   }
+  /// With no other kind of row it is plainly true, or GCC would warn of the dead code for those.
   static constexpr bool is_general(int row) {
-    return is_within(row, L::first_limit_row, L::first_rate_row);
+    return (L::limits > 0 && L::rows == L::limits) ||
+           is_within(row, L::first_limit_row, L::first_rate_row);
   }
   /// The row must not be a cone's.
   static constexpr bool is_rate(int row) {
@@ -132,9 +134,7 @@ struct StageLimits {
 
   Scalar value(int step, int row, const typename L::Plan& plan) const {
     const Stage& stage = plan[step + 1];
-    // With no other kind of row, GCC would warn of the dead code below.
-    if (L::limits > 0 && (L::rows == L::limits || is_general(row)))
-      return value_of(normal_of(step, row), stage);
+    if (L::limits > 0 && is_general(row)) return value_of(normal_of(step, row), stage);
     const int entry = entry_of(row);
     return is_rate(row) ? stage[entry] - plan[step][entry] : stage[entry];
   }
