@@ -18,7 +18,7 @@ foreach(support control_checks game_controllers one_player_controllers)
   minty_strict(${support})
 endforeach()
 # Every suite begins with it.
-target_precompile_headers(control_checks PRIVATE ../support/check.hpp)
+target_precompile_headers(control_checks PRIVATE <support/check.hpp>)
 
 # The program unit_AREA, whose tests have that label. The slowest suite comes first.
 function(minty_area area)
