@@ -56,7 +56,7 @@ class Export:
             "CMakeLists.txt": _firmware.fill("CMakeLists.txt.in", name, scenario),
         }
         copies = {f"include/{header}": path
-                  for header, path in _needed_headers(kind.header, "from_rows.hpp").items()}
+                  for header, path in _needed_headers(*kind.headers, "from_rows.hpp").items()}
         copies["find_eigen.cmake"] = LIBRARY / "cmake/find_eigen.cmake"
         files = {file: original.read_bytes() for file, original in copies.items()}
         files.update({file: text.encode() for file, text in texts.items()})

@@ -106,7 +106,8 @@ def source(name: str, scenario: Scenario) -> str:
     model = "" if scenario.kind.model is None else scenario.kind.model_text(real)
     return fill(
         "controller.cpp.in", name, scenario, definitions=_tables(scenario) if ahead else model,
-        resting_inputs=_resting_inputs(scenario), header=scenario.kind.header,
+        resting_inputs=_resting_inputs(scenario),
+        includes="\n".join(f'#include "{header}"' for header in scenario.kind.headers),
         more_calls=_more_calls("cpp", name, scenario),
         type=scenario.kind.cpp(real, ["detail::Precomputed<Tables>"] if ahead else []),
         calls="\n".join(f"{_signature(name, call, real)} {{\n{call.body()}}}\n" for call in calls),

@@ -35,18 +35,20 @@ class Instance:
         if kind.model is None:
             planned = kind.estimated + (kind.outputs + 1 if kind.outputs > 0 else 0)
             check.model_size(planned, sum(kind.inputs), precision)
+        kind.check_fallback()
         self.kind = kind
         self._dtype = DTYPES[precision]
         self._real = ctypes.c_float if precision == "float" else ctypes.c_double
         calls = "".join(
             f"MINTY_BRIDGE_CALL int {call.name}(Mpc& controller, {call.declarations(precision)}) "
             f"{{\n{call.body()}}}\n" for call in in_order(kind.calls))
-        model = "" if kind.model is None else (
-            f"#include <{kind.header}>\nnamespace {{\n{kind.model_text(precision)}}}\n")
+        includes = "".join(f"#include <{header}>\n" for header in kind.headers)
+        model = "" if kind.model is None else f"namespace {{\n{kind.model_text(precision)}}}\n"
         self._library = load(
             f"the controller in {precision}", f"{'nonlinear_' if model else ''}controller.cpp",
             {"REAL": precision, "CONTROLLER": kind.cpp(precision), "MEASURED": kind.measured,
-             "HAS_OUTPUTS": int(kind.outputs > 0)}, before=model, after=calls, flags=_FLAGS)
+             "HAS_OUTPUTS": int(kind.outputs > 0)}, before=includes + model, after=calls,
+            flags=_FLAGS)
         self._last_status: Optional[Status] = None
         self._library.create.restype = ctypes.c_void_p
         self._library.price.restype = ctypes.c_double

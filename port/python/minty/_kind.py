@@ -82,11 +82,24 @@ class ControllerType:
                 f"{', '.join('minty::' + name for name in names)}>")
 
     @property
-    def header(self) -> str:
-        """That of the C++ type, in the library or in the bridge."""
-        if self.model is not None:
-            return f"{'filtered' if self.outputs > 0 else 'traced'}_controller.hpp"
-        return f"minty/{'output_' if self.outputs > 0 else ''}controller.hpp"
+    def headers(self) -> list[str]:
+        """Those of the C++ type, in the library or in the bridge."""
+        own = (f"minty/{'output_' if self.outputs > 0 else ''}controller.hpp" if self.model is None
+               else f"{'filtered' if self.outputs > 0 else 'traced'}_controller.hpp")
+        return [own, "minty/non_monotone.hpp"] if "NonMonotone" in self.names else [own]
+
+    def check_fallback(self) -> None:
+        """Raises if NonMonotone does not go with the rest."""
+        if "NonMonotone" not in self.names:
+            return
+        features, inputs = self.features, sum(self.inputs)
+        if len(self.inputs) == 1 or self.cones > 0 or "OwnedLimits" in features:
+            raise ValueError("set_non_monotone needs several players, and no cones or owners")
+        rows = (self.limits + self.states * ("StateBounds" in features)
+                + inputs * ("RateBounds" in features))
+        if inputs * self.control_horizon > 128 or rows * self.horizon > 1024:
+            raise ValueError("set_non_monotone takes at most 128 free inputs and 1,024 limits over "
+                             "the horizon")
 
     def model_text(self, real: str) -> str:
         """The class that the type calls Model. A parameter has room by step if it is set so."""

@@ -31,6 +31,10 @@ class StateLimits(Description):
                      step: Optional[int] = None) -> None:
         self._soften("soften_limit", self._known_limit(limit), linear, quadratic, step)
 
+    def set_non_monotone(self) -> None:
+        """Gives a game a fallback, Algorithm F's cuts, for the ticks that would stall."""
+        self._add_name("NonMonotone")
+
     def _known_limit(self, limit: int) -> int:
         if check.integer("limit", limit, 0) >= self._kind.limits:
             source = "given to set_limit" if self._kind.model is None else "returned by constraints"

@@ -10,7 +10,7 @@ _REMEDIES = {
                             "leave it out",
     Status.iteration_limit: "the tick ran out of steps; raise max_steps",
     Status.stalled: "rounding, or a game that is not monotone, was in the way; soften the limits "
-                    "on states, or try precision='double'",
+                    "on states, try precision='double', or for a game call set_non_monotone",
     Status.ill_conditioned: "the precision was too low; shorten the horizon, lengthen "
                             "control_horizon, bring the weights closer, or try precision='double'",
     Status.sample_missing: "a sample was not finite, and the filter did without it",
