@@ -11,7 +11,7 @@ from plants import ROOT, shell
 
 # About 10% above what is measured: a tick's median and worst instructions, flash, and RAM with the
 # stack.
-LIMITS = {"crane": (88_000, 325_000, 47_700, 30_300),
+LIMITS = {"crane": (82_000, 220_000, 48_500, 30_300),
           "crossing": (273_000, 570_000, 57_800, 28_900)}
 
 
