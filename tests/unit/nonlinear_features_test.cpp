@@ -47,6 +47,26 @@ struct Walker {
   mutable int calls_with_slopes = 0;
 };
 
+/// A point that heads for the origin at a speed of at most 1, which costs it next to nothing.
+struct Runner {
+  template <class X, class U>
+  X dynamics(const X& x, const U& u, int /*step*/) const {
+    return x + u * 0.1F;
+  }
+  template <class X, class U>
+  auto cost(int /*player*/, const X& x, const U& u, int /*step*/) const {
+    return x.squaredNorm() + u.squaredNorm() / 1000;
+  }
+  template <class X>
+  auto terminal_cost(int /*player*/, const X& x) const {
+    return x.squaredNorm();
+  }
+  template <class X, class U>
+  auto constraints(const X& /*x*/, const U& u, int /*step*/) const {
+    return u.squaredNorm() - 1;
+  }
+};
+
 /// The least time to rest at the origin.
 struct Hurry {
   template <class X, class U, class Time>
@@ -154,6 +174,18 @@ TEST_CASE("short ticks and unequal steps: tick_once follows tick, and seldom lin
     if (once) CHECK(std::abs(linearised - 40) <= 5);
   }
   CHECK(costs[1] == doctest::Approx(costs[0]).epsilon(0.01));
+}
+
+TEST_CASE("tick_once follows a curved limit on the inputs, and does not swing about it") {
+  static minty::NonlinearController<float, States<2>, Inputs<2>, Horizon<5>, Limits<1>> controller;
+  const Runner runner;
+  Two x(8, 6);
+  REQUIRE(controller.prepare(runner, x) == Status::solved);
+  for (int tick = 0; tick < 60; ++tick) {
+    const Two inputs = controller.tick_once(runner, x).inputs;
+    CHECK((inputs + x.normalized()).norm() < 2e-3F);         // straight home, at full speed
+    x = runner.dynamics(x, inputs, 0) + Two(0.02F, -0.02F);  // in a side wind
+  }
 }
 
 TEST_CASE("with no state to plan from, the last plan goes on at the pace of its steps") {

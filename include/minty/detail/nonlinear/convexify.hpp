@@ -5,14 +5,20 @@
 
 namespace minty::detail {
 
-/// Whether a symmetric matrix is positive semidefinite, to a small share of its diagonal.
+/// As invert_root, with 1 for each row of zeros. False unless the symmetric matrix is positive
+/// semidefinite, to a small share of its diagonal.
 template <class Scalar, int N>
-MINTY_DETAIL_OUTLINE bool is_convex(Lines<Scalar, N, N> matrix) {
+MINTY_DETAIL_OUTLINE bool invert_semidefinite_root(Lines<Scalar, N, N>& matrix) {
   for (int i = 0; i < N; ++i) {
     const bool unused = largest_magnitude(matrix[i]) == 0;
     matrix[i][i] = unused ? 1 : matrix[i][i] * (1 + Precision<Scalar>::root_epsilon);
   }
   return invert_root(matrix);
+}
+
+template <class Scalar, int N>
+MINTY_DETAIL_OUTLINE bool is_convex(Lines<Scalar, N, N> matrix) {
+  return invert_semidefinite_root(matrix);
 }
 
 /// Raises the diagonal of a symmetric matrix that is not convex until it dominates, in the scales

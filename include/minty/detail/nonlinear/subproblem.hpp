@@ -7,6 +7,7 @@
 #include "minty/detail/nonlinear/convex_hessian.hpp"
 #include "minty/detail/nonlinear/exact_hessian.hpp"
 #include "minty/detail/nonlinear/input_clamps.hpp"
+#include "minty/detail/nonlinear/limit_curvature.hpp"
 #include "minty/detail/nonlinear/regularisation.hpp"
 #include "minty/detail/nonlinear/rollout.hpp"
 
@@ -212,8 +213,14 @@ class Subproblem {
 
   template <class Functions>
   void write_convex(const Functions& functions, const Trajectory<L>& at, bool spares) {
-    convex_.write(functions, linearisation_.sparsities, at, spares && !linearisation_.has_learnt(),
-                  engine_.edit(changing).model);
+    auto& problem = engine_.edit(changing);
+    const auto& sparsities = linearisation_.sparsities;
+    convex_.write(functions, sparsities, at, spares && !linearisation_.has_learnt(), problem.model);
+    // One input has no way along a constraint. A game's players would each need their own share.
+    if constexpr (L::limits > 0 && L::inputs > 1 && L::players == 1) {
+      if (add_limit_curvature(functions, sparsities.constraints, at, multipliers, problem))
+        convex_.invalidate();
+    }
     regularisation_.note_new_weights();
   }
 
