@@ -23,7 +23,7 @@ struct Play {
   }
 
   typename Controller::Move tick(const minty::Budget& budget = {}) {
-    const auto move = controller.tick(game, state, budget);
+    auto move = controller.tick(game, state, budget);
     CHECK(move.inputs.cwiseAbs().maxCoeff() <= 1);
     return move;
   }
